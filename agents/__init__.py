@@ -1,0 +1,1 @@
+"""Waves, the places they run in, the three phases and the simulated transport."""

@@ -1,0 +1,1 @@
+"""Label operations as OpenFlow rules, and the Ryu app that sends them."""

@@ -1,0 +1,1 @@
+"""Studies, traffic models, statistics and figures."""

@@ -1,0 +1,1 @@
+"""The live network: Mininet, Open vSwitch, links and their supervisor."""

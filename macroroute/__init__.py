@@ -1,0 +1,1 @@
+"""Hierarchical QoS routing by mobile agents."""

@@ -1,0 +1,1 @@
+"""A trace in, one self-contained HTML page out."""

@@ -1,0 +1,1 @@
+"""Requests, paths, the EFM, selectors, flat solvers and compiled kernels."""

@@ -1,0 +1,1 @@
+"""Macro-routing's floods, compiled."""

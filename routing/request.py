@@ -1,0 +1,71 @@
+"""What a user asks for, and the same thing resolved against a network."""
+
+import math
+from collections.abc import Collection, Sequence
+
+import numpy as np
+from msgspec import Struct
+
+from ..topologies.errors import InputError
+from ..topologies.network import Floats, Network, additive
+
+# Bounds are inclusive, and 0.1 + 0.2 must fit under 0.3.
+_SLACK = 1e-12
+
+
+class Request(Struct, frozen=True):
+    source: str
+    target: str
+    bounds: dict[str, float] = {}  # metric: inclusive upper bound
+    minimize: str = "cost"
+    bandwidth: float = 0.0  # Mbit/s
+    avoid: tuple[int, ...] = ()  # SRLGs
+
+    def __post_init__(self) -> None:
+        if not 0 <= self.bandwidth < math.inf:
+            raise InputError(f"bandwidth must be 0 or more Mbit/s, not {self.bandwidth}")
+
+
+def limits_of(metrics: Sequence[str], bounds: dict[str, float]) -> Floats:
+    """Bounds as they are compared with sums of `Network.weights`; infinite where there is none."""
+    for metric, bound in bounds.items():
+        if not bound >= 0:
+            raise InputError(f"the bound on {metric} must be 0 or more, not {bound}")
+    return np.array([additive(m, bounds.get(m, math.inf)) * (1 + _SLACK) for m in metrics])
+
+
+class Problem:
+    """A request as the arrays that every algorithm starts from.
+
+    `metrics` are the request's own: the minimised one first, then the bounded ones. `weights` has
+    a row per link and a column per metric, `limits` a bound per metric, and `usable` a flag per
+    arc. `closed` names further arcs to stay off, such as failed or fully booked ones.
+    """
+
+    def __init__(self, network: Network, request: Request, closed: Collection[int] = ()) -> None:
+        self.network = network
+        self.request = request
+        self.closed = frozenset(closed)
+        self.source = network.index(request.source)
+        self.target = network.index(request.target)
+        columns = {
+            metric: network.weights(metric) for metric in (request.minimize, *request.bounds)
+        }
+        bounded = [metric for metric in network.metrics if metric in request.bounds]
+        self.metrics = tuple(dict.fromkeys([request.minimize, *bounded]))
+        self.weights: Floats = np.column_stack([columns[metric] for metric in self.metrics])
+        self.limits = limits_of(self.metrics, request.bounds)
+        self.usable = network.passable & (network.bandwidths >= request.bandwidth).repeat(2)
+        if request.avoid:
+            risks = set(request.avoid)
+            safe = [risks.isdisjoint(link.srlg) for link in network.links]
+            self.usable &= np.array(safe, dtype=bool).repeat(2)
+        self.usable[list(self.closed)] = False
+
+    def weigh(self, arcs: Sequence[int]) -> Floats:
+        totals: Floats = self.weights[[arc >> 1 for arc in arcs]].sum(axis=0)
+        return totals
+
+    def fits(self, arcs: Sequence[int]) -> bool:
+        """Is every bound met?"""
+        return bool((self.weigh(arcs) <= self.limits).all())

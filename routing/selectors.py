@@ -1,0 +1,114 @@
+"""Selectors: which T of a border pair's candidate paths the EFM keeps.
+
+Each is a plain function `selector(candidates, T)` that returns positions in `candidates`. It is
+called only when there are more than T. Candidates stand in depth-first order of link numbers, and
+ties keep that order.
+"""
+
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import NDArray
+
+_Floats = NDArray[np.float64]
+_Positions = NDArray[np.intp]
+_WORD = 2**64 - 1
+
+
+@dataclass(frozen=True)
+class Candidates:
+    """The P paths between one pair of border nodes, under M metrics."""
+
+    metrics: tuple[str, ...]  # M names, the minimised one first
+    weights: _Floats  # P × M
+    bounds: _Floats  # M, for the whole route; infinite where there is none
+    arrivals: _Floats  # P: how long the waves took, in ms
+    paths: Sequence[Sequence[int]]  # P sequences of arc numbers
+    seed: int
+
+    def __len__(self) -> int:
+        return len(self.weights)
+
+    @cached_property
+    def normalised(self) -> _Floats:
+        """Weights scaled to 0..1 over the EFM interval. A constant metric counts 0."""
+        low = self.weights.min(axis=0)
+        span = self.weights.max(axis=0) - low
+        scaled: _Floats = (self.weights - low) / np.where(span > 0, span, 1)
+        return scaled
+
+
+Selector = Callable[[Candidates, int], Iterable[int]]
+
+
+def tn(candidates: Candidates, T: int) -> _Positions:
+    """TRUNCATE NORMAL: the smallest sums."""
+    return _smallest(_settled(candidates.normalised.sum(axis=1)), T)
+
+
+def tr(candidates: Candidates, T: int) -> _Positions:
+    """TRUNCATE RADIUS: the smallest Euclidean norms."""
+    return _smallest(_settled((candidates.normalised**2).sum(axis=1)), T)
+
+
+def ts(candidates: Candidates, T: int, metric: str | None = None) -> _Positions:
+    """TRUNCATE SINGLE: the smallest in one metric. Without one, drop the worst by each in turn."""
+    if metric is not None:
+        return _smallest(candidates.weights[:, candidates.metrics.index(metric)], T)
+    queues = [np.argsort(column, kind="stable").tolist() for column in candidates.weights.T]
+    kept = np.ones(len(candidates), dtype=bool)
+    for turn in range(len(candidates) - T):
+        queue = queues[turn % len(queues)]
+        while not kept[queue[-1]]:
+            queue.pop()
+        kept[queue[-1]] = False
+    return np.flatnonzero(kept)
+
+
+def qr(candidates: Candidates, T: int) -> list[int]:
+    """QUASI RANDOM: positions ceil(i·P/T) for i = 1..T, counted from 1."""
+    return [-(-i * len(candidates) // T) - 1 for i in range(1, T + 1)]
+
+
+def random(candidates: Candidates, T: int) -> _Positions:
+    """T at random. A path's lot depends on the seed and its links alone, never on timing."""
+    lots = [_lot(candidates.seed, path) for path in candidates.paths]
+    return _smallest(np.array(lots, dtype=np.float64), T)
+
+
+def fcfs(candidates: Candidates, T: int) -> _Positions:
+    """FIRST COME FIRST STORED: the first to arrive."""
+    return _smallest(candidates.arrivals, T)
+
+
+def pareto(candidates: Candidates, T: int) -> range:
+    """Every non-dominated path, whatever T. Its floods prune, so no other gets this far."""
+    return range(len(candidates))
+
+
+def _smallest(scores: _Floats, T: int) -> _Positions:
+    return np.argsort(scores, kind="stable")[:T]
+
+
+def _settled(scores: _Floats) -> _Floats:
+    """Round away the noise of division, so that 1/3 + 2/3 ties with 1/2 + 1/2."""
+    return np.rint(scores * 2**40)
+
+
+def _lot(seed: int, arcs: Sequence[int]) -> int:
+    """53 well-mixed bits: SplitMix64's finaliser, applied once per arc."""
+    state = seed & _WORD
+    for arc in arcs:
+        state = (state + (arc + 1) * 0x9E3779B97F4A7C15) & _WORD
+        state = ((state ^ state >> 30) * 0xBF58476D1CE4E5B9) & _WORD
+        state = ((state ^ state >> 27) * 0x94D049BB133111EB) & _WORD
+        state ^= state >> 31
+    return state >> 11
+
+
+SELECTORS: dict[str, Selector] = {
+    selector.__name__: selector for selector in (pareto, tn, tr, ts, qr, random, fcfs)
+}
+ALWAYS_PRUNE = frozenset({"pareto"})

@@ -1,0 +1,1 @@
+"""The algorithms that see the whole graph, each in a file of its name."""

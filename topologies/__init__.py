@@ -1,0 +1,1 @@
+"""The network model, its hierarchy, generators and file formats."""

@@ -1,0 +1,195 @@
+"""The network model: routers, links, and the arrays that algorithms read.
+
+Routers and links are numbered by position. Link `i` has two *arcs*: `2 * i` runs from its source to
+its target and `2 * i + 1` runs back. So `arc >> 1` is the link and `arc ^ 1` the way back. A path
+is a sequence of arcs, which keeps parallel links apart.
+"""
+
+import math
+from collections.abc import Iterable, Sequence
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from msgspec import Struct
+from numpy.typing import NDArray
+
+from .errors import InputError, unknown
+from .hierarchy import Hierarchy
+
+Ints = NDArray[np.int64]
+Floats = NDArray[np.float64]
+
+NANOSECONDS_PER_MS = 1_000_000
+_NOMINAL_DELAY_MS = 1.0  # how long a wave takes on a link whose file gives no delay
+_LONGEST_DELAY_MS = 1e6  # keeps the simulated clock inside 64 bits
+
+
+class Router(Struct, frozen=True):
+    id: str
+    domain: tuple[str, ...] = ()  # top level first
+    attrs: dict[str, Any] = {}  # label, coordinates, and whatever else the file held
+
+
+class Link(Struct, frozen=True):
+    source: int
+    target: int
+    metrics: dict[str, float]  # finite and non-negative; `hops` is implied
+    bandwidth: float = math.inf  # Mbit/s each way
+    srlg: tuple[int, ...] = ()
+    attrs: dict[str, Any] = {}
+
+
+class Network:
+    """An immutable network. Readers check their input before they build one."""
+
+    def __init__(
+        self,
+        routers: Iterable[Router],
+        links: Iterable[Link],
+        *,
+        directed: bool = False,
+        attrs: dict[str, Any] | None = None,
+    ) -> None:
+        self.routers = tuple(routers)
+        self.links = tuple(links)
+        self.directed = directed
+        self.attrs = attrs or {}
+        ends = np.array([(link.source, link.target) for link in self.links], dtype=np.int64)
+        self.tails: Ints = ends.reshape(-1)  # by arc
+        self.heads: Ints = ends.reshape(-1, 2)[:, ::-1].flatten()
+        self._weights: dict[str, Floats] = {}
+
+    @cached_property
+    def hierarchy(self) -> Hierarchy:
+        return Hierarchy([router.domain for router in self.routers], self.tails, self.heads)
+
+    @cached_property
+    def metrics(self) -> tuple[str, ...]:
+        """What a request may bound or minimise. A link that states no `loss` has none."""
+        names = dict.fromkeys(name for link in self.links for name in link.metrics)
+        whole = [n for n in names if n == "loss" or all(n in k.metrics for k in self.links)]
+        usual = [name for name in ("cost", "delay") if name in whole or not self.links]
+        return tuple(dict.fromkeys([*usual, "hops", *whole]))
+
+    def index(self, name: str) -> int:
+        """The number of the router with this id or, failing that, this unique label."""
+        if name in self._numbers:
+            return self._numbers[name]
+        labels = [str(router.attrs.get("label", router.id)) for router in self.routers]
+        matches = [number for number, label in enumerate(labels) if label == name]
+        if len(matches) == 1:
+            return matches[0]
+        if matches:
+            ids = ", ".join(repr(self.routers[number].id) for number in matches[:10])
+            raise InputError(f"{len(matches)} routers are labelled {name!r}; use an id: {ids}")
+        raise unknown("router", name, [*self._numbers, *labels])
+
+    @cached_property
+    def _numbers(self) -> dict[str, int]:
+        return {router.id: number for number, router in enumerate(self.routers)}
+
+    @cached_property
+    def passable(self) -> NDArray[np.bool_]:
+        """By arc: can a path use it? Not against a link's direction, on a self-loop, or with
+        a loss of 1."""
+        alive = np.array([link.metrics.get("loss", 0) < 1 for link in self.links], dtype=bool)
+        passable: NDArray[np.bool_] = (self.tails != self.heads) & alive.repeat(2)
+        if self.directed:
+            passable[1::2] = False
+        return passable
+
+    @cached_property
+    def outgoing(self) -> tuple[Ints, Ints]:
+        """`(first, arcs)`: the passable arcs that leave router r, in order of link number, are
+        `arcs[first[r]:first[r + 1]]`."""
+        return self._adjacency(self.tails)
+
+    @cached_property
+    def incoming(self) -> tuple[Ints, Ints]:
+        """Like `outgoing`, for the arcs that enter each router."""
+        return self._adjacency(self.heads)
+
+    def _adjacency(self, ends: Ints) -> tuple[Ints, Ints]:
+        arcs = np.flatnonzero(self.passable).astype(np.int64)
+        arcs = arcs[np.argsort(ends[arcs], kind="stable")]
+        first = np.searchsorted(ends[arcs], np.arange(len(self.routers) + 1))
+        return first.astype(np.int64), arcs
+
+    @cached_property
+    def bandwidths(self) -> Floats:
+        """By link, in Mbit/s."""
+        return np.array([link.bandwidth for link in self.links], dtype=np.float64)
+
+    @cached_property
+    def latencies(self) -> Ints:
+        """By link: how long a simulated wave takes to cross it, in nanoseconds."""
+        delays = [link.metrics.get("delay", _NOMINAL_DELAY_MS) for link in self.links]
+        nanoseconds = np.minimum(delays, _LONGEST_DELAY_MS) * NANOSECONDS_PER_MS
+        return np.array(np.rint(nanoseconds), dtype=np.int64)
+
+    def weights(self, metric: str) -> Floats:
+        """By link: the metric in the form that adds up along a path (see `additive`)."""
+        if metric not in self._weights:
+            self._check_metric(metric)
+            values = [additive(metric, _value(link, metric)) for link in self.links]
+            self._weights[metric] = _on_grid(np.array(values, dtype=np.float64))
+        return self._weights[metric]
+
+    def _check_metric(self, metric: str) -> None:
+        if metric in self.metrics:
+            return
+        if any(metric in link.metrics for link in self.links):
+            bare = next(n for n, link in enumerate(self.links) if metric not in link.metrics)
+            raise InputError(f"metric {metric!r} is missing on link {self.describe(2 * bare)}")
+        raise unknown("metric", metric, self.metrics)
+
+    def totals(self, arcs: Sequence[int]) -> dict[str, float]:
+        """Every metric of a path, in the file's own units."""
+        links = [self.links[arc >> 1] for arc in arcs]
+        return {
+            metric: natural(metric, math.fsum(additive(metric, _value(k, metric)) for k in links))
+            for metric in self.metrics
+        }
+
+    def stops(self, start: int, arcs: Sequence[int]) -> list[int]:
+        """The routers of a path, ends included."""
+        return [start, *(int(self.heads[arc]) for arc in arcs)]
+
+    def describe(self, arc: int) -> str:
+        tail, head = self.routers[self.tails[arc]], self.routers[self.heads[arc]]
+        return f"{tail.id} {'->' if self.directed else '--'} {head.id}"
+
+
+def additive(metric: str, value: float) -> float:
+    """A value in the form that sums. Only `loss` differs: survival probabilities multiply."""
+    if metric != "loss":
+        return value
+    return -math.log1p(-value) if value < 1 else math.inf
+
+
+def natural(metric: str, weight: float) -> float:
+    """The inverse of `additive`, without the noise of binary fractions; whole numbers as ints."""
+    value = -math.expm1(-weight) if metric == "loss" else float(weight)
+    if not value.is_integer():
+        value = float(f"{value:.13g}")
+    return int(value) if value.is_integer() and value < 2**53 else value
+
+
+def _value(link: Link, metric: str) -> float:
+    return 1.0 if metric == "hops" else link.metrics.get(metric, 0.0)
+
+
+def _on_grid(weights: Floats) -> Floats:
+    """Round down to a binary grid on which sums are exact.
+
+    Waves add up a path domain by domain and flat solvers link by link. On the grid both get the
+    same number, so they agree on every tie. No weight moves by more than 2**-32 of the smallest.
+    """
+    real = weights[(weights > 0) & np.isfinite(weights)]
+    if not real.size:
+        return weights
+    step = min(math.frexp(real.sum())[1] - 52, math.frexp(real.min())[1] - 33)
+    if math.frexp(real.max())[1] - step > 1000:  # the scaling itself would overflow
+        return weights
+    return np.ldexp(np.floor(np.ldexp(weights, -step)), step)
