@@ -7,7 +7,7 @@ path. It uses links both ways, even directed ones.
 
 import heapq
 from collections.abc import Collection
-from functools import lru_cache
+from functools import cache, lru_cache
 
 import numpy as np
 
@@ -30,7 +30,8 @@ class Underlay:
                 self._neighbours[link.target].append((link.source, latency, 2 * number + 1))
         self.component = self._components()
         self.managers = self._elect()  # [level][router]; at level 0 each manages itself
-        self._tree = lru_cache(maxsize=4096)(self._grow)
+        self._managers_tree = cache(self._grow)
+        self._recent_tree = lru_cache(maxsize=32)(self._grow)
 
     def _components(self) -> list[int]:
         component = [-1] * len(self._neighbours)
@@ -52,6 +53,10 @@ class Underlay:
             elected = {parts[router]: router for router in reversed(ranked)}
             managers.append([elected[part] for part in parts])
         return managers
+
+    def arcs_at(self, router: int) -> list[int]:
+        """The arcs away from a router, in order of link number, whichever way their links run."""
+        return [arc for _, _, arc in self._neighbours[router]]
 
     def latency(self, a: int, b: int) -> int | None:
         """Nanoseconds along `route(a, b)`, or None where there is no way."""
@@ -81,7 +86,8 @@ class Underlay:
                 if member[a] == member[b]:
                     # Most waves go to or from a managing node, so its tree is the one to share.
                     root = b if self.managers[level][b] == b else a
-                    tree = self._tree(root, level)
+                    manages = self.managers[level][root] == root
+                    tree = (self._managers_tree if manages else self._recent_tree)(root, level)
                     if a in tree and b in tree:
                         return tree
         return None
@@ -98,3 +104,9 @@ class Underlay:
                     if peer not in tree and member[peer] == member[root]:
                         heapq.heappush(queue, (distance + latency, onward, peer))
         return tree
+
+
+@lru_cache(maxsize=4)
+def underlay_of(network: Network) -> Underlay:
+    """The underlay with every link up, shared between requests."""
+    return Underlay(network)

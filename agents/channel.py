@@ -1,0 +1,140 @@
+"""Waves as frames on links that may lose, repeat, cut short or garble them.
+
+Credit recovery needs each wave to arrive exactly once, so every link direction has a `Channel`:
+a checksum, fragments, selective acknowledgement and retransmission. Like a place, it does no I/O.
+"""
+
+import struct
+import zlib
+from collections import deque
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any, Protocol
+
+_CHECKSUM = struct.Struct("!I")
+# Frames state their length, since Ethernet pads short ones.
+_HEADER = struct.Struct("!BH")  # kind, length of the body
+_FRAGMENT = struct.Struct("!IIHH")  # number, the oldest still unacknowledged, index, count
+_NUMBER = struct.Struct("!I")
+_DATA, _ACK = 1, 2
+
+MAX_FRAME = 1400  # bytes, without the Ethernet header
+_ROOM = MAX_FRAME - _CHECKSUM.size - _HEADER.size - _FRAGMENT.size
+_WINDOW = 128  # frames in flight; keeps a burst of clones within a device's queue
+_ATTEMPTS = 30
+_GRACE = 100_000_000  # nanoseconds allowed for an acknowledgement, beyond the round trip
+
+
+class Clock(Protocol):
+    def now(self) -> int: ...
+    def later(self, delay: int, callback: Callable[..., None], *arguments: Any) -> None: ...
+
+
+@dataclass(slots=True)
+class _Fragment:
+    number: int
+    index: int
+    count: int
+    data: bytes
+    sent: int = 0
+    attempts: int = 0
+
+
+class Channel:
+    """One end of a link. Messages arrive whole and at most once, though not always in order."""
+
+    def __init__(self, clock: Clock, latency: int, transmit: Callable[[bytes], None]) -> None:
+        self._clock, self._transmit = clock, transmit
+        self._timeout = 2 * latency + _GRACE
+        self._numbered = 0
+        self._queue: deque[_Fragment] = deque()
+        self._unacknowledged: dict[int, _Fragment] = {}  # oldest first
+        self._watching = False
+        self._floor = 0  # every frame below this number has come, or been given up
+        self._seen: set[int] = set()
+        self._partial: dict[int, dict[int, bytes]] = {}  # by the number of its last fragment
+        self._owed: list[int] = []
+
+    def send(self, message: bytes) -> None:
+        pieces = [message[start : start + _ROOM] for start in range(0, len(message), _ROOM)]
+        for index, piece in enumerate(pieces):
+            self._queue.append(_Fragment(self._numbered, index, len(pieces), piece))
+            self._numbered += 1
+        self._pump()
+
+    def receive(self, frame: bytes) -> bytes | None:
+        """Take whatever came off the link. Returns a message when this frame completes one."""
+        kind, body = _unframe(frame)
+        if kind == _ACK and len(body) % _NUMBER.size == 0:
+            for (number,) in _NUMBER.iter_unpack(body):
+                self._unacknowledged.pop(number, None)
+            self._pump()
+        elif kind == _DATA and len(body) >= _FRAGMENT.size:
+            return self._accept(body)
+        return None
+
+    def _pump(self) -> None:
+        while self._queue and len(self._unacknowledged) < _WINDOW:
+            fragment = self._queue.popleft()
+            self._unacknowledged[fragment.number] = fragment
+            self._emit(fragment)
+        if self._unacknowledged and not self._watching:
+            self._watching = True
+            self._clock.later(self._timeout, self._retransmit)
+
+    def _emit(self, fragment: _Fragment) -> None:
+        fragment.sent = self._clock.now()
+        fragment.attempts += 1
+        oldest = next(iter(self._unacknowledged))
+        head = _FRAGMENT.pack(fragment.number, oldest, fragment.index, fragment.count)
+        self._transmit(_frame(_DATA, head + fragment.data))
+
+    def _retransmit(self) -> None:
+        self._watching = False
+        overdue = self._clock.now() - self._timeout
+        for fragment in [f for f in self._unacknowledged.values() if f.sent <= overdue]:
+            if fragment.attempts < _ATTEMPTS:
+                self._emit(fragment)
+            else:
+                del self._unacknowledged[fragment.number]
+        self._pump()
+
+    def _accept(self, body: bytes) -> bytes | None:
+        number, oldest, index, count = _FRAGMENT.unpack_from(body)
+        if index >= count:
+            return None
+        if not self._owed:
+            self._clock.later(0, self._acknowledge)
+        self._owed.append(number)
+        if oldest > self._floor:
+            self._floor = oldest
+            self._seen = {seen for seen in self._seen if seen >= oldest}
+            self._partial = {last: p for last, p in self._partial.items() if last >= oldest}
+        if number < self._floor or number in self._seen:
+            return None
+        self._seen.add(number)
+        last = number - index + count - 1
+        pieces = self._partial.setdefault(last, {})
+        pieces[index] = body[_FRAGMENT.size :]
+        if len(pieces) < count:
+            return None
+        return b"".join(piece for _, piece in sorted(self._partial.pop(last).items()))
+
+    def _acknowledge(self) -> None:
+        owed, self._owed = self._owed, []
+        for start in range(0, len(owed), _WINDOW):
+            self._transmit(_frame(_ACK, b"".join(map(_NUMBER.pack, owed[start : start + _WINDOW]))))
+
+
+def _frame(kind: int, body: bytes) -> bytes:
+    content = _HEADER.pack(kind, len(body)) + body
+    return _CHECKSUM.pack(zlib.crc32(content)) + content
+
+
+def _unframe(frame: bytes) -> tuple[int | None, bytes]:
+    if len(frame) >= _CHECKSUM.size + _HEADER.size:
+        kind, length = _HEADER.unpack_from(frame, _CHECKSUM.size)
+        content = frame[_CHECKSUM.size :][: _HEADER.size + length]
+        if _CHECKSUM.pack(zlib.crc32(content)) == frame[: _CHECKSUM.size]:
+            return kind, content[_HEADER.size :]
+    return None, b""

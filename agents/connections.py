@@ -1,0 +1,107 @@
+"""All the connections of one network, and the failures that they must survive.
+
+Each method that changes anything is a procedure: hand it to `Runtime.start` or `Simulation.run`.
+Any number may run at once.
+"""
+
+from itertools import count
+
+from ..routing.options import Options
+from ..routing.request import Request
+from ..topologies.errors import InputError, unknown
+from .connection import Connection
+from .faults import Fault
+from .procedures import Pause, Procedure, T
+from .records import Connected, ConnectionStatus, Recovery, Terms
+from .runtime import SECOND, Runtime
+
+_POLL = SECOND // 200
+
+
+class Connections:
+    def __init__(self, runtime: Runtime, deepest: int | None = None) -> None:
+        """`deepest` is the most labels that a switch can carry; higher levels share the last."""
+        self._runtime, self._deepest = runtime, deepest
+        self._numbers = count(1)
+        self._busy: set[int] = set()
+        self.table: dict[int, Connection] = {}  # from before its first rule until after its last
+        self.faults: set[Fault] = set()
+
+    @property
+    def down(self) -> frozenset[int]:
+        return frozenset(link for fault in self.faults for link in fault.links)
+
+    def connect(self, request: Request, options: Options, terms: Terms) -> Procedure[Connected]:
+        number = next(self._numbers)
+        connection = Connection(self._runtime, number, request, options, terms, self._deepest)
+        self.table[number] = connection
+        return (yield from self._alone(connection, self._open(connection)))
+
+    def disconnect(self, number: int) -> Procedure[None]:
+        if number not in self.table:
+            raise unknown("connection", str(number), map(str, self.table))
+        yield from self._alone(self.table[number], self._close(self.table[number]))
+
+    def fail(self, fault: Fault) -> Procedure[list[Recovery]]:
+        self.faults.add(fault)
+        return (yield from self._converge())
+
+    def restore(self, fault: Fault) -> Procedure[list[Recovery]]:
+        """Connections that are down try again. Those that have moved stay where they are."""
+        if fault not in self.faults:
+            raise InputError(f"{fault.name} has not failed")
+        self.faults.remove(fault)
+        return (yield from self._converge())
+
+    def statuses(self) -> list[ConnectionStatus]:
+        return [connection.status() for connection in self.table.values()]
+
+    def reserved(self) -> dict[int, float]:
+        """Mbit/s by arc, for the arcs that have any reserved."""
+        ledgers = [place.ledger for place in self._runtime.places.values()]
+        loads = {
+            held.step.leaves: ledger.reserved(held.step.leaves)
+            for ledger in ledgers
+            for held in ledger.holdings.values()
+            if held.step.leaves is not None
+        }
+        return {arc: load for arc, load in sorted(loads.items()) if load}
+
+    def _open(self, connection: Connection) -> Procedure[Connected]:
+        try:
+            result = yield from connection.open()
+        except Exception:
+            yield from self._close(connection)
+            raise
+        if result.id is None:
+            del self.table[connection.id]
+        return result
+
+    def _close(self, connection: Connection) -> Procedure[None]:
+        yield from connection.close()
+        self.table.pop(connection.id, None)
+
+    def _converge(self) -> Procedure[list[Recovery]]:
+        # Backups are switched to first, since they need nothing of the underlay.
+        mending = [self._alone(c, self._mend(c)) for c in list(self.table.values())]
+        *recoveries, _ = yield [*mending, self._resurvey()]
+        return [recovery for recovery in recoveries if recovery]
+
+    def _resurvey(self) -> Procedure[None]:
+        self._runtime.resurvey(self.down)
+        yield []
+
+    def _mend(self, connection: Connection) -> Procedure[Recovery | None]:
+        if connection.id not in self.table or not connection.needs_care(self.down):
+            return None
+        return (yield from connection.recover(self.down))
+
+    def _alone(self, connection: Connection, procedure: Procedure[T]) -> Procedure[T]:
+        """One thing at a time happens to a connection."""
+        while connection.id in self._busy:
+            yield [Pause(_POLL)]
+        self._busy.add(connection.id)
+        try:
+            return (yield from procedure)
+        finally:
+            self._busy.remove(connection.id)

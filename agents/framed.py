@@ -1,0 +1,54 @@
+"""The base of a transport with real links: parcels go hop by hop, as frames."""
+
+from abc import abstractmethod
+from functools import partial
+
+import msgspec
+
+from ..topologies.network import Network
+from .channel import Channel
+from .runtime import Runtime, Way
+from .wire import Parcel, decode, encode
+
+_Datagram = tuple[tuple[int, ...], bytes]  # the arcs still to cross, and the encoded parcel
+_datagram = msgspec.msgpack.Decoder(_Datagram)
+
+
+class FramedRuntime(Runtime):
+    """A subclass puts frames on links in `transmit`, and hands in what arrives to `receive`."""
+
+    def __init__(self, network: Network) -> None:
+        super().__init__(network)
+        self._channels: dict[int, Channel] = {}  # by the arc that each sends on
+
+    @abstractmethod
+    def transmit(self, arc: int, frame: bytes) -> None:
+        """Send at most `channel.MAX_FRAME` bytes from an arc's tail. They may get lost."""
+
+    def receive(self, arc: int, frame: bytes) -> None:
+        """Bytes have reached an arc's head. Anything but a sound frame is dropped."""
+        message = self._channel(arc ^ 1).receive(frame)
+        if message is None:
+            return
+        try:
+            onward, data = _datagram.decode(message)
+        except msgspec.DecodeError:
+            return
+        here = self.network.heads[arc]
+        if onward:
+            if 0 <= onward[0] < len(self.network.tails) and self.network.tails[onward[0]] == here:
+                self._forward(onward, data)
+        elif (parcel := decode(data)) and parcel.to == here:
+            self.deliver(parcel)
+
+    def carry(self, parcel: Parcel, data: bytes, way: Way) -> None:
+        self._forward(way.arcs, data)
+
+    def _forward(self, arcs: tuple[int, ...], data: bytes) -> None:
+        self._channel(arcs[0]).send(encode((arcs[1:], data)))
+
+    def _channel(self, arc: int) -> Channel:
+        if arc not in self._channels:
+            latency = int(self.network.latencies[arc >> 1])
+            self._channels[arc] = Channel(self, latency, partial(self.transmit, arc))
+        return self._channels[arc]

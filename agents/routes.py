@@ -1,0 +1,125 @@
+"""Routing in simulation: the search by any algorithm, then the set-up of its path."""
+
+from collections.abc import Sequence
+from itertools import permutations
+
+from msgspec import Struct, field
+
+from ..routing.answer import Answer, without_loops
+from ..routing.efm import Pair
+from ..routing.macro import selection_for
+from ..routing.options import Options
+from ..routing.request import Problem, Request, limits_of
+from ..routing.result import Labels, Path, Route, route_fields
+from ..routing.solvers import solver
+from ..topologies.errors import InputError, unknown
+from ..topologies.network import Network
+from .circuit import Circuit
+from .search import aggregate, search
+from .simulation import Simulation
+from .tally import Tally, milliseconds
+
+# Up to here the agents answer sooner than the compiled engine can be loaded.
+_AGENTS_UP_TO_ROUTERS = 500
+_ENGINES = ("auto", "agents", "compiled")
+
+
+def solve(problem: Problem, options: Options, batch: bool = False) -> Answer:
+    """The search alone. In a `batch`, Macro-routing runs compiled wherever it can."""
+    if answer := _without_agents(problem, options, batch):
+        return answer
+    simulation = Simulation(problem.network)
+    return simulation.run(search(simulation, problem, options, Tally()))
+
+
+def find_route(
+    simulation: Simulation, request: Request, options: Options, batch: bool = False
+) -> Route:
+    """Search, and set the path up. A simulation that is observed always runs real agents."""
+    problem, tally = Problem(simulation.network, request), Tally()
+    watched = bool(simulation.observers) and options.algorithm == "macro"
+    answer = None if watched else _without_agents(problem, options, batch)
+    search_ms = None
+    if answer is None:
+        began = simulation.now()
+        answer = simulation.run(search(simulation, problem, options, tally))
+        search_ms = milliseconds(simulation.now() - began)
+    route = Route(**route_fields(problem, options, answer), search_ms=search_ms)
+    if answer.paths and answer.paths[0]:
+        circuit, began = (
+            Circuit(simulation, 1, answer.paths[:1], request.bandwidth),
+            simulation.now(),
+        )
+        refusal = simulation.run(circuit.establish(tally))
+        assert refusal is None, refusal  # nothing else holds bandwidth
+        route.labels = circuit.labels()
+        route.setup_ms = milliseconds(simulation.now() - began)
+        route.setup_messages = tally.setup_messages()
+    elif answer.paths:
+        route.labels = [Labels(route.source, [], [])]
+    route.phases = tally.phases()
+    return route
+
+
+def _without_agents(problem: Problem, options: Options, batch: bool) -> Answer | None:
+    if options.algorithm != "macro":
+        return solver(options.algorithm)(problem, options)
+    if options.engine not in _ENGINES:
+        raise unknown("engine", options.engine, _ENGINES)
+    large = batch or len(problem.network.routers) > _AGENTS_UP_TO_ROUTERS
+    if options.engine == "agents" or (options.engine == "auto" and not large):
+        return None
+    from ..routing import engine
+
+    selection_for(problem.metrics, problem.limits, options)  # a mistyped name is told so first
+    if engine.supports(options):
+        return engine.solve(problem, options)
+    if options.engine == "compiled":
+        raise InputError(f"selector {options.selector!r} runs only with --engine agents")
+    return None
+
+
+class BorderPair(Struct):
+    from_: str = field(name="from")
+    to: str
+    found: int  # the paths that reached the managing node: the paper's P
+    paths: list[Path]  # those kept
+
+
+class DomainEFM(Struct):
+    domain: str
+    metrics: list[str]
+    selector: str
+    borders: list[str]
+    waves: int
+    pairs: list[BorderPair]
+
+
+def build_efm(
+    network: Network,
+    domain: str,
+    metrics: Sequence[str],
+    bounds: dict[str, float],
+    options: Options,
+) -> DomainEFM:
+    """One domain's EFM, as its managing node builds it."""
+    level, number = network.hierarchy.find(domain)
+    names = tuple(dict.fromkeys([*metrics, *bounds]))
+    if not names:
+        raise InputError("an EFM needs at least one metric")
+    for name in names:
+        network.weights(name)
+    selection = selection_for(names, limits_of(names, bounds), options)
+    simulation, tally = Simulation(network), Tally()
+    efm = simulation.run(aggregate(simulation, level, number, selection, tally, options.max_waves))
+    is_border = network.hierarchy.borders(level)
+    borders = {
+        r: network.routers[r].id for r in network.hierarchy.routers(level, number) if is_border[r]
+    }
+    pairs = []
+    for origin, end in permutations(borders, 2):
+        found, kept = efm.get(origin, {}).get(end, Pair(0, []))
+        paths = [Path.of(network, origin, without_loops(network, vector.arcs)) for vector in kept]
+        pairs.append(BorderPair(borders[origin], borders[end], found, paths))
+    waves = sum(flood.waves for flood in tally.floods())
+    return DomainEFM(domain, list(names), options.selector, list(borders.values()), waves, pairs)

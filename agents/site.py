@@ -1,0 +1,25 @@
+"""All that a place knows of the network: its own links and its position in the hierarchy."""
+
+from msgspec import Struct
+
+
+class Port(Struct, frozen=True):
+    """One end of a link that is up. What it says of the peer, a neighbour's hello would."""
+
+    arc: int  # away from this router
+    outgoing: bool  # False at the far end of a directed link
+    level: int
+    peer: int
+    peer_manager: int  # of the peer's domain one level below the link's
+    weights: dict[str, float]
+    latency: int  # nanoseconds
+    bandwidth: float
+    srlg: tuple[int, ...]
+
+
+class Site(Struct, frozen=True):
+    router: int
+    ports: tuple[Port, ...]  # in order of link number
+    domains: tuple[int, ...]  # by level
+    managers: tuple[int, ...]  # by level; at level 0, the router itself
+    children: dict[int, tuple[int, ...]]  # for each level that it manages: its children's managers

@@ -1,0 +1,90 @@
+"""A route as a person reads it."""
+
+import json
+from typing import TYPE_CHECKING, Any
+
+from .output import say, show, show_table
+
+if TYPE_CHECKING:
+    from ..routing.result import Route
+
+_ALTERNATIVES_SHOWN = 5
+_LONGEST_DETAIL = 200
+
+
+def stack(labels: list[int]) -> str:
+    return f"[{' '.join(map(str, labels))}]" if labels else "-"
+
+
+def number(value: float) -> str:
+    return f"{value:.10g}"
+
+
+def show_route(route: "Route") -> None:
+    method = route.algorithm + (f", selector {route.selector}" if route.selector else "")
+    if route.status != "found":
+        show(f"{route.status}: {route.reason}")
+        return
+    show(f"{route.source} to {route.target}: {len(route.links)} hops ({method})\n")
+    show_table(
+        ("router", "domain", "labels in", "labels out"),
+        [
+            (hop.router, domain, stack(hop.in_), stack(hop.out))
+            for hop, domain in zip(route.labels, route.domains, strict=True)
+        ],
+    )
+    show()
+    show_table(
+        ("metric", "total", "bound"),
+        [(metric, number(total), _bound(route, metric)) for metric, total in route.metrics.items()],
+    )
+    _show_alternatives(route)
+    _show_effort(route)
+    for name, value in route.details.items():
+        if len(text := _detail(value)) <= _LONGEST_DETAIL:
+            show(f"{name.replace('_', ' ')}: {text}")
+    if not route.complete:
+        say("Waves were lost, so the search is incomplete and a better path may exist.")
+
+
+def _bound(route: "Route", metric: str) -> str:
+    bound = [f"<= {number(route.bounds[metric])}"] if metric in route.bounds else []
+    return ", ".join(bound + ["minimised"] * (metric == route.minimize))
+
+
+def _show_alternatives(route: "Route") -> None:
+    if not route.alternatives:
+        return
+    show()
+    show_table(
+        ("alternative", *route.metrics, "path"),
+        [
+            (rank, *map(number, other.metrics.values()), " ".join(other.path))
+            for rank, other in enumerate(route.alternatives[:_ALTERNATIVES_SHOWN], 1)
+        ],
+    )
+    if (more := len(route.alternatives) - _ALTERNATIVES_SHOWN) > 0:
+        show(f"and {more} more, which --json lists")
+
+
+def _show_effort(route: "Route") -> None:
+    if route.phases:
+        show()
+        show_table(
+            ("phase", "level", "waves", "messages", "bytes", "ms"),
+            [
+                (p.phase, p.level, f"{p.waves:,}", f"{p.messages:,}", f"{p.bytes:,}", f"{p.ms:.0f}")
+                for p in route.phases
+            ],
+        )
+    effort = [f"{route.waves:,} waves"] if route.waves else []
+    if route.search_ms is not None:
+        effort.append(f"search {route.search_ms:.0f} ms")
+    if route.setup_ms is not None:
+        effort.append(f"set-up {route.setup_ms:.0f} ms in {route.setup_messages} messages")
+    if effort:
+        show("\n" + ", ".join(effort))
+
+
+def _detail(value: Any) -> str:
+    return value if isinstance(value, str) else json.dumps(value)

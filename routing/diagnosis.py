@@ -1,0 +1,73 @@
+"""Saying why there is no path. This looks at the whole graph, but only after a search failed."""
+
+import heapq
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..topologies.network import natural
+from .answer import Answer, Status
+from .options import Options
+from .request import Problem
+
+
+def explain(problem: Problem, options: Options, answer: Answer) -> tuple[Status, str]:
+    """The status, raised to `infeasible` where one bound alone proves it, and the reason."""
+    request = problem.request
+    if _least(problem, 0, problem.usable) is None:
+        return "infeasible", _cut_off(problem)
+    bounded = [(column, m) for column, m in enumerate(problem.metrics) if m in request.bounds]
+    broken: list[str] = []
+    met: list[str] = []
+    for column, metric in bounded:
+        least = _least(problem, column, problem.usable) or 0.0
+        bound = f"{metric} <= {request.bounds[metric]:.12g}"
+        verdict = broken if least > problem.limits[column] else met
+        verdict.append(f"{bound} (the least possible is {natural(metric, least):.12g})")
+    if broken:
+        return "infeasible", f"no path meets {', nor '.join(broken)}"
+    if answer.status == "infeasible":
+        return "infeasible", f"each bound can be met alone, but not all at once: {', '.join(met)}"
+    if not answer.complete:
+        return "not-found", "waves were lost, so the search is incomplete"
+    if options.algorithm == "macro":
+        method, remedy = f"selector {options.selector}", "--selector pareto"
+    else:
+        method, remedy = options.algorithm, "--algorithm exact"
+    wanted = f" that meets {' and '.join(met)}" if met else ""
+    return "not-found", f"{method} found no path{wanted}; {remedy} finds one if there is one"
+
+
+def _cut_off(problem: Problem) -> str:
+    network, request = problem.network, problem.request
+    ends = f"from {network.routers[problem.source].id} to {network.routers[problem.target].id}"
+    if _least(problem, 0, network.passable) is None:
+        return f"no links lead {ends}"
+    obstacles = [
+        *([f"has less than {request.bandwidth:g} Mbit/s free"] if request.bandwidth else []),
+        *([f"is in SRLG {' or '.join(map(str, request.avoid))}"] if request.avoid else []),
+        *(["is down or ruled out"] if problem.closed else []),
+    ]
+    return f"every path {ends} has a link that {' or '.join(obstacles)}"
+
+
+def _least(problem: Problem, column: int, usable: NDArray[np.bool_]) -> float | None:
+    """Dijkstra in one metric; plain Python, so that a refusal never waits for the compiler."""
+    first, arcs = problem.network.outgoing
+    heads, weights = (
+        problem.network.heads[arcs].tolist(),
+        problem.weights[arcs >> 1, column].tolist(),
+    )
+    starts, passable = first.tolist(), usable[arcs].tolist()
+    settled: set[int] = set()
+    queue = [(0.0, problem.source)]
+    while queue:
+        distance, router = heapq.heappop(queue)
+        if router == problem.target:
+            return distance
+        if router not in settled:
+            settled.add(router)
+            for n in range(starts[router], starts[router + 1]):
+                if passable[n] and heads[n] not in settled:
+                    heapq.heappush(queue, (distance + weights[n], heads[n]))
+    return None

@@ -1,0 +1,96 @@
+"""A routing result in users' terms: names instead of numbers, and metrics in their own units."""
+
+from collections.abc import Sequence
+from typing import Any
+
+from msgspec import Struct, field
+
+from ..topologies.network import Network
+from .answer import Answer, Status
+from .diagnosis import explain
+from .options import Options
+from .request import Problem
+
+
+class Path(Struct):
+    path: list[str]  # routers
+    links: list[int]  # positions in the network's list of links, which tell parallel ones apart
+    metrics: dict[str, float]
+
+    @classmethod
+    def of(cls, network: Network, start: int, arcs: Sequence[int]) -> "Path":
+        routers = [network.routers[router].id for router in network.stops(start, arcs)]
+        return cls(routers, [arc >> 1 for arc in arcs], network.totals(arcs))
+
+
+class Labels(Struct):
+    """A packet's label stack, top first, as it enters and leaves a router."""
+
+    router: str
+    in_: list[int] = field(name="in")
+    out: list[int]
+
+
+class Phase(Struct):
+    """What one phase cost at one level of the hierarchy."""
+
+    phase: str
+    level: int
+    waves: int  # those that crossed a link in search of paths
+    messages: int  # those, and every other agent that left its router
+    frames: int  # links crossed by them all
+    bytes: int  # on all those links
+    ms: float  # from the first being sent to the last arriving
+
+
+class Route(Struct, kw_only=True):
+    status: Status
+    reason: str | None = None  # why there is no path
+    source: str
+    target: str
+    minimize: str
+    bounds: dict[str, float]
+    algorithm: str
+    selector: str | None
+    path: list[str] = []
+    links: list[int] = []
+    domains: list[str] = []  # one per router
+    metrics: dict[str, float] = {}
+    labels: list[Labels] = []
+    alternatives: list[Path] = []
+    complete: bool = True  # False when waves were lost, so that a better path may exist
+    waves: int = 0
+    phases: list[Phase] = []
+    search_ms: float | None = None  # on the agents' clock; None where no agent searched
+    setup_ms: float | None = None
+    setup_messages: int | None = None
+    details: dict[str, Any] = {}
+
+
+def route_fields(problem: Problem, options: Options, answer: Answer) -> dict[str, Any]:
+    """The fields of a `Route` that follow from a search alone."""
+    network, request = problem.network, problem.request
+    fields: dict[str, Any] = {
+        "status": answer.status,
+        "source": network.routers[problem.source].id,
+        "target": network.routers[problem.target].id,
+        "minimize": request.minimize,
+        "bounds": {m: float(bound) for m, bound in request.bounds.items() if bound < float("inf")},
+        "algorithm": options.algorithm,
+        "selector": options.selector if options.algorithm == "macro" else None,
+        "complete": answer.complete,
+        "waves": sum(flood.waves for flood in answer.floods),
+        "details": answer.details,
+    }
+    if not answer.paths:
+        fields["status"], fields["reason"] = explain(problem, options, answer)
+        return fields
+    best, *others = (Path.of(network, problem.source, arcs) for arcs in answer.paths)
+    stops = network.stops(problem.source, answer.paths[0])
+    return fields | {
+        "path": best.path,
+        "links": best.links,
+        "domains": ["/".join(network.routers[router].domain) for router in stops],
+        "metrics": best.metrics,
+        "alternatives": others,
+    }

@@ -1,0 +1,141 @@
+"""The agents' floods against NetworkX and brute force."""
+
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from macroroute.agents.search import aggregate, search
+from macroroute.agents.simulation import Simulation
+from macroroute.agents.tally import Tally
+from macroroute.routing.macro import selection_for
+from macroroute.routing.options import Options
+from macroroute.routing.request import Problem, Request
+from macroroute.routing.selectors import SELECTORS
+from macroroute.topologies.errors import LimitError
+from macroroute.topologies.generators.paper import TABLE_I, nested
+from tests import oracle
+from tests.strategies import cases, networks
+
+
+def answer_to(network, request, **options):
+    simulation = Simulation(network)
+    problem = Problem(network, request)
+    return simulation.run(search(simulation, problem, Options(**options), Tally()))
+
+
+def full_efm(network, level, domain, **options):
+    simulation, tally = Simulation(network), Tally()
+    selection = selection_for(("cost", "delay"), np.full(2, np.inf), Options(**options))
+    return simulation.run(aggregate(simulation, level, domain, selection, tally, 10**6)), tally
+
+
+def weights(network, arcs, metrics):
+    return tuple(oracle.total(network, arcs, metric) for metric in metrics)
+
+
+def front(vectors):
+    return {
+        v
+        for v in vectors
+        if not any(o != v and all(a <= b for a, b in zip(o, v, strict=True)) for o in vectors)
+    }
+
+
+def inside(network, level, domain):
+    """A domain's own graph and its border nodes, worked out from the routers' domain paths."""
+    members = set(network.hierarchy.routers(level, domain))
+    crossing = [
+        {k.source, k.target} for k in network.links if len({k.source, k.target} - members) == 1
+    ]
+    borders = {router for ends in crossing for router in ends & members}
+    return oracle.arc_graph(network).subgraph(members), borders
+
+
+@given(networks(most_routers=12))
+def test_a_full_flood_finds_exactly_the_simple_paths(network):
+    for domain in range(len(network.hierarchy.names[1])):
+        efm, tally = full_efm(network, 1, domain, selector="tr", T=10**6)
+        graph, borders = inside(network, 1, domain)
+        expected = {
+            (a, b): oracle.simple_paths(graph, a, b) for a in borders for b in graph if a != b
+        }
+        found = {(a, b): [v.arcs for v in pair.paths] for a in efm for b, pair in efm[a].items()}
+        assert found == {
+            ends: sorted(paths) for ends, paths in expected.items() if paths and ends[1] in borders
+        }
+        # One wave is sent for each simple path that starts at a border node, and no more.
+        assert sum(flood.waves for flood in tally.floods()) == sum(map(len, expected.values()))
+
+
+@given(networks(levels=(3,), most_routers=10))
+def test_an_upper_flood_finds_the_paths_that_visit_each_domain_once(network):
+    def visits_once(start, arcs):
+        domains = [network.routers[router].domain for router in network.stops(start, arcs)]
+        visits = [d for n, d in enumerate(domains) if n == 0 or d != domains[n - 1]]
+        return len(visits) == len(set(visits))
+
+    for domain in range(len(network.hierarchy.names[2])):
+        efm, _ = full_efm(network, 2, domain, selector="tr", T=10**6)
+        graph, borders = inside(network, 2, domain)
+        for a in borders:
+            for b in borders - {a}:
+                expected = [p for p in oracle.simple_paths(graph, a, b) if visits_once(a, p)]
+                pair = efm.get(a, {}).get(b)
+                assert ([v.arcs for v in pair.paths] if pair else []) == sorted(expected)
+
+
+@settings(max_examples=max(400, settings().max_examples))
+@given(cases(levels=(1, 2, 3, 4)))
+def test_pareto_equals_brute_force_on_the_flat_graph(case):
+    network, request = case
+    answer, metrics = answer_to(network, request), Problem(network, request).metrics
+    feasible = oracle.feasible_paths(network, request)
+    assert answer.status == ("found" if feasible else "infeasible")
+    assert set(answer.paths) <= set(feasible)
+    assert front({weights(network, arcs, metrics) for arcs in answer.paths}) == front(
+        {weights(network, arcs, metrics) for arcs in feasible}
+    )
+    if feasible:
+        best = oracle.total(network, answer.paths[0], request.minimize)
+        assert best == oracle.optimum(network, request)
+
+
+@pytest.mark.parametrize("selector", [*SELECTORS, "ts:"])
+@given(cases(), st.integers(1, 3), st.booleans())
+def test_every_answer_is_a_real_path_within_its_bounds(selector, case, T, prune):
+    network, request = case
+    selector += request.minimize if selector == "ts:" else ""
+    answer = answer_to(network, request, selector=selector, T=T, prune=prune)
+    assert answer.complete
+    assert answer.status != "infeasible" or not oracle.feasible_paths(network, request)
+    assert (answer.status == "found") == bool(answer.paths)
+    for arcs in answer.paths:
+        oracle.assert_valid(network, request, arcs)
+
+
+def test_completion_is_detected_and_not_waited_out():
+    network = nested(*TABLE_I["paper-9x9"], seed=1)
+    simulation = Simulation(network)
+    simulation.patience = 10**15
+    problem = Problem(network, Request("0.0", "8.8"))
+    assert simulation.run(search(simulation, problem, Options(selector="tr"), Tally())).paths
+    assert simulation.now() < 10**10
+
+
+def test_the_papers_selectors_stay_beneath_the_lowest_common_parent():
+    network = nested((3, 3, 3), (3, 9, 27), seed=1)
+    for target, reached in (("0.0.1", 3), ("0.1.0", 9), ("1.0.0", 27)):
+        simulation = Simulation(network)
+        problem = Problem(network, Request("0.0.0", target))
+        simulation.run(search(simulation, problem, Options(selector="tr"), Tally()))
+        assert len(simulation.places) == reached
+
+
+def test_a_flood_past_its_budget_names_prune():
+    network, request = nested(*TABLE_I["paper-9x9"], seed=1), Request("0.0", "8.8")
+    needed = sum(flood.waves for flood in answer_to(network, request, selector="tr").floods)
+    assert answer_to(network, request, selector="tr", max_waves=needed).paths
+    with pytest.raises(LimitError, match="--prune"):
+        answer_to(network, request, selector="tr", max_waves=needed - 1)
+    assert answer_to(network, request, selector="tr", max_waves=needed // 2, prune=True).paths
