@@ -1,14 +1,55 @@
-PYTHON ?= python3
+# The first Python here that is new enough. To choose one: make PYTHON=python3.13 ...
+PYTHON ?= $(shell for p in python3 python3.13 python3.12 python3.11; do \
+	$$p -c 'import sys; sys.exit(sys.version_info < (3, 11))' 2>/dev/null && echo $$p && break; done)
 BIN := .venv/bin
+PIP := $(BIN)/python -m pip install --quiet --disable-pip-version-check
 PARTS := agents cli controller experiments lab replay routing topologies
 
-.PHONY: lint shape
+# Each is a Debian package and the command that shows it is there.
+LAB_PACKAGES := mininet:mnexec openvswitch-switch:ovs-vswitchd ethtool:ethtool iproute2:ip \
+	iputils-ping:ping iperf3:iperf3 tcpdump:tcpdump util-linux:unshare
+TEST_PACKAGES := chromium:chromium npm:npm git:git
 
-lint: shape
+.PHONY: demo test lint bench lab-packages test-packages shape
+
+demo: .venv/installed
+	@$(BIN)/macroroute demo
+
+# The lab's tests run alone, since they measure real delays.
+test: lint
+	$(BIN)/pytest -q -n auto -m "not lab"
+	$(BIN)/pytest -q -m lab
+
+lint: .venv/dev-installed shape
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	cd build/shape && ../../$(BIN)/mypy --config-file ../../pyproject.toml --strict -p macroroute
 	cd build/shape && ../../$(BIN)/lint-imports --config ../../pyproject.toml --no-cache
+
+bench: .venv/bench-installed
+	$(BIN)/python -m benchmarks
+
+lab-packages:
+	@PYTHON=$(PYTHON) scripts/system-packages $(LAB_PACKAGES)
+
+test-packages: lab-packages
+	@PYTHON=$(PYTHON) scripts/system-packages $(TEST_PACKAGES)
+
+$(BIN)/pip: | lab-packages
+	@test -n "$(PYTHON)" || { echo "macroroute needs Python 3.11 or later" >&2; exit 3; }
+	$(PYTHON) -m venv .venv
+
+.venv/installed: setup.cfg | $(BIN)/pip
+	$(PIP) --editable .
+	@touch $@
+
+.venv/dev-installed: setup.cfg | $(BIN)/pip test-packages
+	$(PIP) --editable ".[dev]"
+	@touch $@ .venv/installed
+
+.venv/bench-installed: setup.cfg | $(BIN)/pip
+	$(PIP) --editable ".[bench]"
+	@touch $@ .venv/installed
 
 # mypy and import-linter need the package in the shape it has when installed.
 shape:
