@@ -1,1 +1,6 @@
-"""Network files, one format a module."""
+"""Reading and writing networks."""
+
+from .reading import load
+from .writing import save
+
+__all__ = ["load", "save"]

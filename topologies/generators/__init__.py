@@ -1,1 +1,54 @@
-"""Random networks."""
+"""Generated networks. One name, seed and degree always give one network."""
+
+import importlib
+import math
+import re
+
+from ..errors import InputError, unknown
+from ..limits import check_limit
+from ..network import Network
+from .flat import random_flat
+from .paper import TABLE_I, links_per_level, nested
+
+__all__ = ["PRESETS", "generate", "random_flat"]
+
+PRESETS = (*TABLE_I, "mpas-8x8")
+_SHAPE = re.compile(r"[0-9]{1,9}(x[0-9]{1,9})*")
+_FLAT = re.compile(r"random-([0-9]{1,9})")
+
+
+def generate(
+    name: str, seed: int = 1, degree: float | None = None, weights: int | None = None
+) -> Network:
+    """A preset, a shape such as `100x100` or `4x4x5`, or `random-N` with this many `weights`.
+
+    `degree` is the connectivity degree 2L/N.
+    """
+    name = name.strip().casefold().replace("×", "x")
+    if seed < 0:  # Python's generator would give -1 and 1 the same stream
+        raise InputError(f"the seed must be 0 or more, not {seed}")
+    if flat := _FLAT.fullmatch(name):
+        k = 2 if weights is None else weights
+        network = random_flat(int(flat[1]), 4.0 if degree is None else degree, k, seed)
+    elif name not in PRESETS and not _SHAPE.fullmatch(name):
+        error = unknown("preset", name, PRESETS)
+        raise InputError(f"{error} (or give a shape such as 10x10 or 4x4x5, or random-N)")
+    elif weights is not None:
+        raise InputError("--weights is for random-N networks")
+    elif name == "mpas-8x8":
+        if degree is not None:
+            raise InputError("mpas-8x8 is a fixed mesh, so it takes no --degree")
+        network = importlib.import_module(".mpas", __name__).mesh(seed)
+    elif name in TABLE_I and degree is None:
+        network = nested(*TABLE_I[name], seed)
+    else:
+        shape = [int(size) for size in name.removeprefix("paper-").split("x")]
+        check_limit("routers", math.prod(shape))
+        check_limit("levels of domains", len(shape) - 1)
+        if min(shape) < 1:
+            raise InputError(f"every size in a shape must be 1 or more, unlike in {name}")
+        links = links_per_level(shape, degree)
+        check_limit("links", sum(links))
+        network = nested(shape, links, seed)
+    network.attrs.update(name=name, seed=seed)
+    return network

@@ -1,5 +1,6 @@
 """The Macro-routing paper's networks: flat random graphs nested in a flat random graph."""
 
+import math
 import random
 from collections import Counter
 from collections.abc import Sequence
@@ -17,6 +18,7 @@ TABLE_I = {
     "paper-15x15": ((15, 15), (25, 343)),
     "paper-20x20": ((20, 20), (35, 565)),
 }
+DEGREE = 3.0
 COSTS = (1, 15)
 DELAYS_MS = (2, 45)
 BANDWIDTH = 100  # Mbit/s; the paper gives none
@@ -24,26 +26,33 @@ BANDWIDTH = 100  # Mbit/s; the paper gives none
 _Edges = list[tuple[int, int]]
 
 
-def links_per_level(shape: Sequence[int], degree: float) -> list[int]:
+def links_per_level(shape: Sequence[int], degree: float | None = None) -> list[int]:
     """Share out the links of a network with connectivity degree 2L/N, top level first.
 
-    Upper levels get a degree of 3, about the paper's; the lowest level takes the rest.
+    Upper levels get a degree of 3, about the paper's, and the lowest level takes the rest. What
+    the lowest level cannot give or hold falls to the levels above. The default degree is 3, or
+    the nearest that the shape allows.
     """
-    counts, graphs = [], 1
-    for size in shape[:-1]:
-        counts.append(
-            graphs * min(max(_fewest(size), round(min(degree, 3) * size / 2)), _most(size))
-        )
-        graphs *= size
-    routers, size = graphs * shape[-1], shape[-1]
-    low, high = (2 * (sum(counts) + graphs * limit(size)) / routers for limit in (_fewest, _most))
+    routers = math.prod(shape)
+    graphs = [math.prod(shape[:depth]) for depth in range(len(shape))]
+    fewest = [count * _fewest(size) for count, size in zip(graphs, shape, strict=True)]
+    most = [count * _most(size) for count, size in zip(graphs, shape, strict=True)]
+    low, high = 2 * sum(fewest) / routers, 2 * sum(most) / routers
+    if degree is None:
+        degree = min(max(DEGREE, low), high)
     if not low - 0.005 <= degree <= high + 0.005:
         name = "x".join(map(str, shape))
         raise InputError(
             f"a {name} network has a degree from {low:.2f} to {high:.2f}, not {degree}"
         )
-    inside = round(degree * routers / 2) - sum(counts)
-    return [*counts, min(max(inside, graphs * _fewest(size)), graphs * _most(size))]
+    counts = [
+        min(max(fewest[depth], round(min(degree, DEGREE) * size * graphs[depth] / 2)), most[depth])
+        for depth, size in enumerate(shape)
+    ]
+    for depth in reversed(range(len(shape))):
+        short = round(degree * routers / 2) - sum(counts)
+        counts[depth] = min(max(counts[depth] + short, fewest[depth]), most[depth])
+    return counts
 
 
 def nested(shape: Sequence[int], links: Sequence[int], seed: int) -> Network:

@@ -1,0 +1,99 @@
+"""What a reader found in a file, before anything is checked or assumed, and the reading options."""
+
+import os
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+from typing import Any
+
+from ..errors import MacrorouteError
+from ..limits import check_limit
+
+Record = dict[str, Any]
+
+
+@dataclass(frozen=True)
+class Reading:
+    """The keyword options of `load`."""
+
+    domains: int | None = None  # partition into this many
+    domain_by: str | None = None  # the router attribute that names the domain
+    use: Mapping[str, str] = field(default_factory=dict)  # metric: the link attribute that holds it
+    assume: Mapping[str, float | str] = field(default_factory=dict)  # metric: value where missing
+    units: Mapping[str, str] = field(default_factory=dict)  # delay, bandwidth, loss or length: unit
+    directed: bool = False  # for an edge list: each row is one way
+    encoding: str | None = None
+    decimal: str | None = None
+
+
+@dataclass
+class Draft:
+    """Records in node-link form: a router has `id`, and a link `source` and `target`."""
+
+    nodes: list[Record] = field(default_factory=list)
+    edges: list[Record] = field(default_factory=list)
+    graph: Record = field(default_factory=dict)
+    directed: bool = False
+    node_lines: list[int] = field(default_factory=list)  # empty where the parser keeps none
+    edge_lines: list[int] = field(default_factory=list)
+    # In our own formats every number that all links carry is a metric. Other formats carry
+    # numbers that mean something else, so there only the well-known names count.
+    foreign: bool = False
+    textual: bool = False  # numbers come as text
+    decimal: str | None = None
+    units: dict[str, float] = field(default_factory=dict)  # attribute: what a bare 1 is worth
+    guesses: dict[str, str] = field(default_factory=dict)  # metric: a note, void once overridden
+    notes: list[str] = field(default_factory=list)
+
+    def add_node(self, line: int, record: Record) -> None:
+        self.nodes.append(record)
+        self.node_lines.append(line)
+        check_limit("routers", len(self.nodes))
+
+    def add_edge(self, line: int, record: Record) -> None:
+        self.edges.append(record)
+        self.edge_lines.append(line)
+        check_limit("links", len(self.edges))
+
+    def imply_nodes(self) -> None:
+        """An edge list names its routers only as the ends of links."""
+        seen = {node["id"] for node in self.nodes}
+        for line, edge in zip(self.edge_lines, self.edges, strict=True):
+            for name in (edge["source"], edge["target"]):
+                if name not in seen:
+                    seen.add(name)
+                    self.add_node(line, {"id": name})
+
+    def settle_directions(self, one_way: Sequence[bool]) -> None:
+        """Where some links run one way, each of the others becomes two arcs."""
+        self.directed = any(one_way)
+        if self.directed and not all(one_way):
+            self.notes.append("some links are one-way, so each of the others counts as two")
+            for number, edge in enumerate(list(self.edges)):
+                if not one_way[number]:
+                    back = {**edge, "source": edge.get("target"), "target": edge.get("source")}
+                    self.add_edge(self.edge_lines[number], back)
+
+    def node_place(self, number: int) -> str:
+        return f"line {self.node_lines[number]}" if self.node_lines else f"node {number + 1}"
+
+    def edge_place(self, number: int) -> str:
+        place = f"line {self.edge_lines[number]}" if self.edge_lines else f"link {number + 1}"
+        ends = [self.edges[number].get(end) for end in ("source", "target")]
+        if None in ends:
+            return place
+        names = [repr(str(end)[:40])[1:-1] for end in ends]
+        return f"{place} ({(' -> ' if self.directed else ' -- ').join(names)})"
+
+
+@contextmanager
+def located(place: str | os.PathLike[str], glue: str = ": ") -> Iterator[None]:
+    """Put the place in front of any error raised inside."""
+    try:
+        yield
+    except MacrorouteError as error:
+        raise type(error)(f"{os.fspath(place)}{glue}{error}") from None
+
+
+def plural(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"

@@ -1,0 +1,106 @@
+"""The CSV edge list: a row for each link."""
+
+import csv
+import io
+import logging
+from typing import Any
+
+from ..errors import InputError
+from ..network import Network
+from ..quantities import UNITS, brief, worth
+from .draft import Draft, Reading, Record, located, plural
+from .metrics import SYNONYMS
+from .node_link import incidental_numbers, json_text, to_document
+from .table import Table, as_text, read_table
+
+_ENDS = ("source", "target")
+_OF_ROUTERS = ("domain", "label")  # as the columns source_domain, target_label and so on
+_ANSWERS = dict.fromkeys(("true", "yes", "y", "1", "wahr", "vrai", "directed"), True)
+_ANSWERS |= dict.fromkeys(("false", "no", "n", "0", "falsch", "faux", "undirected", ""), False)
+
+
+def read_edge_list(text: str, reading: Reading) -> Draft:
+    table = read_table(text, reading.decimal)
+    draft = Draft(textual=True, decimal=table.decimal, units=_units(table))
+    nodes: dict[str, Record] = {}
+    one_way = []
+    for line, row in table.rows:
+        alone = set(row) - {"source_label"} == {"source", "source_domain"}  # it has no links
+        for end in _ENDS[: 2 - alone]:
+            if end not in row:
+                short = ", or the file is cut short" if line == table.rows[-1][0] else ""
+                raise InputError(f"line {line}: the {end} is empty{short}")
+            if row[end] not in nodes:
+                nodes[row[end]] = {"id": row[end]}
+                draft.add_node(line, nodes[row[end]])
+            _describe(nodes[row[end]], row, end, line)
+        if not alone:
+            answer = row.pop("directed", "")
+            if answer.casefold() not in _ANSWERS:
+                raise InputError(f"line {line}: directed must be yes or no, not {brief(answer)}")
+            one_way.append(reading.directed or _ANSWERS[answer.casefold()])
+            draft.add_edge(line, row)
+    draft.settle_directions(one_way)
+    pairs = {(edge["source"], edge["target"]) for edge in draft.edges}
+    if not draft.directed and pairs and all((b, a) in pairs and a != b for a, b in pairs):
+        draft.notes.append("every link is listed both ways: read as parallel links (--directed)")
+    return draft
+
+
+def _units(table: Table) -> dict[str, float]:
+    """Units in the headings count for what we know. Any other metric stays in the user's own."""
+    units = {}
+    for kind in UNITS:
+        for column in set(SYNONYMS[kind]) & set(table.units):
+            with located(f"the heading {column!r}", " "):
+                units[column] = worth(table.units[column], kind)
+    return units
+
+
+def _describe(node: Record, row: dict[str, str], end: str, line: int) -> None:
+    for attribute in _OF_ROUTERS:
+        value = row.pop(f"{end}_{attribute}", None)
+        if value is not None and node.setdefault(attribute, value) != value:
+            raise InputError(
+                f"line {line}: router {brief(node['id'])} has the {attribute} {brief(value)} here "
+                f"and {brief(node[attribute])} above"
+            )
+
+
+def write_edge_list(network: Network) -> str:
+    document = to_document(network)
+    nodes = {node["id"]: node for node in document["nodes"]}
+    # Read back, these would be taken for metrics.
+    dropped = set(incidental_numbers(network))
+    rows = [{k: v for k, v in edge.items() if k not in dropped} for edge in document["edges"]]
+    if network.directed:
+        rows = [row | {"directed": "yes"} for row in rows]
+    linked = {row[end] for row in rows for end in _ENDS}
+    alone = [name for name in nodes if name not in linked]
+    rows += [{"source": name} for name in alone if "domain" in nodes[name]]
+    for row in rows:
+        for attribute in _OF_ROUTERS:
+            for end in _ENDS:
+                if attribute in nodes.get(row.get(end), ()):
+                    row[f"{end}_{attribute}"] = nodes[row[end]][attribute]
+    dropped |= {name for node in nodes.values() for name in node} - {"id", *_OF_ROUTERS}
+    lost = sorted(dropped) + ["the network's own attributes"] * bool(network.attrs)
+    if homeless := sum("domain" not in nodes[name] for name in alone):
+        lost.append(f"{plural(homeless, 'router')} without links")
+    if lost:
+        logging.getLogger(__name__).warning("CSV leaves out %s; JSON keeps all", ", ".join(lost))
+    columns = list(dict.fromkeys([*_ENDS, *(name for row in rows for name in row)]))
+    out = io.StringIO()
+    writer = csv.writer(out, lineterminator="\n")
+    writer.writerow(map(as_text, columns))
+    writer.writerows([_cell(name, row.get(name)) for name in columns] for row in rows)
+    text = out.getvalue()
+    return text if text.isascii() else "\N{BYTE ORDER MARK}" + text  # or Excel garbles accents
+
+
+def _cell(column: str, value: Any) -> Any:
+    if column == "srlg" and value:
+        return " ".join(map(str, value))
+    if value is None or isinstance(value, int | float):
+        return value
+    return as_text(value if isinstance(value, str) else json_text(value))

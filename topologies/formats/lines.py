@@ -1,0 +1,78 @@
+"""Reading the formats that hold one record a line."""
+
+import math
+import re
+from collections.abc import Iterator
+from typing import Any
+
+from ..errors import InputError
+from ..limits import LIMITS, check_limit
+from ..quantities import brief
+
+
+class Lines:
+    """The words of each line that has any. `number` is that of the line last read."""
+
+    def __init__(self, text: str, comment: str | None = None) -> None:
+        self.number = 0
+        self._rest = self._split(text, comment)
+
+    def _split(self, text: str, comment: str | None) -> Iterator[list[str]]:
+        for number, line in enumerate(each_line(text), 1):
+            words = line.split(None, LIMITS["values"])
+            check_limit("values", len(words))
+            if words and not (comment and words[0].startswith(comment)):
+                self.number = number
+                yield words
+
+    def __iter__(self) -> Iterator[list[str]]:
+        return self._rest
+
+    def error(self, cause: str) -> InputError:
+        return InputError(f"line {self.number}: {cause}")
+
+    def take(self, what: str, fields: int = 1) -> list[str]:
+        words = next(self._rest, None)
+        if words is None:
+            raise self.error(f"the file is cut short: {what} should follow")
+        return self.check(words, what, fields)
+
+    def check(self, words: list[str], what: str, fields: int) -> list[str]:
+        if len(words) < fields:
+            error = self.error(f"{what} needs {fields} fields and has {len(words)}")
+            raise error if next(self._rest, None) else InputError(f"{error}; the file is cut short")
+        return words
+
+    def records(self, count: int, noun: str, fields: int) -> Iterator[list[str]]:
+        for position in range(count):
+            yield self.take(f"{noun} {position + 1} of {count}", fields)
+
+    def finish(self, what: str) -> None:
+        if next(self._rest, None):
+            raise self.error(f"the file goes on after the {what} that it announces")
+
+    def count(self, word: str, what: str) -> int:
+        if not (word.isascii() and word.isdigit() and len(word) < 19):
+            raise self.error(f"{what} must be a whole number, not {brief(word)}")
+        return int(word)
+
+    def real(self, word: str, what: str) -> float:
+        value = number_or_text(word)
+        if isinstance(value, str) or not math.isfinite(value):
+            raise self.error(f"{what} is not a number: {brief(word)}")
+        return float(value) if isinstance(value, float) else int(value)
+
+
+def each_line(text: str) -> Iterator[str]:
+    """With its line feed, and without a copy of the whole text."""
+    return (match[0] for match in re.finditer(r".*\n|.+", text))
+
+
+def number_or_text(word: str) -> Any:
+    """A word as the number it spells, or else as it is, for the check that knows what it is for."""
+    if "_" not in word and len(word) < 100:
+        try:
+            return int(word) if word.lstrip("+-").isdigit() else float(word)
+        except ValueError:
+            pass
+    return word

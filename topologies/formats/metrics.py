@@ -1,0 +1,260 @@
+"""From whatever a file's links carry to metrics, bandwidths and SRLGs."""
+
+import math
+import re
+import statistics
+from collections.abc import Sequence
+from numbers import Real
+from typing import Any
+
+from ..errors import InputError, unknown
+from ..geometry import sites
+from ..limits import check_limit
+from ..network import Link
+from ..quantities import UNITS, brief, looks_numeric, quantity, split_unit, weight
+from .draft import Draft, Reading, located, plural
+
+KM_PER_MS = 200  # light in fibre
+# The names under which files state what we know, in any letter case, the preferred one first.
+SYNONYMS = {
+    "cost": ("cost", "weight"),
+    "delay": ("delay", "latency"),
+    "loss": ("loss",),
+    "bandwidth": ("bandwidth", "capacity", "bw"),
+    "srlg": ("srlg", "srlgs"),
+    "length": ("length", "distance", "dist"),
+}
+NEVER_METRICS = frozenset({"source", "target", "id", "key", "label", "name", "hops"})
+
+_Column = list[Any]  # by link; None where a link has no value
+
+
+class LinkReader:
+    """Reads the links of a draft one attribute at a time."""
+
+    def __init__(self, draft: Draft, reading: Reading, ends: Sequence[tuple[int, int]]) -> None:
+        self.draft, self.reading, self.ends = draft, reading, ends
+        names = dict.fromkeys(name for edge in draft.edges for name in edge)
+        check_limit("link attributes", len(names))
+        self.names = [name for name in names if name not in ("source", "target")]
+        self.consumed = {"source", "target"}  # the rest stays with the link as attributes
+        self.incidental = set(draft.graph.pop("not_metrics", ())) | NEVER_METRICS
+        self.units = {kind: _unit(kind, text) for kind, text in reading.units.items()}
+        self.metrics: dict[str, _Column] = {}
+        self._check_options()
+
+    def _check_options(self) -> None:
+        for metric, attribute in self.reading.use.items():
+            if metric in NEVER_METRICS:
+                raise InputError(f"--use: {metric!r} cannot be set")
+            if attribute not in (*self.names, "hops"):
+                raise unknown("link attribute", attribute, [*self.names, "hops"])
+        known = ["cost", "delay", "loss", "bandwidth", *self.reading.use, *self.names]
+        known = [name for name in known if name not in (*NEVER_METRICS, "srlg")]
+        for metric in self.reading.assume:
+            if metric not in known:
+                raise unknown("metric", metric, known)
+
+    def links(self) -> list[Link]:
+        if not self.ends:
+            return []
+        self._cost()
+        self._delay()
+        if loss := self._stated("loss"):
+            self.metrics["loss"] = loss
+        bandwidths, srlgs = self._bandwidths(), self._srlgs()
+        self._other_metrics()
+        overridden = {*self.reading.use, *self.units}
+        self.draft.notes += [n for m, n in self.draft.guesses.items() if m not in overridden]
+        names, used = list(self.metrics), self.consumed | set(self.metrics)
+        rows = zip(*self.metrics.values(), strict=True)
+        metrics = [{n: v for n, v in zip(names, row, strict=True) if v is not None} for row in rows]
+        kept = [name for name in self.names if name not in used]
+        attrs = [{name: edge[name] for name in kept if name in edge} for edge in self.draft.edges]
+        sources, targets = zip(*self.ends, strict=True)
+        return list(map(Link, sources, targets, metrics, bandwidths, srlgs, attrs))
+
+    def _attribute(self, metric: str) -> str | None:
+        """The name under which this file's links state a metric."""
+        if metric in self.reading.use:
+            return self.reading.use[metric]
+        for synonym in SYNONYMS.get(metric, (metric,)):
+            for name in sorted(self.names, key=lambda name: name != synonym):
+                alike = name == synonym or (metric in SYNONYMS and name.casefold() == synonym)
+                if alike and any(value is not None for value in self._raw(name)):
+                    return name
+        return None
+
+    def _raw(self, attribute: str) -> _Column:
+        if attribute == "hops":
+            return [1] * len(self.ends)
+        values = [edge.get(attribute) for edge in self.draft.edges]
+        return [None if type(value) is str and not value.strip() else value for value in values]
+
+    def _parse(self, attribute: str, kind: str) -> _Column:
+        values = self._raw(attribute)
+        unit = self.units.get(kind) or self.draft.units.get(attribute, 1.0)
+        known: dict[Any, float] = {}
+        most = 1 if kind == "loss" else 2**53
+        for number, value in enumerate(values):
+            if value is None or (unit == 1 and type(value) is int and 0 <= value <= most):
+                continue
+            if type(value) is str and value in known:
+                values[number] = known[value]
+                continue
+            try:
+                values[number] = weight(value, kind, unit, self.draft.decimal)
+            except InputError as error:
+                raise InputError(f"{self.draft.edge_place(number)}: {attribute} {error}") from None
+            if type(value) is str:
+                known[value] = values[number]
+        return values
+
+    def _stated(self, metric: str) -> _Column | None:
+        """A metric as the file states it, filled up with what the user said to assume."""
+        attribute, values = self._attribute(metric), None
+        if attribute is not None:
+            values = self._parse(attribute, metric)
+            if attribute.casefold() == metric or metric == "bandwidth":
+                self.consumed.add(attribute)
+            elif metric not in self.reading.use:
+                self.draft.notes.append(f"{metric} is {attribute!r} (--use {metric}=ATTRIBUTE)")
+        if metric in self.reading.assume:
+            with located(f"--assume {metric}", " "):
+                fill = weight(self.reading.assume[metric], metric)
+            return [fill if value is None else value for value in values or [None] * len(self.ends)]
+        return values
+
+    def _gap(self, metric: str, values: _Column) -> str:
+        place = self.draft.edge_place(values.index(None))
+        having = len(values) - values.count(None)
+        return (
+            f"{place}: {metric} is missing, though it is given on {plural(having, 'link')}; "
+            f"fill it in, or give --assume {metric}=VALUE"
+        )
+
+    def _cost(self) -> None:
+        costs = self._stated("cost") or [None] * len(self.ends)
+        if missing := costs.count(None):
+            if missing < len(costs) and not self.draft.foreign:
+                raise InputError(self._gap("cost", costs))
+            self.draft.notes.append(
+                f"no cost on {self._some(missing)}: assumed 1 "
+                "(--assume cost=VALUE, --use cost=ATTRIBUTE)"
+            )
+        self.metrics["cost"] = [1 if cost is None else cost for cost in costs]
+
+    def _delay(self) -> None:
+        delays = self._stated("delay") or [None] * len(self.ends)
+        missing = delays.count(None)
+        if 0 < missing < len(delays) and not self.draft.foreign:
+            raise InputError(self._gap("delay", delays))
+        if missing:
+            lengths, origin = self._lengths()
+            for number, km in enumerate(lengths):
+                if delays[number] is None and km is not None:
+                    delays[number] = weight(round(km / KM_PER_MS, 6))
+            known = [delay for delay in delays if delay is not None]
+            if not known and not self.draft.foreign:
+                return  # the user's own file has no use for delay
+            usual = weight(round(statistics.median(known or [1]), 3))
+            left = len(delays) - len(known)
+            how = f"taken from {origin} at {KM_PER_MS} km/ms"
+            if left == missing:
+                how = f"assumed {usual:g} ms"
+            elif left:
+                how += f", and the median of {usual:g} ms for {plural(left, 'link')} without one"
+            self.draft.notes.append(f"no delay on {self._some(missing)}: {how} (--assume delay=MS)")
+            delays = [usual if delay is None else delay for delay in delays]
+        self.metrics["delay"] = delays
+
+    def _lengths(self) -> tuple[_Column, str]:
+        """By link, in km, and where they come from."""
+        if attribute := self._attribute("length"):
+            try:
+                return self._parse(attribute, "length"), f"{attribute!r} in km"
+            except InputError:
+                pass  # such as length = "long": not ours to refuse
+        places = sites(self.draft.nodes)
+        lengths = [places.distance(*ends) for ends in self.ends]
+        if places.geographic:
+            return lengths, "great-circle distance"
+        if not self.draft.foreign and "length" not in self.units:
+            return [], ""  # x and y may be no more than a drawing
+        unit = self.units.get("length", 1.0)
+        origin = f"distance on the plane, {unit:g} km a unit (--unit length=KM),"
+        return [length and length * unit for length in lengths], origin
+
+    def _some(self, count: int) -> str:
+        return "any link" if count == len(self.ends) else f"{count:,} of {len(self.ends):,} links"
+
+    def _bandwidths(self) -> _Column:
+        values = self._stated("bandwidth") or [None] * len(self.ends)
+        missing = values.count(None)
+        if missing and (self.draft.foreign or missing < len(values)):
+            self.draft.notes.append(
+                f"no bandwidth on {self._some(missing)}: unlimited (--assume bandwidth=MBIT)"
+            )
+        return [math.inf if value is None else value for value in values]
+
+    def _srlgs(self) -> list[tuple[int, ...]]:
+        attribute = self._attribute("srlg")
+        if attribute is None:
+            return [()] * len(self.ends)
+        self.consumed.add(attribute)
+        groups = []
+        for number, value in enumerate(self._raw(attribute)):
+            text = "" if value is None else str(sorted(value) if type(value) is set else value)
+            words = re.findall(r"[^\s,;|()\[\]{}'\"]+", text)
+            if not all(re.fullmatch(r"[0-9]{1,18}(\.0+)?", word) for word in words):
+                place = self.draft.edge_place(number)
+                raise InputError(f"{place}: srlg must list whole numbers, not {brief(value)}")
+            groups.append(tuple(int(word.partition(".")[0]) for word in words))
+        return groups
+
+    def _other_metrics(self) -> None:
+        asked = [*self.reading.use, *self.reading.assume]
+        for metric in asked:
+            if metric not in ("cost", "delay", "loss", "bandwidth", "srlg"):
+                self.metrics[metric] = values = self._stated(metric) or []
+                if None in values:
+                    raise InputError(self._gap(metric, values))
+        taken = {*self.consumed, *self.metrics, *self.incidental, *SYNONYMS} - {"length"}
+        spare = [name for name in self.names if name not in taken and self._numeric(name)]
+        if not self.draft.foreign:
+            for name in spare:
+                self._own_metric(name)
+        elif spare := [n for n in spare if n not in asked and None not in self._raw(n)]:
+            self.draft.notes.append(f"not taken as metrics: {', '.join(spare)} (--use NAME)")
+
+    def _numeric(self, name: str) -> bool:
+        """Is it meant as a number on most of the links that have it?"""
+        values = [value for value in self._raw(name) if value is not None]
+        numbers = [v for v in values if isinstance(v, Real) and not isinstance(v, bool)]
+        texts = [v for v in values if self.draft.textual and type(v) is str and looks_numeric(v)]
+        return 2 * (len(numbers) + len(texts)) >= len(values) > 0
+
+    def _own_metric(self, name: str) -> None:
+        """A flaw in a metric of the user's own stops only the requests that name it."""
+        try:
+            values = self._parse(name, self._kind(name))
+        except InputError as error:
+            self.draft.notes.append(f"{error}, so {name} is not a metric")
+            return
+        if None in values:
+            self.draft.notes.append(self._gap(name, values))
+        self.metrics[name] = values
+
+    def _kind(self, name: str) -> str:
+        return "length" if name.casefold() in SYNONYMS["length"] else name
+
+
+def _unit(kind: str, text: str) -> float:
+    """What a unit such as `us` or `10 km` is worth."""
+    if kind not in UNITS:
+        raise unknown("quantity for --unit", kind, UNITS)
+    with located(f"--unit {kind}", " "):
+        text = text if looks_numeric(text) else f"1 {text}"
+        if not 0 < split_unit(text)[0] < 1e15:
+            raise InputError("must be more than 0")
+        return quantity(text, kind)

@@ -1,0 +1,86 @@
+"""From a file's bytes to its text. Every reader gets its input through here."""
+
+import codecs
+import gzip
+import io
+import os
+import re
+import zlib
+
+from ..errors import InputError
+from ..limits import LIMITS, check_limit
+
+_MARKS = {
+    codecs.BOM_UTF32_LE: "utf-32",
+    codecs.BOM_UTF32_BE: "utf-32",
+    codecs.BOM_UTF16_LE: "utf-16",
+    codecs.BOM_UTF16_BE: "utf-16",
+    codecs.BOM_UTF8: "utf-8",
+}
+_DECLARED = re.compile(rb"""\s*<\?xml[^>]*encoding=["']([\w.-]+)""")
+
+
+def read_text(path: str | os.PathLike[str], encoding: str | None, notes: list[str]) -> str:
+    """The text of a file, with `\\n` ending its lines. What was guessed is added to `notes`."""
+    data = _read_bytes(path)
+    if data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
+        raise InputError("this is a workbook or an archive; save the sheet as CSV, or unpack it")
+    text = _decode(data, encoding, notes)
+    text = text.replace("\r\n", "\n").replace("\r", "\n").replace("\0", "")
+    text = text.lstrip("\N{BYTE ORDER MARK}").rstrip("\x1a")  # DOS ends a file with Ctrl-Z
+    if not text or text.isspace():
+        raise InputError("the file is empty")
+    check_limit("values", text.count("\n"))
+    return text
+
+
+def _read_bytes(path: str | os.PathLike[str]) -> bytes:
+    try:
+        with open(path, "rb") as file:
+            check_limit("bytes", os.fstat(file.fileno()).st_size)
+            data = file.read(LIMITS["bytes"] + 1)
+        if data.startswith(b"\x1f\x8b"):
+            data = gzip.GzipFile(fileobj=io.BytesIO(data)).read(LIMITS["bytes"] + 1)
+    except (EOFError, zlib.error, gzip.BadGzipFile):
+        raise InputError("the compressed file is damaged or cut short") from None
+    except OSError as error:
+        raise InputError(f"cannot read it: {error.strerror}") from None
+    check_limit("bytes", len(data))
+    return data
+
+
+def _decode(data: bytes, encoding: str | None, notes: list[str]) -> str:
+    encoding = _marked(data) or encoding
+    if encoding is None:
+        try:
+            return data.decode()
+        except UnicodeDecodeError as error:
+            declared = _DECLARED.match(data)
+            if declared and not declared[1].lower().startswith(b"utf"):
+                encoding = declared[1].decode()
+            elif error.reason == "unexpected end of data" and not data[: error.start].isascii():
+                encoding = "utf-8"  # cut short, which the error below says
+            else:
+                encoding = "cp1252"
+                line = data.count(b"\n", 0, error.start) + 1
+                notes.append(f"line {line} is not UTF-8; read as Windows-1252 (--encoding NAME)")
+    try:
+        return data.decode(encoding)
+    except UnicodeDecodeError as error:
+        short = error.end == len(data) and encoding.startswith("utf")
+        cause = "the file is cut short" if short else f"not {encoding} text; give --encoding NAME"
+        raise InputError(f"byte {error.start}: {cause}") from None
+    except (LookupError, UnicodeError):
+        raise InputError(f"unknown encoding {encoding!r}; try utf-8, cp1250 or cp1251") from None
+
+
+def _marked(data: bytes) -> str | None:
+    """The encoding that a byte-order mark gives away, or else the zero bytes of UTF-16."""
+    for mark, encoding in _MARKS.items():
+        if data.startswith(mark):
+            return encoding
+    head = data[:400]
+    for offset, encoding in enumerate(("utf-16-be", "utf-16-le")):
+        if head[offset::2].count(0) > len(head) / 4 > head[1 - offset :: 2].count(0):
+            return encoding
+    return None

@@ -1,0 +1,19 @@
+"""How large a network may be. Each limit is far above real files, and keeps a bad one from taking
+all the memory."""
+
+from .errors import LimitError
+
+LIMITS = {
+    "bytes": 64 * 2**20,  # after decompression
+    "routers": 250_000,
+    "links": 1_000_000,
+    "values": 5_000_000,  # numbers, strings, cells or elements, with every alias expanded
+    "levels of nesting": 32,
+    "levels of domains": 16,
+    "link attributes": 256,  # distinct names
+}
+
+
+def check_limit(what: str, count: int, place: str = "") -> None:
+    if count > LIMITS[what]:
+        raise LimitError(f"{place}{': ' if place else ''}over the limit of {LIMITS[what]:,} {what}")
