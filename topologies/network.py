@@ -83,6 +83,12 @@ class Network:
         if matches:
             ids = ", ".join(repr(self.routers[number].id) for number in matches[:10])
             raise InputError(f"{len(matches)} routers are labelled {name!r}; use an id: {ids}")
+        for alias in ("name", "index"):  # NetworkX users' word for a label, and GT-ITM's numbers
+            matches = [
+                n for n, r in enumerate(self.routers) if str(r.attrs.get(alias, r.id)) == name
+            ]
+            if len(matches) == 1:
+                return matches[0]
         raise unknown("router", name, [*self._numbers, *labels])
 
     @cached_property
