@@ -1,6 +1,6 @@
 """Reading and writing networks."""
 
 from .reading import load
-from .writing import save
+from .writing import render, save
 
-__all__ = ["load", "save"]
+__all__ = ["load", "render", "save"]

@@ -13,15 +13,15 @@ from ..quantities import brief
 class Lines:
     """The words of each line that has any. `number` is that of the line last read."""
 
-    def __init__(self, text: str, comment: str | None = None) -> None:
+    def __init__(self, text: str, comment: str | tuple[str, ...] = ()) -> None:
         self.number = 0
         self._rest = self._split(text, comment)
 
-    def _split(self, text: str, comment: str | None) -> Iterator[list[str]]:
+    def _split(self, text: str, comment: str | tuple[str, ...]) -> Iterator[list[str]]:
         for number, line in enumerate(each_line(text), 1):
             words = line.split(None, LIMITS["values"])
             check_limit("values", len(words))
-            if words and not (comment and words[0].startswith(comment)):
+            if words and not words[0].startswith(comment):
                 self.number = number
                 yield words
 
@@ -37,11 +37,21 @@ class Lines:
             raise self.error(f"the file is cut short: {what} should follow")
         return self.check(words, what, fields)
 
+    def expect(self, heading: str) -> list[str]:
+        words = self.take(f"the heading {heading}")
+        if words[0].casefold() != heading.casefold():
+            raise self._mistake(f"expected the heading {heading}, not {brief(words[0])}")
+        return words
+
     def check(self, words: list[str], what: str, fields: int) -> list[str]:
         if len(words) < fields:
-            error = self.error(f"{what} needs {fields} fields and has {len(words)}")
-            raise error if next(self._rest, None) else InputError(f"{error}; the file is cut short")
+            raise self._mistake(f"{what} needs {fields} fields and has {len(words)}")
         return words
+
+    def _mistake(self, cause: str) -> InputError:
+        """On the last line, the likely cause is another."""
+        error = self.error(cause)
+        return error if next(self._rest, None) else InputError(f"{error}; is the file cut short?")
 
     def records(self, count: int, noun: str, fields: int) -> Iterator[list[str]]:
         for position in range(count):

@@ -16,6 +16,10 @@ from .metrics import NEVER_METRICS
 
 
 def read_json(text: str) -> Draft:
+    return from_document(parse_json(text))
+
+
+def parse_json(text: str) -> Any:
     check_limit("values", text.count(",") + text.count("[") + text.count("{"))
     try:
         try:
@@ -25,7 +29,7 @@ def read_json(text: str) -> Draft:
     except RecursionError:
         check_limit("levels of nesting", LIMITS["levels of nesting"] + 1)
     _check_nesting(document)
-    return from_document(document)
+    return document
 
 
 def _decode_slowly(text: str) -> Any:

@@ -2,28 +2,49 @@
 
 import importlib
 import math
+import os
 import re
 
 from ..errors import InputError, unknown
 from ..limits import check_limit
 from ..network import Network
 from .flat import random_flat
+from .itm import from_parameters
 from .paper import TABLE_I, links_per_level, nested
 
 __all__ = ["PRESETS", "generate", "random_flat"]
 
 PRESETS = (*TABLE_I, "mpas-8x8")
+_OTHERS = "a shape such as 10x10 or 4x4x5, or random-N"
 _SHAPE = re.compile(r"[0-9]{1,9}(x[0-9]{1,9})*")
 _FLAT = re.compile(r"random-([0-9]{1,9})")
 
 
 def generate(
-    name: str, seed: int = 1, degree: float | None = None, weights: int | None = None
+    name: str | None = None,
+    seed: int | None = None,
+    degree: float | None = None,
+    weights: int | None = None,
+    itm: str | os.PathLike[str] | None = None,
+    index: int | None = None,
 ) -> Network:
-    """A preset, a shape such as `100x100` or `4x4x5`, or `random-N` with this many `weights`.
+    """A preset, a shape such as `100x100` or `4x4x5`, `random-N` with this many `weights`, or
+    graph number `index` of the GT-ITM parameter file `itm`.
 
-    `degree` is the connectivity degree 2L/N.
+    `degree` is the connectivity degree 2L/N. The default seed is 1, or the parameter file's.
     """
+    if itm is not None:
+        if (name, degree, weights) != (None, None, None):
+            raise InputError("--itm takes no preset, --degree or --weights: its file sets them")
+        return from_parameters(itm, index or 0, seed)
+    if name is None:
+        raise InputError(f"name a preset ({', '.join(PRESETS)}), {_OTHERS}, or give --itm FILE")
+    if index is not None:
+        raise InputError("--index is for --itm")
+    return _named(name, 1 if seed is None else seed, degree, weights)
+
+
+def _named(name: str, seed: int, degree: float | None, weights: int | None) -> Network:
     name = name.strip().casefold().replace("×", "x")
     if seed < 0:  # Python's generator would give -1 and 1 the same stream
         raise InputError(f"the seed must be 0 or more, not {seed}")
@@ -32,7 +53,7 @@ def generate(
         network = random_flat(int(flat[1]), 4.0 if degree is None else degree, k, seed)
     elif name not in PRESETS and not _SHAPE.fullmatch(name):
         error = unknown("preset", name, PRESETS)
-        raise InputError(f"{error} (or give a shape such as 10x10 or 4x4x5, or random-N)")
+        raise InputError(f"{error} (or give {_OTHERS})")
     elif weights is not None:
         raise InputError("--weights is for random-N networks")
     elif name == "mpas-8x8":

@@ -1,8 +1,8 @@
-"""GT-ITM's flat random graphs (Zegura, Calvert and Bhattacharjee, 1996)."""
+"""GT-ITM's flat random graphs."""
 
 import math
 from collections.abc import Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -38,6 +38,9 @@ class Model:
         if self.size > MOST_NODES:
             raise LimitError(f"over the limit of {MOST_NODES:,} nodes in one flat graph")
 
+    def resized(self, size: int) -> "Model":
+        return replace(self, size=size)
+
     def probability(self, distance: Floats) -> Floats:
         """That of a link between two nodes this far apart."""
         longest = self.scale * math.sqrt(2)
@@ -63,7 +66,7 @@ class Flat:
 
     def listed(self) -> list[tuple[int, int, int]]:
         """The links as GT-ITM walks them: from the lower end, and there the newest first."""
-        return sorted(self.links[::-1], key=lambda link: link[0])
+        return sorted(self.links, key=lambda link: -link[0])[::-1]
 
     def diameter(self) -> int:
         """In hops. Each node gathers, as the bits of a number, the nodes within reach."""

@@ -1,0 +1,41 @@
+"""`macroroute generate`"""
+
+from typing import Annotated
+
+from typer import Argument, Option
+
+from .convert import FormatFlag, write
+
+
+def command(
+    name: Annotated[
+        str | None,
+        Argument(
+            metavar="[NAME]",
+            help="A preset (paper-4x4, -9x9, -10x10, -12x12, -13x13, -15x15, -20x20, mpas-8x8), "
+            "a shape such as 100x100 or 4x4x5, or a flat random-N.",
+        ),
+    ] = None,
+    output: Annotated[
+        str, Option("--output", "-o", metavar="FILE", help="Where to write; - is standard output.")
+    ] = "-",
+    seed: Annotated[
+        int | None, Option(metavar="N", help="Default: 1, or the parameter file's.")
+    ] = None,
+    degree: Annotated[
+        float | None,
+        Option(metavar="D", help="Connectivity degree 2L/N (default 3; for random-N, 4)."),
+    ] = None,
+    weights: Annotated[
+        int | None, Option(metavar="K", help="Give random-N the metrics w1..wK (default 2).")
+    ] = None,
+    itm: Annotated[str | None, Option(metavar="FILE", help="Run a GT-ITM parameter file.")] = None,
+    index: Annotated[
+        int | None, Option(metavar="N", help="Which of that file's graphs (default 0).")
+    ] = None,
+    format: FormatFlag = None,
+) -> None:
+    """Generate a network. One seed always gives one file."""
+    from ..topologies.generators import generate
+
+    write(generate(name, seed, degree, weights, itm, index), output, format)

@@ -1,0 +1,71 @@
+"""To and from NetworkX graphs."""
+
+import logging
+from collections import defaultdict
+from typing import TYPE_CHECKING, Any, TypeAlias
+
+from ..errors import InputError
+from ..network import Network
+from .build import build
+from .draft import Draft, Reading, located
+from .node_link import to_document
+
+if TYPE_CHECKING:
+    import networkx as nx
+
+Graph: TypeAlias = "nx.Graph[Any]"
+
+# Selectors break ties by link number, and NetworkX lists edges node by node. So a graph remembers
+# the order of its file's links, as a Python attribute that no writer of NetworkX's ever sees.
+_ORDER = "_macroroute_links"
+
+
+def to_networkx(network: Network) -> Graph:
+    """A Graph or DiGraph, or the Multi kind where links run in parallel. Nodes are the ids, and
+    attributes are those of the network file."""
+    import networkx as nx
+
+    document = to_document(network)
+    kinds: Any = [[nx.Graph, nx.DiGraph], [nx.MultiGraph, nx.MultiDiGraph]]
+    graph = kinds[document["multigraph"]][network.directed]()
+    graph.graph.update(document["graph"])
+    graph.add_nodes_from((node.pop("id"), node) for node in document["nodes"])
+    order = []
+    for edge in document["edges"]:
+        ends = edge.pop("source"), edge.pop("target")
+        if graph.is_multigraph():
+            key = edge.get("key")
+            free = isinstance(key, str | int) and not graph.has_edge(*ends, key)
+            ends += (graph.add_edge(*ends, edge.pop("key") if free else None),)
+        else:
+            graph.add_edge(*ends)
+        graph.edges[ends].update(edge)
+        order.append(ends)
+    setattr(graph, _ORDER, order)
+    result: Graph = graph
+    return result
+
+
+def from_networkx(graph: Graph, **options: Any) -> Network:
+    """Any NetworkX graph as a network; `str(node)` is the router's id. Options are `load`'s."""
+    if not hasattr(graph, "is_multigraph"):
+        raise InputError(f"expected a file name or a NetworkX graph, not {type(graph).__name__}")
+    edges: Any = graph.edges
+    known = [ends for ends in getattr(graph, _ORDER, ()) if graph.has_edge(*ends)]
+    seen = defaultdict(bool, {id(edges[ends]): True for ends in known})
+    order = known + [ends for ends in edges if not seen[id(edges[ends])]]
+    draft = Draft(
+        [_record(attrs, id=node) for node, attrs in graph.nodes(data=True)],
+        [_record(edges[ends], source=ends[0], target=ends[1]) for ends in order],
+        _record(graph.graph),
+        graph.is_directed(),
+    )
+    with located("the graph"):
+        network = build(draft, Reading(**options))
+    for note in draft.notes:
+        logging.getLogger(__name__).info("the graph: %s", note)
+    return network
+
+
+def _record(attrs: dict[Any, Any], **names: object) -> dict[str, Any]:
+    return {str(k): v for k, v in attrs.items()} | {k: str(v) for k, v in names.items()}

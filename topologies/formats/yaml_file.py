@@ -1,0 +1,155 @@
+"""The network file as YAML.
+
+The document is put together from the parser's events. That way the limits hold before anything is
+built, lines are known, and the router `NO` or `1.10` keeps its name, which YAML 1.1 would not do.
+"""
+
+import re
+from dataclasses import dataclass
+from typing import Any
+
+import msgspec
+import yaml
+
+from ..errors import InputError
+from ..limits import check_limit
+from ..network import Network
+from ..quantities import brief
+from .draft import Draft
+from .lines import number_or_text
+from .node_link import builtin, from_document, to_document
+
+_NAMES = frozenset({"id", "source", "target", "domain", "label", "nodes"})
+_WORDS: dict[str, Any] = {"true": True, "false": False, "null": None, "~": None, "": None}
+_WORDS |= {".inf": float("inf"), "-.inf": -float("inf"), ".nan": float("nan")}
+_NUMBER = re.compile(r"[-+]?(\.[0-9]+|[0-9]+\.?[0-9]*)([eE][-+]?[0-9]+)?")
+_TAGS = re.compile(r"!|tag:yaml.org,2002:(str|int|float|bool|null|seq|map|python/tuple)")
+_Loader = getattr(yaml, "CSafeLoader", yaml.SafeLoader)
+
+
+@dataclass(slots=True)
+class _Open:
+    """A list or mapping that is being filled."""
+
+    value: Any
+    anchor: str | None
+    first: int  # how many values came before it
+    name: str | None  # the key that it stands under
+    key: str | None = None  # a key that waits for its value
+    height: int = 1
+
+
+class _Composer:
+    def __init__(self) -> None:
+        self.stack = [_Open([], None, 0, None)]
+        self.anchors: dict[str | None, tuple[Any, int, int]] = {}  # value, size and height
+        self.count = 0  # values, as if every alias were written out
+        self.lines: dict[int, int] = {}  # by the id() of a mapping
+
+    def take(self, event: Any) -> None:
+        top = self.stack[-1]
+        if getattr(event, "tag", None) and not _TAGS.fullmatch(event.tag):
+            raise InputError(f"the tag {brief(event.tag)} is not supported")
+        if isinstance(event, yaml.ScalarEvent):
+            self._add(value := self._scalar(event, top), 1, 0)
+            self.anchors[event.anchor] = value, 1, 0
+        elif isinstance(event, yaml.CollectionStartEvent):
+            value = {} if isinstance(event, yaml.MappingStartEvent) else []
+            self.lines[id(value)] = event.start_mark.line + 1
+            check_limit("levels of nesting", len(self.stack))
+            self.stack.append(_Open(value, event.anchor, self.count, top.key))
+        elif isinstance(event, yaml.CollectionEndEvent):
+            self.stack.pop()
+            if type(top.value) is dict and "<<" in top.value:
+                _merge(top.value)
+            self._add(top.value, 1, top.height)
+            self.anchors[top.anchor] = top.value, self.count - top.first, top.height
+        elif isinstance(event, yaml.AliasEvent):
+            if event.anchor not in self.anchors:
+                raise InputError(f"the alias *{event.anchor} has no finished anchor above it")
+            self._add(*self.anchors[event.anchor])
+
+    def _scalar(self, event: Any, top: _Open) -> Any:
+        text: str = event.value
+        is_key = type(top.value) is dict and top.key is None
+        if is_key or (event.tag.endswith(("str", "!")) if event.tag else event.style):
+            return text
+        if (top.key or top.name) in _NAMES:
+            return None if text in ("", "~", "null") else text
+        if top.key in ("directed", "multigraph") and text.lower() in ("yes", "no"):
+            return text.lower() == "yes"
+        return number_or_text(text) if _NUMBER.fullmatch(text) else _WORDS.get(text.lower(), text)
+
+    def _add(self, value: Any, size: int, height: int) -> None:
+        top = self.stack[-1]
+        self.count += size
+        check_limit("values", self.count)
+        if height:
+            check_limit("levels of nesting", len(self.stack) - 1 + height)
+            top.height = max(top.height, height + 1)
+        if type(top.value) is list:
+            top.value.append(value)
+        elif top.key is not None:
+            top.value[top.key], top.key = value, None
+        elif height:
+            raise InputError("a key must be a plain name")
+        elif str(value) in top.value:
+            raise InputError(f"the key {brief(value)} is repeated")
+        else:
+            top.key = str(value)
+
+
+def _merge(mapping: dict[str, Any]) -> None:
+    bases = mapping.pop("<<")
+    for base in bases if type(bases) is list else [bases]:
+        if type(base) is not dict:
+            raise InputError("<< merges only mappings")
+        mapping |= {key: value for key, value in base.items() if key not in mapping}
+
+
+def _compose(text: str) -> tuple[Any, dict[int, int]]:
+    composer = _Composer()
+    try:
+        for event in yaml.parse(text, _Loader):
+            try:
+                composer.take(event)
+            except InputError as error:
+                raise InputError(f"line {event.start_mark.line + 1}: {error}") from None
+    except yaml.MarkedYAMLError as error:
+        line = error.problem_mark.line if error.problem_mark else 0
+        last = text.rstrip().count("\n")
+        cause = "the file is cut short" if line > last else f"not valid YAML: {error.problem}"
+        raise InputError(f"line {min(line, last) + 1}: {cause}") from None
+    except yaml.YAMLError as error:
+        raise InputError(f"not valid YAML: {str(error).splitlines()[0]}") from None
+    documents = [document for document in composer.stack[0].value if document is not None]
+    if len(documents) > 1:
+        raise InputError(f"the file holds {len(documents)} YAML documents, not one")
+    return next(iter(documents), None), composer.lines
+
+
+def parse_yaml(text: str) -> Any:
+    """Plain lists, dicts and scalars, within the limits."""
+    return _compose(text)[0]
+
+
+def read_yaml(text: str) -> Draft:
+    document, lines = _compose(text)
+    draft = from_document(document)
+    for records, known in ((draft.nodes, draft.node_lines), (draft.edges, draft.edge_lines)):
+        if all(id(record) in lines for record in records):
+            known += [lines[id(record)] for record in records]
+    return draft
+
+
+def write_yaml(network: Network) -> str:
+    class Dumper(getattr(yaml, "CSafeDumper", yaml.SafeDumper)):  # type: ignore[misc]
+        pass
+
+    # Quote the texts that only YAML 1.2 takes for something else, such as 1e3 and 089.
+    words = "|".join(map(re.escape, filter(None, _WORDS)))
+    other = re.compile(f"(?:{_NUMBER.pattern}|(?i:{words}))$")
+    Dumper.add_implicit_resolver("tag:yaml.org,2002:float", other, None)
+    document = msgspec.to_builtins(to_document(network), enc_hook=builtin)
+    options: dict[str, Any] = {"sort_keys": False, "allow_unicode": True, "width": 1000}
+    return str(yaml.dump(document, Dumper=Dumper, default_flow_style=None, **options))

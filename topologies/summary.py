@@ -1,0 +1,56 @@
+"""What `info` reports about a network."""
+
+from typing import Any
+
+import numpy as np
+
+from .domains import components
+from .network import Network, natural
+
+
+def summarise(network: Network) -> dict[str, Any]:
+    hierarchy, size = network.hierarchy, len(network.routers)
+    ends = [(link.source, link.target) for link in network.links]
+    pairs = set(ends) if network.directed else {(min(pair), max(pair)) for pair in ends}
+    sizes = np.bincount(hierarchy.member[1])
+    columns = {
+        metric: [link.metrics.get(metric, 0) for link in network.links]
+        for metric in network.metrics
+        if metric != "hops"
+    }
+    columns["bandwidth"] = network.bandwidths[np.isfinite(network.bandwidths)].tolist()
+    return {
+        "nodes": size,
+        "links": len(ends),
+        "directed": network.directed,
+        "domains": len(sizes),
+        "levels": hierarchy.levels,
+        "metrics": list(network.metrics),
+        "degree": round(len(ends) * (1 if network.directed else 2) / size, 3),
+        "components": len(set(components(size, ends))),
+        "parallel_links": len(ends) - len(pairs),
+        "self_loops": sum(a == b for a, b in ends),
+        "domain_sizes": [int(sizes.min()), int(sizes.max())],
+        "borders": int(hierarchy.borders(1).sum()),
+        "inter_domain_links": int((hierarchy.arc_levels[::2] > 1).sum()),
+        "srlgs": len({group for link in network.links for group in link.srlg}),
+        "ranges": {
+            name: [natural("", min(values)), natural("", max(values))]
+            for name, values in columns.items()
+            if values
+        },
+        "request": network.attrs.get("request"),
+    }
+
+
+def list_routers(network: Network) -> list[dict[str, Any]]:
+    borders = network.hierarchy.borders(1).tolist()
+    return [
+        {
+            "id": router.id,
+            "label": str(router.attrs["label"]) if "label" in router.attrs else None,
+            "domain": "/".join(router.domain),
+            "border": border,
+        }
+        for router, border in zip(network.routers, borders, strict=True)
+    ]
