@@ -34,6 +34,7 @@ for _name in (
     "schema",
     "route",
     "efm",
+    "replay",
     "lab",
     "study",
 ):
