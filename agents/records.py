@@ -47,3 +47,9 @@ class Recovery(Struct):
     ms: float  # until the ingresses had switched
     waves: int  # flooded to find the new path
     reason: str | None = None  # why it is down
+
+
+class Rehearsal(Connected, kw_only=True):
+    """A simulated connection, and what a failure did to it."""
+
+    recoveries: list[Recovery] = []

@@ -1,9 +1,10 @@
 """Routing in simulation: the search by any algorithm, then the set-up of its path."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from itertools import permutations
 
 from msgspec import Struct, field
+from msgspec.structs import asdict
 
 from ..routing.answer import Answer, without_loops
 from ..routing.efm import Pair
@@ -15,6 +16,9 @@ from ..routing.solvers import solver
 from ..topologies.errors import InputError, unknown
 from ..topologies.network import Network
 from .circuit import Circuit
+from .connections import Connections
+from .faults import Fault
+from .records import Rehearsal, Terms
 from .search import aggregate, search
 from .simulation import Simulation
 from .tally import Tally, milliseconds
@@ -33,7 +37,12 @@ def solve(problem: Problem, options: Options, batch: bool = False) -> Answer:
 
 
 def find_route(
-    simulation: Simulation, request: Request, options: Options, batch: bool = False
+    simulation: Simulation,
+    request: Request,
+    options: Options,
+    *,
+    batch: bool = False,
+    sequential: bool = False,
 ) -> Route:
     """Search, and set the path up. A simulation that is observed always runs real agents."""
     problem, tally = Problem(simulation.network, request), Tally()
@@ -50,7 +59,7 @@ def find_route(
             Circuit(simulation, 1, answer.paths[:1], request.bandwidth),
             simulation.now(),
         )
-        refusal = simulation.run(circuit.establish(tally))
+        refusal = simulation.run(circuit.establish(tally, sequential))
         assert refusal is None, refusal  # nothing else holds bandwidth
         route.labels = circuit.labels()
         route.setup_ms = milliseconds(simulation.now() - began)
@@ -59,6 +68,24 @@ def find_route(
         route.labels = [Labels(route.source, [], [])]
     route.phases = tally.phases()
     return route
+
+
+def find_routes(
+    network: Network, requests: Iterable[Request], options: Options, sequential: bool = False
+) -> Iterator[Route]:
+    """Each request has the network to itself."""
+    for request in requests:
+        yield find_route(Simulation(network), request, options, batch=True, sequential=sequential)
+
+
+def rehearse(
+    simulation: Simulation, request: Request, options: Options, terms: Terms, fault: Fault | None
+) -> Rehearsal:
+    """Connect both ways as a lab would, and then let something fail."""
+    connections = Connections(simulation)
+    connected = simulation.run(connections.connect(request, options, terms))
+    recoveries = simulation.run(connections.fail(fault)) if fault and connected.id else []
+    return Rehearsal(**asdict(connected), recoveries=recoveries)
 
 
 def _without_agents(problem: Problem, options: Options, batch: bool) -> Answer | None:

@@ -4,9 +4,10 @@ import json
 import re
 import sys
 from collections.abc import Iterable, Sequence
-from typing import Any
+from typing import Any, TypeVar
 
 _CONTROL = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]")
+_T = TypeVar("_T")
 
 
 def plain(text: object) -> str:
@@ -42,3 +43,12 @@ def show_table(headings: Sequence[str], rows: Iterable[Sequence[object]]) -> Non
         table.add_row(*(Text(plain(cell)) for cell in row))
     # In a pipe a row stays on one line, for grep.
     Console(width=None if sys.stdout.isatty() else 10_000).print(table)
+
+
+def with_progress(items: Iterable[_T], total: int, title: str) -> Iterable[_T]:
+    """A progress bar on standard error, if that is a terminal."""
+    from rich.console import Console
+    from rich.progress import track
+
+    quiet = not sys.stderr.isatty()
+    return track(items, title, total, console=Console(stderr=True), transient=True, disable=quiet)

@@ -1,12 +1,12 @@
 """The options that say what a path must satisfy."""
 
-import math
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Annotated
 
 from typer import Option
 
 from ..topologies.errors import InputError
+from ..topologies.quantities import quantity
 
 if TYPE_CHECKING:
     from ..routing.request import Request
@@ -27,12 +27,9 @@ class BoundFlags:
         bounds: dict[str, float] = {}
         for text in self.maxima or ():
             metric, _, value = (part.strip() for part in text.rpartition("="))
-            try:
-                bound = float(value)
-            except ValueError:
-                bound = math.nan
-            if not metric or math.isnan(bound):
-                raise InputError(f"--max {text!r}: write METRIC=NUMBER, such as delay=120")
+            if not metric or not value:
+                raise InputError(f"--max takes a pair such as delay=120, not {text!r}")
+            bound = _amount(f"--max {metric}", value, metric)
             bounds[metric] = min(bound, bounds.get(metric, bound))
         return bounds
 
@@ -43,8 +40,8 @@ class RequestFlags(BoundFlags):
         str | None, Option(metavar="METRIC", help="The metric to minimise (default cost).")
     ] = None
     bandwidth: Annotated[
-        float, Option(metavar="MBIT", help="Mbit/s that every link must have free.")
-    ] = 0.0
+        str, Option(metavar="MBIT", help="Mbit/s that every link must have free.")
+    ] = "0"
     avoid: Annotated[
         list[int] | None, Option(metavar="SRLG", help="An SRLG to stay off. Repeat it for more.")
     ] = None
@@ -53,6 +50,23 @@ class RequestFlags(BoundFlags):
         from ..routing.request import Request
 
         avoid = tuple(self.avoid or ())
-        return Request(
-            source, target, self.bounds(), self.minimize or "cost", self.bandwidth, avoid
-        )
+        bandwidth = _amount("--bandwidth", self.bandwidth, "bandwidth")
+        return Request(source, target, self.bounds(), self.minimize or "cost", bandwidth, avoid)
+
+
+@dataclass
+class TermsFlags:
+    protect: Annotated[
+        bool, Option("--protect", help="Install a link- and SRLG-disjoint backup beforehand.")
+    ] = False
+    sequential: Annotated[
+        bool, Option("--sequential", help="Set up hop by hop, with PATH and RESV, as a baseline.")
+    ] = False
+
+
+def _amount(flag: str, text: str, kind: str) -> float:
+    """A number, with a unit if the user likes: 0.2s, 1Gbit/s, 0.5%."""
+    try:
+        return quantity(text, kind)
+    except InputError as error:
+        raise InputError(f"{flag} {error}") from None

@@ -4,7 +4,8 @@ import math
 from collections.abc import Collection, Sequence
 
 import numpy as np
-from msgspec import Struct
+from msgspec import Struct, ValidationError, convert
+from msgspec.structs import replace
 
 from ..topologies.errors import InputError
 from ..topologies.network import Floats, Network, additive
@@ -24,6 +25,24 @@ class Request(Struct, frozen=True):
     def __post_init__(self) -> None:
         if not 0 <= self.bandwidth < math.inf:
             raise InputError(f"bandwidth must be 0 or more Mbit/s, not {self.bandwidth}")
+        if any(abs(srlg) >= 2**63 for srlg in self.avoid):
+            raise InputError("an SRLG to avoid must be a number below 2**63")
+
+
+def own_request(network: Network, changes: Request, minimize: str | None) -> Request:
+    """The request that came with the file, under a user's further bounds and demands."""
+    try:
+        own = convert(network.attrs["request"], Request)
+    except (KeyError, ValidationError):
+        raise InputError("name a source and a target: the file has no request of its own") from None
+    bounds = own.bounds | changes.bounds
+    return replace(
+        changes,
+        source=own.source,
+        target=own.target,
+        bounds=bounds,
+        minimize=minimize or own.minimize,
+    )
 
 
 def limits_of(metrics: Sequence[str], bounds: dict[str, float]) -> Floats:

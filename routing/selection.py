@@ -15,7 +15,7 @@ from .selectors import ALWAYS_PRUNE, SELECTORS, Candidates, Selector, ts
 
 _Path = tuple[tuple[int, ...], tuple[float, ...], int]  # arcs, weights, age in nanoseconds
 
-# Only `load_selector` adds to this, on a user's word. A name in a wave is never imported.
+# Only a user's own word adds to this. A name in a wave is never imported.
 _loaded: dict[str, Selector] = {}
 
 
@@ -62,6 +62,13 @@ class Selection(Struct, frozen=True, array_like=True):
                 f"from 0 to {len(paths) - 1}, not {kept[:12]}"
             )
         return kept
+
+
+def adopt_selector(function: Selector) -> str:
+    """Give a user's function a name that options and waves can carry."""
+    name = f"{function.__module__}:{getattr(function, '__name__', type(function).__name__)}"
+    _loaded[name] = function
+    return name
 
 
 def load_selector(name: str, metrics: Sequence[str], folder: str | None = None) -> None:

@@ -1,0 +1,108 @@
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+from typer import Argument, Exit, Option
+
+from ..topologies.errors import InputError
+from .flags import JsonFlag, grouped
+from .network_flags import NetworkFile, NetworkFlags
+from .output import say, show_json, with_progress
+from .report import show_batch, show_protection, show_recoveries, show_route
+from .request_flags import RequestFlags, TermsFlags
+from .search_flags import SearchFlags
+
+if TYPE_CHECKING:
+    from ..routing.options import Options
+    from ..routing.request import Request
+    from ..topologies.network import Network
+
+
+@grouped
+def command(
+    file: NetworkFile,
+    source: Annotated[str | None, Argument(metavar="[SRC]", help="A router's id or label.")] = None,
+    target: Annotated[str | None, Argument(metavar="[DST]", help="Another's.")] = None,
+    *,
+    wanted: RequestFlags,
+    requests: Annotated[
+        Path | None,
+        Option(metavar="FILE.csv", help="A batch, with columns source, target and max_METRIC."),
+    ] = None,
+    search: SearchFlags,
+    terms: TermsFlags,
+    fail: Annotated[
+        tuple[str, str] | None,
+        Option(metavar="U V", help="Then fail the link between two routers, and recover."),
+    ] = None,
+    replay: Annotated[
+        Path | None, Option(metavar="OUT.html", help="Write a page that replays the agents' work.")
+    ] = None,
+    trace: Annotated[
+        Path | None, Option(metavar="OUT.json", help="Write what the agents did.")
+    ] = None,
+    reading: NetworkFlags,
+    json: JsonFlag = False,
+) -> None:
+    """Find a path within bounds, and set up its labels, in simulation.
+
+    With no routers, solve the request that comes with the file.
+    """
+    from ..agents.records import Rehearsal, Terms
+    from ..replay.recording import recorded_route
+    from ..routing.request import own_request
+
+    if requests and (source or fail or terms.protect or replay or trace):
+        raise InputError("--requests goes without routers, --protect, --fail, --replay and --trace")
+    if source is not None and target is None:
+        raise InputError(f"name a target after the source {source!r}")
+    options, request = search.options(), wanted.request(source or "", target or "")
+    network = reading.load(file)
+    if requests:
+        _batch(network, requests, request, options, terms.sequential, reading, json)
+        return
+    if source is None:
+        request = own_request(network, request, wanted.minimize)
+    route = recorded_route(
+        network, request, options, Terms(terms.protect, terms.sequential), fail, replay, trace
+    )
+    if json:
+        show_json(route)
+    else:
+        show_route(route)
+        if isinstance(route, Rehearsal) and route.id:
+            show_protection(route)
+            if fail:
+                show_recoveries(route.recoveries)
+    if replay:
+        say(f"Open {replay} to watch the agents.")
+    raise Exit(0 if route.status == "found" else 1)
+
+
+def _batch(
+    network: "Network",
+    file: Path,
+    defaults: "Request",
+    options: "Options",
+    sequential: bool,
+    reading: NetworkFlags,
+    json: bool,
+) -> None:
+    from ..agents.routes import find_routes
+    from ..routing.request_file import read_requests
+
+    requests = read_requests(
+        file,
+        network,
+        bounds=defaults.bounds,
+        minimize=defaults.minimize,
+        bandwidth=defaults.bandwidth,
+        avoid=defaults.avoid,
+        encoding=reading.encoding,
+        decimal=reading.decimal,
+    )
+    routes = find_routes(network, requests, options, sequential)
+    if json:
+        for route in routes:
+            show_json(route)
+    else:
+        show_batch(network.metrics, list(with_progress(routes, len(requests), "Routing")))
