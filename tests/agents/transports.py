@@ -1,0 +1,90 @@
+"""Transports for tests: switches that keep their rules, and links that misbehave."""
+
+import random
+
+from macroroute.agents.framed import FramedRuntime
+from macroroute.agents.simulation import Simulation
+
+
+class Switched(Simulation):
+    """Keeps label tables as a switch would, and forwards packets by them alone."""
+
+    def __init__(self, network):
+        super().__init__(network)
+        self.tables = {}
+        self.history = []
+        self.broken_switches = set()
+
+    def apply(self, rule, install, done):
+        def confirm():
+            if install and rule.router in self.broken_switches:
+                return done("table full")
+            key = rule.router, rule.arrives, rule.connection if rule.label is None else rule.label
+            if install:
+                assert rule.label is None or key not in self.tables, "a label is in use twice"
+                self.tables[key] = rule
+            else:
+                self.tables.pop(key, None)
+            self.history.append((rule, install))
+            return done(None)
+
+        self.later(1_000_000, confirm)
+
+    def walk(self, router, connection):
+        """The arcs that a packet takes with its stack on each, or None if it is dropped."""
+        stack, trail = (), []
+        rule = self.tables.get((router, None, connection))
+        while rule is not None:
+            assert len(stack) == rule.depth
+            stack = rule.push + stack[rule.pop :]
+            if rule.leaves is None:
+                assert stack == ()
+                return trail
+            if rule.leaves >> 1 in self.survey.down:
+                return None
+            assert self.network.tails[rule.leaves] == router
+            trail.append((rule.leaves, stack))
+            router = self.network.heads[rule.leaves]
+            rule = self.tables.get((router, rule.leaves, stack[0]))
+        return None
+
+    def is_clean(self):
+        ledgers = [place.ledger for place in self.places.values()]
+        return not self.tables and not any(k.holdings or k.admitted or k._labels for k in ledgers)
+
+
+class Noisy(FramedRuntime, Switched):
+    """Real frames, of which a share is lost, repeated, cut short, garbled or made up."""
+
+    def __init__(self, network, share, seed):
+        super().__init__(network)
+        self.share, self.rng = share, random.Random(seed)
+
+    def transmit(self, arc, frame):
+        rng, frames = self.rng, [frame + bytes(self.rng.randrange(4))]  # Ethernet pads
+        if rng.random() < self.share:
+            spot = rng.randrange(len(frame))
+            garbled = frame[:spot] + bytes([frame[spot] ^ 0x10]) + frame[spot + 1 :]
+            junk = rng.randbytes(rng.randrange(60))
+            frames = rng.choice([[], [frame, frame], [frame[:spot]], [garbled], [junk, frame]])
+        for copy, content in enumerate(frames):
+            latency = int(self.network.latencies[arc >> 1]) + copy * rng.randrange(10**9)
+            self.later(latency, self.receive, arc, content)
+
+
+class Lossy(Switched):
+    """Loses whole waves for good, as a link that has just died would."""
+
+    def __init__(self, network, share, seed):
+        super().__init__(network)
+        self.share, self.rng, self.lost = share, random.Random(seed), 0
+
+    def carry(self, parcel, data, way):
+        if self.rng.random() < self.share:
+            self.lost += 1
+        else:
+            super().carry(parcel, data, way)
+
+
+def together(*procedures):
+    return (yield procedures)
