@@ -1,12 +1,35 @@
 """The options that say how to search. One left out takes its default from `Options`."""
 
+import logging
 from dataclasses import asdict, dataclass
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Option
 
 if TYPE_CHECKING:
     from ..routing.options import Options
+
+# The algorithms that read each option.
+_READERS = {
+    "max_labels": ("exact", "samcra", "tamcra", "mpas"),
+    "k": ("tamcra",),
+    "b": ("mefpa",),
+    "lambda_": ("h-mcop",),
+    "any_path": ("mefpa", "h-mcop"),
+    **dict.fromkeys(["T0", "grad", "I"], ("sa-mcp",)),
+    **dict.fromkeys(["moves", "tenure"], ("tabu",)),
+    **dict.fromkeys(["selector", "T", "prune", "max_waves"], ("macro",)),
+}
+
+
+def _flag(name: str) -> str:
+    return f"-{name}" if len(name) == 1 else f"--{name.rstrip('_').replace('_', '-')}"
+
+
+def _option(name: str, text: str, metavar: str | None = "N") -> Any:
+    """An option of the algorithms other than macro."""
+    text = f"{', '.join(_READERS.get(name, ['exact']))}: {text}"
+    return Option(_flag(name), metavar=metavar, help=text, rich_help_panel="Other algorithms")
 
 
 @dataclass
@@ -54,3 +77,40 @@ class SearchFlags(SelectorFlags):
             "and large networks.",
         ),
     ] = None
+    front: Annotated[bool, _option("front", "list the whole Pareto front.", None)] = False
+    max_labels: Annotated[
+        int | None, _option("max_labels", "stop past N labels (default 5,000,000).")
+    ] = None
+    k: Annotated[int | None, _option("k", "paths kept per router (default 4).")] = None
+    b: Annotated[int | None, _option("b", "degrees of each coefficient (default 7).")] = None
+    lambda_: Annotated[
+        float | None, _option("lambda_", "the exponent of its score (default inf).", "X")
+    ] = None
+    any_path: Annotated[
+        bool, _option("any_path", "seek a feasible path, not a cheap one.", None)
+    ] = False
+    T0: Annotated[float | None, _option("T0", "the first temperature (default 1).", "X")] = None
+    grad: Annotated[
+        float | None, _option("grad", "each pass divides the temperature by X (default 10).", "X")
+    ] = None
+    I: Annotated[int | None, _option("I", "the most iterations (default 3).")] = None  # noqa: E741
+    moves: Annotated[int | None, _option("moves", "the most moves (default 30).")] = None
+    tenure: Annotated[
+        int | None, _option("tenure", "moves for which a dropped link is tabu (default 3).")
+    ] = None
+
+    def options(self) -> "Options":
+        from ..routing.solvers import NAMES
+
+        options = super().options()
+        for name, readers in _READERS.items():
+            value = getattr(self, name)
+            given = value is not None and value is not False
+            if given and options.algorithm in {"macro", *NAMES}.difference(readers):
+                logging.getLogger(__name__).warning(
+                    "%s is for --algorithm %s, so %s ignores it",
+                    _flag(name),
+                    " or ".join(readers),
+                    options.algorithm,
+                )
+        return options

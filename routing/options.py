@@ -1,8 +1,16 @@
 """How to search, as opposed to what for."""
 
-from msgspec import Struct
+import math
+
+from msgspec import Struct, field
 
 from ..topologies.errors import InputError
+
+_LEAST = {
+    **dict.fromkeys(["I", "moves", "tenure"], 0),
+    **dict.fromkeys(["T", "max_waves", "max_labels", "k", "lambda_", "grad"], 1),
+    "b": 2,
+}
 
 
 class Options(Struct, frozen=True, kw_only=True, forbid_unknown_fields=True):
@@ -18,7 +26,31 @@ class Options(Struct, frozen=True, kw_only=True, forbid_unknown_fields=True):
     max_waves: int = 2_000_000
     engine: str = "auto"  # "agents", "compiled", or "auto": compiled for large networks and batches
 
+    # exact, SAMCRA and TAMCRA
+    max_labels: int = 5_000_000
+    front: bool = False  # exact: every non-dominated path, not only the best
+    k: int = 4  # TAMCRA: paths kept per router
+
+    # MEFPA and H_MCOP
+    b: int = 7  # MEFPA: the degrees to which each weight is cared about
+    lambda_: float | None = field(default=None, name="lambda")  # H_MCOP's exponent; None: infinite
+    any_path: bool = False  # seek a feasible path, not a cheap one, as the papers' experiments do
+
+    # SA_MCP
+    T0: float = 1.0  # the first temperature
+    grad: float = 10.0  # what each pass divides the temperature by
+    I: int = 3  # noqa: E741  # the most iterations, of two passes each
+
+    # Tabu search
+    moves: int = 30
+    tenure: int = 3  # the moves for which a dropped link stays tabu
+
     def __post_init__(self) -> None:
-        for name in ("T", "max_waves"):
-            if getattr(self, name) < 1:
-                raise InputError(f"{name} must be 1 or more, not {getattr(self, name)}")
+        for name, least in _LEAST.items():
+            value = getattr(self, name)
+            if value is not None and not value >= least:
+                raise InputError(f"{name.rstrip('_')} must be {least} or more, not {value}")
+        if not 0 < self.T0 < math.inf:
+            raise InputError(f"T0 must be finite and more than 0, not {self.T0}")
+        if self.front and self.algorithm != "exact":
+            raise InputError(f"--front needs --algorithm exact, not {self.algorithm}")
