@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import permutations
+from typing import TYPE_CHECKING
 
 from msgspec import Struct, field
 from msgspec.structs import asdict
@@ -11,7 +12,7 @@ from ..routing.efm import Pair
 from ..routing.macro import selection_for
 from ..routing.options import Options
 from ..routing.request import Problem, Request, limits_of
-from ..routing.result import Labels, Path, Route, route_fields
+from ..routing.result import Labels, Path, Result, Route, route_fields
 from ..routing.solvers import solver
 from ..topologies.errors import InputError, unknown
 from ..topologies.network import Network
@@ -22,6 +23,9 @@ from .records import Rehearsal, Terms
 from .search import aggregate, search
 from .simulation import Simulation
 from .tally import Tally, milliseconds
+
+if TYPE_CHECKING:
+    import networkx as nx
 
 # Up to here the agents answer sooner than the compiled engine can be loaded.
 _AGENTS_UP_TO_ROUTERS = 500
@@ -113,13 +117,26 @@ class BorderPair(Struct):
     paths: list[Path]  # those kept
 
 
-class DomainEFM(Struct):
+class DomainEFM(Result):
     domain: str
     metrics: list[str]
     selector: str
     borders: list[str]
     waves: int
     pairs: list[BorderPair]
+
+    def to_networkx(self) -> "nx.MultiDiGraph[str]":
+        """The border nodes, with an edge for each kept path that carries its `path` and totals."""
+        import networkx as nx
+
+        graph: nx.MultiDiGraph[str] = nx.MultiDiGraph()
+        graph.add_nodes_from(self.borders)
+        graph.add_edges_from(
+            (pair.from_, pair.to, kept.metrics | {"path": kept.path})
+            for pair in self.pairs
+            for kept in pair.paths
+        )
+        return graph
 
 
 def build_efm(

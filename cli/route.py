@@ -20,8 +20,8 @@ if TYPE_CHECKING:
 @grouped
 def command(
     file: NetworkFile,
-    source: Annotated[str | None, Argument(metavar="[SRC]", help="A router's id or label.")] = None,
-    target: Annotated[str | None, Argument(metavar="[DST]", help="Another's.")] = None,
+    source: Annotated[str | None, Argument(metavar="SRC", help="The source's id or label.")] = None,
+    target: Annotated[str | None, Argument(metavar="DST", help="The target's.")] = None,
     *,
     wanted: RequestFlags,
     requests: Annotated[

@@ -1,1 +1,56 @@
-"""Hierarchical QoS routing by mobile agents."""
+"""Hierarchical QoS routing by mobile agents.
+
+The names in `__all__` are the public interface; the modules beneath them may change.
+
+>>> import macroroute
+>>> graph = macroroute.generate("paper-9x9", seed=1)
+>>> macroroute.route(graph, "0.0", "8.8", bounds={"delay": 100}).status
+'found'
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from ._calls import efm, route, route_all
+    from .routing.result import Route
+    from .routing.selectors import Candidates
+    from .topologies.api import draw, generate, info, read, write
+    from .topologies.errors import InputError, LimitError, MachineError, MacrorouteError
+
+__all__ = [
+    "Candidates",
+    "InputError",
+    "LimitError",
+    "MachineError",
+    "MacrorouteError",
+    "Route",
+    "draw",
+    "efm",
+    "generate",
+    "info",
+    "read",
+    "route",
+    "route_all",
+    "write",
+]
+
+# Names are imported on first use, so that the command line starts quickly.
+_HOMES = {
+    "._calls": ("efm", "route", "route_all"),
+    ".routing.result": ("Route",),
+    ".routing.selectors": ("Candidates",),
+    ".topologies.api": ("draw", "generate", "info", "read", "write"),
+    ".topologies.errors": ("InputError", "LimitError", "MachineError", "MacrorouteError"),
+}
+
+if not TYPE_CHECKING:
+
+    def __getattr__(name: str) -> Any:
+        for home, names in _HOMES.items():
+            if name in names:
+                return getattr(import_module(home, __name__), name)
+        raise AttributeError(f"module 'macroroute' has no attribute {name!r}")
+
+    def __dir__() -> list[str]:
+        return __all__

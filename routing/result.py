@@ -3,13 +3,20 @@
 from collections.abc import Sequence
 from typing import Any
 
-from msgspec import Struct, field
+from msgspec import Struct, field, to_builtins
 
 from ..topologies.network import Network
 from .answer import Answer, Status
 from .diagnosis import explain
 from .options import Options
 from .request import Problem
+
+
+class Result(Struct):
+    def to_dict(self) -> dict[str, Any]:
+        """What the command prints with `--json`."""
+        plain: dict[str, Any] = to_builtins(self)
+        return plain
 
 
 class Path(Struct):
@@ -43,7 +50,9 @@ class Phase(Struct):
     ms: float  # from the first being sent to the last arriving
 
 
-class Route(Struct, kw_only=True):
+class Route(Result, kw_only=True):
+    """The answer to a request. Without a path, the lists are empty."""
+
     status: Status
     reason: str | None = None  # why there is no path
     source: str
