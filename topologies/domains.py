@@ -8,12 +8,13 @@ Ends = Sequence[tuple[int, int]]
 
 
 def neighbours(size: int, ends: Iterable[tuple[int, int]]) -> list[list[int]]:
-    """By router, whatever the direction, without repeats or self-loops."""
-    peers: list[dict[int, None]] = [{} for _ in range(size)]
+    """By router, in order, whatever the direction, without repeats or self-loops."""
+    peers: list[set[int]] = [set() for _ in range(size)]
     for a, b in ends:
         if a != b:
-            peers[a][b] = peers[b][a] = None
-    return [list(row) for row in peers]
+            peers[a].add(b)
+            peers[b].add(a)
+    return [sorted(row) for row in peers]
 
 
 def components(size: int, ends: Iterable[tuple[int, int]]) -> list[int]:

@@ -76,7 +76,7 @@ def _figure(network: Network, stops: list[int]) -> Figure:
     for number in named:
         router = network.routers[number]
         name = str(router.attrs.get("label") or router.id)
-        _text(axes, points[number] - (0, 0.2), name, max(5, unit / 5.2), _INK, "top")
+        _text(axes, points[number] - (0, 0.2), name, max(5.5, unit / 4.6), _INK, "top")
     _legend(axes, network, stops)
     return figure
 
@@ -93,10 +93,8 @@ def _domains(axes: Axes, network: Network, points: Floats, unit: float) -> None:
             rim = own[(own @ compass.T).argmax(axis=0)] + compass * (0.3 + PADDING * level)
             outlines.append(rim)
             if len(names) <= _MOST_LABELS:
-                size, colour = (
-                    max(6, unit / 4.4) + 2 * (level - 1),
-                    _COLOURS[domain % len(_COLOURS)],
-                )
+                size = float(np.clip(unit * len(own) ** 0.5 / 8, max(6, unit / 4.4), 18))
+                colour = _COLOURS[domain % len(_COLOURS)]
                 shade = matplotlib.colors.to_hex(0.7 * colour) if level == 1 else _INK
                 _text(axes, rim[rim[:, 1].argmax()], name, size, shade, "center", "bold")
         colours = _COLOURS[np.arange(len(names)) % len(_COLOURS)] if level == 1 else [(0.5,) * 3]

@@ -188,15 +188,16 @@ def _separate(points: Points, radii: Floats) -> Points:
     points = points + 0.01 * _spiral(size)  # discs on one spot need a direction to part in
     needed = radii[:, None] + radii
     np.fill_diagonal(needed, 0)
-    for _ in range(200):
+    for _ in range(100 if size < 60 else 30):
         between = points[:, None] - points
-        distance = np.maximum(abs(between), 1e-9)
-        crowding = float((needed / distance).max())
-        if crowding <= 1:
+        crowding = needed / np.maximum(abs(between), 1e-9)
+        if crowding.max() <= 1:
             return points
-        points = points + (np.maximum(1.1 * needed / distance - 1, 0) * between).sum(axis=1) / 2
-    distance = np.maximum(abs(points[:, None] - points), 1e-9)
-    return points * max(1, float((needed / distance).max()))
+        a, b = np.nonzero(crowding > 0.95)
+        points = points + _sums(a, (1.1 * crowding[a, b] - 1) * between[a, b] / 2, size)
+        points *= 1 + min(0.2, 0.02 * len(a) / size)  # a crowd needs room more than shoving
+    crowding = needed / np.maximum(abs(points[:, None] - points), 1e-9)
+    return points * max(1, float(crowding.max()))
 
 
 def _on_grid(points: Points) -> Points:
