@@ -160,13 +160,13 @@ def test_only_a_domain_whose_state_changed_is_recomputed():
     network = nested(*TABLE_I["paper-9x9"], seed=1)
     bench = Bench(network)
 
-    def built():
-        result = bench.connect("0.0", "8.8", 60, precomputed=True)
+    def built(**bounds):
+        result = bench.connect("0.0", "8.8", 60, bounds=bounds, precomputed=True)
         bench.run(bench.connections.disconnect(result.id))
         return result.details["efms_built"], result.details["efms_reused"]
 
     assert built() == (9, 0)
-    assert built() == (0, 9)
+    assert built(cost=99) == (0, 9)
     link = next(k for k in network.links if {k.source // 9, k.target // 9} == {4})
     bench.connect(
         network.routers[link.source].id, network.routers[link.target].id, 50, bounds={"hops": 1}
