@@ -11,10 +11,11 @@ from ..topologies.formats.draft import located
 from ..topologies.formats.table import Table, read_table
 from ..topologies.formats.text import read_text
 from ..topologies.network import Network
-from ..topologies.quantities import UNITS, quantity, weight, worth
+from ..topologies.quantities import kind_of, quantity, weight
 from .request import Request
 
-_COLUMNS = ("source", "target", "minimize", "minimise", "bandwidth", "avoid")
+_BANDWIDTHS = ("bandwidth", "min_bandwidth")
+_COLUMNS = ("source", "target", "minimize", "minimise", "avoid", *_BANDWIDTHS)
 
 
 def read_requests(
@@ -72,15 +73,16 @@ class _RowReader:
                 bounds[metric] = self._amount(row, column, metric)
                 if bounds[metric] == math.inf:
                     del bounds[metric]
+        bandwidth = self.defaults.bandwidth
+        for column in row.keys() & _BANDWIDTHS:
+            bandwidth = self._amount(row, column, "bandwidth")
         minimize = row.get("minimize") or row.get("minimise")
         return Request(
             source,
             target,
             bounds,
             self._metric(minimize) if minimize else self.defaults.minimize,
-            self._amount(row, "bandwidth", "bandwidth")
-            if "bandwidth" in row
-            else self.defaults.bandwidth,
+            bandwidth,
             _srlgs(row["avoid"]) if "avoid" in row else self.defaults.avoid,
         )
 
@@ -102,10 +104,9 @@ class _RowReader:
         self.network.weights(metric)  # says why, if it is none
         return metric
 
-    def _amount(self, row: dict[str, str], column: str, kind: str) -> float:
+    def _amount(self, row: dict[str, str], column: str, metric: str) -> float:
+        kind, unit = kind_of(metric), self.table.unit(column, metric)
         with located(column, " "):
-            symbol = self.table.units.get(column)
-            unit = worth(symbol, kind) if symbol and kind in UNITS else 1.0
             amount = quantity(row[column], kind, unit, self.table.decimal)
             return amount if amount == math.inf else weight(amount, kind)
 

@@ -6,8 +6,8 @@ from .errors import LimitError
 LIMITS = {
     "bytes": 64 * 2**20,  # after decompression
     "routers": 250_000,
-    "links": 1_000_000,
-    "values": 5_000_000,  # numbers, strings, cells or elements, with every alias expanded
+    "links": 500_000,
+    "values": 4_000_000,  # numbers, strings, cells or elements, with every alias expanded
     "levels of nesting": 32,
     "levels of domains": 16,
     "link attributes": 256,  # distinct names

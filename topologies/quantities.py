@@ -34,6 +34,15 @@ UNITS = {
     "loss": {"%": 0.01, "percent": 0.01, "pct": 0.01, "‰": 0.001, "ppm": 1e-6},
     "length": {"m": 1e-3, "km": 1.0, "mi": 1.609344, "miles": 1.609344},
 }
+# The names under which files state what we know, in any letter case, the preferred one first.
+SYNONYMS = {
+    "cost": ("cost", "weight"),
+    "delay": ("delay", "latency"),
+    "loss": ("loss",),
+    "bandwidth": ("bandwidth", "capacity", "bw"),
+    "srlg": ("srlg", "srlgs"),
+    "length": ("length", "distance", "dist"),
+}
 _EXAMPLES = {"delay": "us, ms or s", "bandwidth": "kbit/s, Mbit/s or Gbit/s", "loss": "%"}
 _QUANTITY = re.compile(
     r"([$€£]?) ?([+-]?(?:\d(?:[\d.,'’]| (?=\d{3}))*|[.,]\d+))([eE][+-]?\d+)? ?([^\d\s.,+-]\D*)?"  # noqa: RUF001
@@ -118,6 +127,21 @@ def split_unit(text: str, decimal: str | None = None) -> tuple[float, str]:
 
 def looks_numeric(text: str) -> bool:
     return _match(text) is not None
+
+
+def mostly_numeric(values: Iterable[Any]) -> bool:
+    """Is an attribute meant as a number, where it is given at all?"""
+    votes = [
+        looks_numeric(value) if isinstance(value, str) else isinstance(value, Real)
+        for value in values
+        if value is not None and not isinstance(value, bool)
+    ]
+    return 2 * sum(votes) >= len(votes) > 0
+
+
+def kind_of(name: str) -> str:
+    """What a name stands for: `Latency` is a delay."""
+    return next((kind for kind, names in SYNONYMS.items() if name.casefold() in names), name)
 
 
 def decimal_mark(cells: Iterable[str]) -> str | None:

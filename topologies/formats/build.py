@@ -87,6 +87,13 @@ def _number_routers(draft: Draft) -> dict[str, int]:
                 f"{draft.node_place(number)}: the router id {brief(name)} is repeated; "
                 f"it is first at {draft.node_place(numbers[name])}"
             )
+    for number, node in enumerate(draft.nodes):
+        if numbers.get(label := _name(node.get("label")), number) != number:
+            draft.notes.append(
+                f"{draft.node_place(number)}: the label {brief(label)} is another router's id; "
+                "where a name is both, the id wins"
+            )
+            break
     return numbers
 
 

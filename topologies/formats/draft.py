@@ -39,7 +39,6 @@ class Draft:
     # In our own formats every number that all links carry is a metric. Other formats carry
     # numbers that mean something else, so there only the well-known names count.
     foreign: bool = False
-    textual: bool = False  # numbers come as text
     decimal: str | None = None
     units: dict[str, float] = field(default_factory=dict)  # attribute: what a bare 1 is worth
     guesses: dict[str, str] = field(default_factory=dict)  # metric: a note, void once overridden

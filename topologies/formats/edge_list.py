@@ -7,11 +7,10 @@ from typing import Any
 
 from ..errors import InputError
 from ..network import Network
-from ..quantities import UNITS, brief, worth
-from .draft import Draft, Reading, Record, located, plural
-from .metrics import SYNONYMS
+from ..quantities import UNITS, brief, kind_of
+from .draft import Draft, Reading, Record, plural
 from .node_link import incidental_numbers, json_text, to_document
-from .table import Table, as_text, read_table
+from .table import as_text, read_table
 
 _ENDS = ("source", "target")
 _OF_ROUTERS = ("domain", "label")  # as the columns source_domain, target_label and so on
@@ -21,7 +20,13 @@ _ANSWERS |= dict.fromkeys(("false", "no", "n", "0", "falsch", "faux", "undirecte
 
 def read_edge_list(text: str, reading: Reading) -> Draft:
     table = read_table(text, reading.decimal)
-    draft = Draft(textual=True, decimal=table.decimal, units=_units(table))
+    units = {column: table.unit(column, column) for column in table.units}
+    draft = Draft(decimal=table.decimal, units=units)
+    draft.notes += [
+        f"{column} is converted from {table.units[column]} to ms"
+        for column, unit in units.items()
+        if unit != 1 and kind_of(column) not in UNITS
+    ]
     nodes: dict[str, Record] = {}
     one_way = []
     for line, row in table.rows:
@@ -45,16 +50,6 @@ def read_edge_list(text: str, reading: Reading) -> Draft:
     if not draft.directed and pairs and all((b, a) in pairs and a != b for a, b in pairs):
         draft.notes.append("every link is listed both ways: read as parallel links (--directed)")
     return draft
-
-
-def _units(table: Table) -> dict[str, float]:
-    """Units in the headings count for what we know. Any other metric stays in the user's own."""
-    units = {}
-    for kind in UNITS:
-        for column in set(SYNONYMS[kind]) & set(table.units):
-            with located(f"the heading {column!r}", " "):
-                units[column] = worth(table.units[column], kind)
-    return units
 
 
 def _describe(node: Record, row: dict[str, str], end: str, line: int) -> None:

@@ -11,19 +11,20 @@ from ..errors import InputError, unknown
 from ..geometry import sites
 from ..limits import check_limit
 from ..network import Link
-from ..quantities import UNITS, brief, looks_numeric, quantity, split_unit, weight
+from ..quantities import (
+    SYNONYMS,
+    UNITS,
+    brief,
+    kind_of,
+    looks_numeric,
+    mostly_numeric,
+    quantity,
+    split_unit,
+    weight,
+)
 from .draft import Draft, Reading, located, plural
 
 KM_PER_MS = 200  # light in fibre
-# The names under which files state what we know, in any letter case, the preferred one first.
-SYNONYMS = {
-    "cost": ("cost", "weight"),
-    "delay": ("delay", "latency"),
-    "loss": ("loss",),
-    "bandwidth": ("bandwidth", "capacity", "bw"),
-    "srlg": ("srlg", "srlgs"),
-    "length": ("length", "distance", "dist"),
-}
 NEVER_METRICS = frozenset({"source", "target", "id", "key", "label", "name", "hops"})
 
 _Column = list[Any]  # by link; None where a link has no value
@@ -36,11 +37,13 @@ class LinkReader:
         self.draft, self.reading, self.ends = draft, reading, ends
         names = dict.fromkeys(name for edge in draft.edges for name in edge)
         check_limit("link attributes", len(names))
+        check_limit("values", len(names) * len(ends))
         self.names = [name for name in names if name not in ("source", "target")]
         self.consumed = {"source", "target"}  # the rest stays with the link as attributes
         self.incidental = set(draft.graph.pop("not_metrics", ())) | NEVER_METRICS
         self.units = {kind: _unit(kind, text) for kind, text in reading.units.items()}
         self.metrics: dict[str, _Column] = {}
+        self._note = draft.notes.append
         self._check_options()
 
     def _check_options(self) -> None:
@@ -62,6 +65,8 @@ class LinkReader:
         self._delay()
         if loss := self._stated("loss"):
             self.metrics["loss"] = loss
+            if missing := loss.count(None):
+                self._note(f"no loss on {self._some(missing)}: assumed 0 (--assume loss=VALUE)")
         bandwidths, srlgs = self._bandwidths(), self._srlgs()
         self._other_metrics()
         overridden = {*self.reading.use, *self.units}
@@ -86,7 +91,7 @@ class LinkReader:
         return None
 
     def _raw(self, attribute: str) -> _Column:
-        if attribute == "hops":
+        if attribute == "hops" and attribute not in self.names:
             return [1] * len(self.ends)
         values = [edge.get(attribute) for edge in self.draft.edges]
         return [None if type(value) is str and not value.strip() else value for value in values]
@@ -114,14 +119,17 @@ class LinkReader:
         """A metric as the file states it, filled up with what the user said to assume."""
         attribute, values = self._attribute(metric), None
         if attribute is not None:
-            values = self._parse(attribute, metric)
-            if attribute.casefold() == metric or metric == "bandwidth":
+            # Cost has no units of its own, so with --use cost=delay it takes those of delay.
+            values = self._parse(attribute, kind_of(attribute if metric == "cost" else metric))
+            if attribute.casefold() == metric:
                 self.consumed.add(attribute)
-            elif metric not in self.reading.use:
-                self.draft.notes.append(f"{metric} is {attribute!r} (--use {metric}=ATTRIBUTE)")
+            elif self.draft.foreign or metric == "bandwidth":
+                self.incidental.add(attribute)
+            if attribute.casefold() != metric and metric not in self.reading.use:
+                self._note(f"{metric} is {attribute!r} (--use {metric}=ATTRIBUTE)")
         if metric in self.reading.assume:
             with located(f"--assume {metric}", " "):
-                fill = weight(self.reading.assume[metric], metric)
+                fill = weight(self.reading.assume[metric], kind_of(metric))
             return [fill if value is None else value for value in values or [None] * len(self.ends)]
         return values
 
@@ -138,7 +146,7 @@ class LinkReader:
         if missing := costs.count(None):
             if missing < len(costs) and not self.draft.foreign:
                 raise InputError(self._gap("cost", costs))
-            self.draft.notes.append(
+            self._note(
                 f"no cost on {self._some(missing)}: assumed 1 "
                 "(--assume cost=VALUE, --use cost=ATTRIBUTE)"
             )
@@ -164,7 +172,7 @@ class LinkReader:
                 how = f"assumed {usual:g} ms"
             elif left:
                 how += f", and the median of {usual:g} ms for {plural(left, 'link')} without one"
-            self.draft.notes.append(f"no delay on {self._some(missing)}: {how} (--assume delay=MS)")
+            self._note(f"no delay on {self._some(missing)}: {how} (--assume delay=MS)")
             delays = [usual if delay is None else delay for delay in delays]
         self.metrics["delay"] = delays
 
@@ -172,7 +180,7 @@ class LinkReader:
         """By link, in km, and where they come from."""
         if attribute := self._attribute("length"):
             try:
-                return self._parse(attribute, "length"), f"{attribute!r} in km"
+                return self._parse(attribute, "length"), f"the lengths in {attribute!r}"
             except InputError:
                 pass  # such as length = "long": not ours to refuse
         places = sites(self.draft.nodes)
@@ -192,7 +200,7 @@ class LinkReader:
         values = self._stated("bandwidth") or [None] * len(self.ends)
         missing = values.count(None)
         if missing and (self.draft.foreign or missing < len(values)):
-            self.draft.notes.append(
+            self._note(
                 f"no bandwidth on {self._some(missing)}: unlimited (--assume bandwidth=MBIT)"
             )
         return [math.inf if value is None else value for value in values]
@@ -220,33 +228,27 @@ class LinkReader:
                 if None in values:
                     raise InputError(self._gap(metric, values))
         taken = {*self.consumed, *self.metrics, *self.incidental, *SYNONYMS} - {"length"}
-        spare = [name for name in self.names if name not in taken and self._numeric(name)]
+        spare = [
+            name for name in self.names if name not in taken and mostly_numeric(self._raw(name))
+        ]
+        if any(edge.get("hops", 1) not in (1, "1") for edge in self.draft.edges):
+            self._note("hops is always 1 a link; to use the file's, give --use NAME=hops")
         if not self.draft.foreign:
             for name in spare:
                 self._own_metric(name)
-        elif spare := [n for n in spare if n not in asked and None not in self._raw(n)]:
-            self.draft.notes.append(f"not taken as metrics: {', '.join(spare)} (--use NAME)")
-
-    def _numeric(self, name: str) -> bool:
-        """Is it meant as a number on most of the links that have it?"""
-        values = [value for value in self._raw(name) if value is not None]
-        numbers = [v for v in values if isinstance(v, Real) and not isinstance(v, bool)]
-        texts = [v for v in values if self.draft.textual and type(v) is str and looks_numeric(v)]
-        return 2 * (len(numbers) + len(texts)) >= len(values) > 0
+        elif spare := [n for n in spare if all(isinstance(v, Real) for v in self._raw(n))]:
+            self._note(f"not taken as metrics: {', '.join(spare)} (--use NAME)")
 
     def _own_metric(self, name: str) -> None:
         """A flaw in a metric of the user's own stops only the requests that name it."""
         try:
-            values = self._parse(name, self._kind(name))
+            values = self._parse(name, kind_of(name))
         except InputError as error:
-            self.draft.notes.append(f"{error}, so {name} is not a metric")
+            self._note(f"{error}, so {name} is not a metric")
             return
         if None in values:
-            self.draft.notes.append(self._gap(name, values))
+            self._note(self._gap(name, values))
         self.metrics[name] = values
-
-    def _kind(self, name: str) -> str:
-        return "length" if name.casefold() in SYNONYMS["length"] else name
 
 
 def _unit(kind: str, text: str) -> float:

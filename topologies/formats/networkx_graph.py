@@ -1,7 +1,6 @@
 """To and from NetworkX graphs."""
 
 import logging
-from collections import defaultdict
 from typing import TYPE_CHECKING, Any, TypeAlias
 
 from ..errors import InputError
@@ -52,11 +51,11 @@ def from_networkx(graph: Graph, **options: Any) -> Network:
         raise InputError(f"expected a file name or a NetworkX graph, not {type(graph).__name__}")
     edges: Any = graph.edges
     known = [ends for ends in getattr(graph, _ORDER, ()) if graph.has_edge(*ends)]
-    seen = defaultdict(bool, {id(edges[ends]): True for ends in known})
-    order = known + [ends for ends in edges if not seen[id(edges[ends])]]
+    seen = {id(edges[ends]) for ends in known}
+    order = known + [ends for ends in edges if id(edges[ends]) not in seen]
     draft = Draft(
         [_record(attrs, id=node) for node, attrs in graph.nodes(data=True)],
-        [_record(edges[ends], source=ends[0], target=ends[1]) for ends in order],
+        [_edge(edges[ends], *ends) for ends in order],
         _record(graph.graph),
         graph.is_directed(),
     )
@@ -65,6 +64,11 @@ def from_networkx(graph: Graph, **options: Any) -> Network:
     for note in draft.notes:
         logging.getLogger(__name__).info("the graph: %s", note)
     return network
+
+
+def _edge(attrs: dict[Any, Any], source: object, target: object, key: object = 0) -> dict[str, Any]:
+    named = {"key": key} if isinstance(key, str) else {}  # a number is only NetworkX's count
+    return _record(attrs, source=source, target=target, **named)
 
 
 def _record(attrs: dict[Any, Any], **names: object) -> dict[str, Any]:

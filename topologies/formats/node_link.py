@@ -2,7 +2,7 @@
 
 import json
 import math
-from numbers import Real
+from collections import defaultdict
 from typing import Any
 
 import msgspec
@@ -10,6 +10,7 @@ import msgspec
 from ..errors import InputError
 from ..limits import LIMITS, check_limit
 from ..network import Link, Network, Router
+from ..quantities import mostly_numeric
 from .build import FORMAT_VERSION, check_version
 from .draft import Draft, Record
 from .metrics import NEVER_METRICS
@@ -115,9 +116,11 @@ def to_document(network: Network) -> Record:
 
 def incidental_numbers(network: Network) -> list[str]:
     """The link attributes that would turn into metrics when the file is read again."""
-    pairs = (pair for link in network.links for pair in link.attrs.items())
-    names = {name for name, value in pairs if isinstance(value, Real) and type(value) is not bool}
-    return sorted(names - NEVER_METRICS)
+    columns = defaultdict(list)
+    for link in network.links:
+        for name, value in link.attrs.items():
+            columns[name].append(value)
+    return sorted(name for name in columns.keys() - NEVER_METRICS if mostly_numeric(columns[name]))
 
 
 def _node(router: Router) -> Record:

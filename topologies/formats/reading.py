@@ -83,39 +83,40 @@ def _read_json(text: str) -> Draft:
 _SIGNATURES: list[tuple[str, Callable[[str], Draft]]] = [
     (r'\{\s*("|\}|$)|\[\s*([\[{"\]\d]|$)', _read_json),
     (r"<", _read_xml),
-    (r"GRAPH \(", read_alt),
+    (r"GRAPH\s*\(", read_alt),
     (r"(\*.*\n)*\* GraphBase graph", read_gb),
-    (r"Topology: ?\(|Nodes: ?\( ?\d+ ?\)", read_brite),
-    (r"\?SNDlib|(META|NODES) \(\s*\n", sndlib.read_native),
+    (r"Topology:\s*\(|Nodes:\s*\(\s*\d+\s*\)", read_brite),
+    (r"\?SNDlib|(META|NODES)\s*\(\s*\n", sndlib.read_native),
     (r"NODES\s+\d+\s*(\n|$)", read_repetita),
     (r"((Creator|Version|comment)\s.*\n)*graph\s*\[", read_gml),
-    (
-        r"---\s*(\n|\{)|%YAML|\{|(.*\n)*?[\"']?(nodes|edges|links|directed)[\"']? *:( |\n|$)",
-        read_yaml,
-    ),
 ]
+_YAML = re.compile(
+    r"""\A---\s|\A%YAML|^["']?(nodes|edges|links|directed)["']?\s*:(\s|$)""", re.MULTILINE
+)
+_THREE_COLUMNS = re.compile(r"\S+[^\S\n]+\S+[^\S\n]+([-+.,\deE]+|nan|inf)\n", re.IGNORECASE)
 
 
 def _parse(text: str, path: Path, reading: Reading) -> Draft:
     lines = (line.strip() for line in text[:_HEAD].split("\n"))
     head = "".join(f"{line}\n" for line in lines if line and not line.startswith("#"))
+    suffix = path.suffix.lower()
+    is_yaml = suffix in (".yaml", ".yml")  # which may start just as JSON does
     for signature, reader in _SIGNATURES:
-        # A title above a table may say anything, such as "Links: 14".
-        if re.match(signature, head, re.IGNORECASE) and (
-            reader is not read_yaml or head[0] == "{" or not is_table(text)
-        ):
-            return reader(text)
-    if is_table(text):
+        if re.match(signature, head, re.IGNORECASE):
+            return read_yaml(text) if is_yaml and reader is _read_json else reader(text)
+    if is_table(text):  # before YAML, since a title may say "Links: 14"
         return read_edge_list(text, reading)
     if _is_rcsp(head, path):
         return read_rcsp(text)
-    if re.match(r"(geo|hier|ts)( +-?\d+){1,2}\n", head):
+    if re.match(r"(geo|hier|ts)(\s+-?\d+){1,2}\n", head):
         raise InputError("this is a GT-ITM parameter file; use: macroroute generate --itm FILE")
-    if re.match(r"\S+[ \t]+\S+[ \t]+([-+.,\deE]+|nan|inf)\n", head, re.IGNORECASE):
-        return read_rocketfuel(text, path, reading)
-    if path.suffix.lower() in (".yaml", ".yml"):
+    if suffix == ".json":  # from here on the content is flawed or bare, and the suffix helps
+        return _read_json(text)
+    if is_yaml or _YAML.search(head) or head.startswith("{"):
         return read_yaml(text)
-    if path.suffix.lower() in (".csv", ".tsv"):
+    if _THREE_COLUMNS.match(head) and suffix != ".csv":
+        return read_rocketfuel(text, path, reading)
+    if suffix in (".csv", ".tsv"):
         return read_edge_list(text, reading)
     raise InputError(
         "not a format that macroroute reads: node-link JSON or YAML, CSV with the columns source "

@@ -34,8 +34,10 @@ def read_rocketfuel(text: str, path: Path, reading: Reading) -> Draft:
             draft.notes.append(f"{_KINDS[other]} is from {twin.name}")
         else:
             draft.notes.append(f"{twin.name} is not beside it")
+            if draft.directed and not both_ways:
+                draft.notes.append("some arcs have no way back; is the file cut short?")
     draft.imply_nodes()
-    for node in draft.nodes:
+    for node in draft.nodes if match or ".intra" in path.suffixes else ():
         if place := node["id"].rstrip("0123456789").replace("+", " "):
             node["pop"] = place  # the point of presence
     return draft

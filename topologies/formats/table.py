@@ -9,7 +9,8 @@ from itertools import islice
 
 from ..errors import InputError
 from ..limits import check_limit
-from ..quantities import UNITS, brief, decimal_mark
+from ..quantities import UNITS, brief, decimal_mark, kind_of, worth
+from .draft import located
 from .lines import each_line
 
 _DELIMITERS = ",;\t| "
@@ -22,12 +23,14 @@ _ENDS = [
     ("src", "dest"),
     ("from", "to"),
     ("origin", "destination"),
+    ("source_node", "target_node"),
+    ("from_node", "to_node"),
     ("node1", "node2"),
     ("node_1", "node_2"),
     ("node_a", "node_b"),
     ("u", "v"),
 ]
-_NAMES = re.compile(r"source|target|(source_|target_)?(domain|label)|id|key|name|srlgs?")
+_NAMES = re.compile(r"source|target|(source_|target_)?(domain|label)|id|key|name|srlgs?|avoid")
 _BRACKETS = re.compile(r"(.+?)_?[(\[](?:in_)?(.+)[)\]]")
 # A spreadsheet runs a cell that starts like this, unless an apostrophe comes first.
 _FORMULA = re.compile(r"'*[=+\-@\t\r]")
@@ -41,6 +44,16 @@ class Table:
     units: dict[str, str]  # column: the unit that its heading names
     rows: list[tuple[int, dict[str, str]]]  # the line, and the cells that are not empty
     decimal: str | None  # as `quantity` takes it
+
+    def unit(self, column: str, metric: str) -> float:
+        """What a bare 1 in this column is worth. A heading such as `price (EUR)` only informs."""
+        symbol, kind = self.units.get(column, ""), kind_of(metric)
+        if not symbol or (
+            kind not in UNITS and (kind == "cost" or symbol.casefold() not in UNITS["delay"])
+        ):
+            return 1.0
+        with located(f"the heading {column!r}", " "):
+            return worth(symbol, kind)
 
 
 def is_table(text: str) -> bool:
@@ -59,7 +72,7 @@ def read_table(text: str, decimal: str | None = None) -> Table:
     cells = _rows(text, start, delimiter)
     line, header = next(cells)
     columns, units = _columns(header, line)
-    rows = []
+    rows, short = [], []
     for line, row in cells:
         if not any(row) or row == header or (row[0].startswith("#") and not any(row[1:])):
             continue
@@ -72,6 +85,10 @@ def read_table(text: str, decimal: str | None = None) -> Table:
         if record:
             rows.append((line, record))
             check_limit("links", len(rows))
+            short += [line] * (len(row) < len(columns))
+    # Some programs drop a row's empty last cells, but then they end its line.
+    if len(rows) > 1 and short == [rows[-1][0]] and not text.endswith("\n"):
+        raise InputError(f"line {short[0]}: the file is cut short: its last row lacks cells")
     numeric = [name for name in columns if name and not _NAMES.fullmatch(name)]
     decimal = decimal or decimal_mark(row.get(name, "") for _, row in rows for name in numeric)
     # Semicolons come from the countries where 1.234 may well be a thousand.
@@ -83,7 +100,7 @@ def _find_header(text: str) -> tuple[int, str] | None:
     lines = (line[:10_000] for line in islice(each_line(text), _MOST_TITLE_LINES))
     spaced = None
     for number, line in enumerate(lines):
-        for delimiter in _DELIMITERS:
+        for delimiter in _DELIMITERS if re.search(r"[^\W\d]", line) else ():
             cells = next(csv.reader([line], delimiter=delimiter, skipinitialspace=True))
             names = [_heading(cell)[0] for cell in cells]
             if _ends(names):
@@ -138,10 +155,9 @@ def _heading(cell: str) -> tuple[str, str]:
     if match := _BRACKETS.fullmatch(text[:200]):
         return match[1].casefold(), match[2].replace("_", " ")
     name, _, unit = text.rpartition("_")
-    kinds = {"latency": "delay", "capacity": "bandwidth", "bw": "bandwidth"}
-    kind = name.casefold().removeprefix("max_")
-    if unit.casefold() in UNITS.get(kinds.get(kind, kind), ()):
-        return name.casefold(), unit
+    name = name.casefold()
+    if unit.casefold() in UNITS.get(kind_of(name.removeprefix("max_")), ()):
+        return name, unit
     return text.casefold(), ""
 
 

@@ -55,15 +55,7 @@ def _decode(data: bytes, encoding: str | None, notes: list[str]) -> str:
         try:
             return data.decode()
         except UnicodeDecodeError as error:
-            declared = _DECLARED.match(data)
-            if declared and not declared[1].lower().startswith(b"utf"):
-                encoding = declared[1].decode()
-            elif error.reason == "unexpected end of data" and not data[: error.start].isascii():
-                encoding = "utf-8"  # cut short, which the error below says
-            else:
-                encoding = "cp1252"
-                line = data.count(b"\n", 0, error.start) + 1
-                notes.append(f"line {line} is not UTF-8; read as Windows-1252 (--encoding NAME)")
+            encoding = _code_page(data, error, notes)
     try:
         return data.decode(encoding)
     except UnicodeDecodeError as error:
@@ -72,6 +64,24 @@ def _decode(data: bytes, encoding: str | None, notes: list[str]) -> str:
         raise InputError(f"byte {error.start}: {cause}") from None
     except (LookupError, UnicodeError):
         raise InputError(f"unknown encoding {encoding!r}; try utf-8, cp1250 or cp1251") from None
+
+
+def _code_page(data: bytes, error: UnicodeDecodeError, notes: list[str]) -> str:
+    """The encoding of a file that is not UTF-8: the one it declares, else the West's."""
+    declared = _DECLARED.match(data)
+    if declared and not declared[1].lower().startswith(b"utf"):
+        return declared[1].decode()
+    line = data.count(b"\n", 0, error.start) + 1
+    if not data.decode(errors="ignore").isascii():
+        if error.reason == "unexpected end of data":
+            raise InputError(f"line {line}: the file is cut short")
+        raise InputError(f"line {line} is not UTF-8, though other text is; give --encoding NAME")
+    if re.search(rb"[\x80-\xff]{4}", data):  # no Western word has so many accents in a row
+        raise InputError(
+            f"line {line} is not UTF-8 or Western text; give --encoding NAME, such as cp1251"
+        )
+    notes.append(f"line {line} is not UTF-8: read as Windows-1252 (--encoding NAME)")
+    return "cp1252"
 
 
 def _marked(data: bytes) -> str | None:

@@ -42,7 +42,7 @@ class Element(Struct, gc=False):
 
 
 def parse_xml(text: str) -> Element:
-    check_limit("values", text.count("<") + text.count("="))
+    check_limit("values", 2 * (text.count("<") - text.count("</")) + text.count("="))
     parser = expat.ParserCreate("utf-8")
     stack: list[tuple[Element, list[str]]] = [(Element("", {}, 0, []), [])]
 

@@ -1,6 +1,5 @@
 """Generated networks. One name, seed and degree always give one network."""
 
-import importlib
 import math
 import os
 import re
@@ -10,6 +9,7 @@ from ..limits import check_limit
 from ..network import Network
 from .flat import random_flat
 from .itm import from_parameters
+from .mpas import mesh
 from .paper import TABLE_I, links_per_level, nested
 
 __all__ = ["PRESETS", "generate", "random_flat"]
@@ -59,7 +59,7 @@ def _named(name: str, seed: int, degree: float | None, weights: int | None) -> N
     elif name == "mpas-8x8":
         if degree is not None:
             raise InputError("mpas-8x8 is a fixed mesh, so it takes no --degree")
-        network = importlib.import_module(".mpas", __name__).mesh(seed)
+        network = mesh(seed)
     elif name in TABLE_I and degree is None:
         network = nested(*TABLE_I[name], seed)
     else:

@@ -124,7 +124,7 @@ def _flat(size: int, links: int, rng: random.Random) -> _Edges:
     for position in range(links):
         edges.append((ring[position - 1], ring[position]) if position < size else strangers())
         join(*edges[-1])
-    for _ in range(4 * links if links < _most(size) else 0):
+    for _ in range(4 * min(links, 20 * (_most(size) - links))):  # a dense graph has little room
         position = rng.randrange(links)
         (a, b), (c, d) = edges[position], strangers()
         if min(len(peers[end]) + (end in (c, d)) for end in (a, b)) > 2:
