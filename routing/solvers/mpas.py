@@ -1,0 +1,110 @@
+"""MPAS (Hua, Wu and Wang, 2006): SEARCH joins paths from the tables that PRECOMPUTE made.
+
+A route that climbs to layer m has 2m-1 segments: out of the source's domain in each layer, across
+the common domain, and down to the target.
+"""
+
+import itertools
+from typing import NamedTuple
+
+import numpy as np
+
+from ...topologies.network import Floats, Ints, Network
+from ..answer import Answer, without_loops
+from ..kernels import kernel
+from ..options import Options
+from ..request import Problem
+from . import exact
+from .graph import Flags, Graph, one_way
+from .memo import Memo
+from .mpas_astar import ragged
+from .mpas_tables import Tables, check_pairs
+
+
+class _Menu(NamedTuple):
+    """The table entries that could serve one source and target, as the links of a graph in which
+    every way from node 0 to the last node is a whole route."""
+
+    forward: Graph
+    backward: Graph
+    entries: Ints  # a row each: layer, domain, link, and the routers at its ends
+    first: Ints  # entry e crosses `arcs[first[e]:first[e + 1]]`
+    arcs: Ints
+
+
+_tables: Memo[Tables] = Memo(16)
+_menus: Memo[_Menu] = Memo(2**28, lambda menu: 140 * len(menu.first) + menu.arcs.nbytes + 2000)
+
+
+def tables(network: Network, metric: str = "cost") -> Tables:
+    """The tables of least `metric`, shared by every request whatever links it closes."""
+    return _tables.get(network, metric, lambda: Tables(network, metric))
+
+
+def solve(problem: Problem, options: Options) -> Answer:
+    network, metric = problem.network, problem.request.minimize
+    ends = problem.source, problem.target
+    menu = _menus.get(network, (metric, *ends), lambda: _menu(tables(network, metric), *ends))
+    usable, weights, candidates = _price(
+        menu.forward, menu.first, menu.arcs, problem.usable, problem.weights
+    )
+    forward, backward = (Graph(*graph[:3], usable, weights) for graph in menu[:2])
+    last = len(forward.first) - 2
+    routes, _ = exact.search(forward, backward, 0, last, problem.limits, options.max_labels, False)
+    if not routes:
+        return Answer("not-found", details={"candidates": int(candidates)})
+    walk, identifiers, joints = [], [], [network.routers[problem.source].id]
+    for entry in (arc >> 1 for arc in routes[0]):
+        *identifier, start, end = menu.entries[entry].tolist()
+        if start != end:
+            walk += menu.arcs[menu.first[entry] : menu.first[entry + 1]].tolist()
+            identifiers.append(identifier)
+            joints.append(network.routers[end].id)
+    details = {"candidates": int(candidates), "identifiers": identifiers, "joints": joints}
+    return Answer("found", [without_loops(network, walk)], details=details)
+
+
+def _menu(routes: Tables, source: int, target: int) -> _Menu:
+    """The paper's Table 2: climb to the common domain, and take entries from each layer."""
+    top = routes.hierarchy.common_level(source, target)
+    layers = [*range(1, top), *range(top, 0, -1)]
+    stops = [routes.borders(layer, source) for layer in range(top)]
+    stops += [routes.borders(layer, target) for layer in reversed(range(top))]
+    check_pairs(sum(len(here) * len(there) for here, there in itertools.pairwise(stops)))
+    offsets = [0, *itertools.accumulate(map(len, stops))]
+    rows, paths = [], []
+    for stage, layer in enumerate(layers):
+        for tail, start in enumerate(stops[stage], offsets[stage]):
+            domain = routes.domain(layer, start) + 1
+            for head, end in enumerate(stops[stage + 1], offsets[stage + 1]):
+                for rank, path in enumerate(routes.paths(layer, start, end), 1):
+                    rows.append((tail, head, layer, domain, rank, start, end))
+                    paths.append(path)
+    table, unweighed = np.array(rows, dtype=np.int64).reshape(-1, 7), np.empty((0, 0))
+    forward = one_way(offsets[-1], table[:, 0], table[:, 1], unweighed)
+    backward = one_way(offsets[-1], table[:, 1], table[:, 0], unweighed)
+    return _Menu(forward, backward, table[:, 2:], *ragged(paths))
+
+
+@kernel
+def _price(
+    menu: Graph, first: Ints, arcs: Ints, usable: Flags, weights: Floats
+) -> tuple[Flags, Floats, float]:
+    """Which entries are open now, their weights, and how many whole routes they make."""
+    size, metrics = len(first) - 1, weights.shape[1]
+    is_open, totals = np.empty(2 * size, np.bool_), np.empty((size, metrics))
+    routes = np.empty(len(menu.first) - 1)
+    for node in range(len(routes)):
+        routes[node] = node == 0
+    for entry in range(size):  # they stand in the order of a route's segments
+        free = True
+        for metric in range(metrics):
+            totals[entry, metric] = 0
+        for position in range(first[entry], first[entry + 1]):
+            free &= usable[arcs[position]]
+            for metric in range(metrics):
+                totals[entry, metric] += weights[arcs[position] >> 1, metric]
+        is_open[2 * entry], is_open[2 * entry + 1] = free, False
+        if free:
+            routes[menu.ends[2 * entry]] += routes[menu.ends[2 * entry + 1]]
+    return is_open, totals, routes[-1]
