@@ -1,0 +1,167 @@
+// What is happening, in words.
+
+import { counted, millis, whole } from "./dom.js";
+import { participants } from "./efms.js";
+import { levels, linkName, map, nameOf, source, target, totalsText, trace } from "./network.js";
+import { packetAt, titleOf, totalsAt } from "./story.js";
+
+export const FLOODING = ["explore", "cross"];
+
+export function requestText() {
+  const { minimize, bounds, algorithm, selector } = trace.route;
+  const limits = Object.entries(bounds).map(([metric, bound]) => `${metric} ≤ ${bound}`);
+  const size = trace.choice && selector !== "pareto" ? `, T = ${trace.choice.T}` : "";
+  const method = selector ? `selector ${selector}${size}` : `algorithm ${algorithm}`;
+  return [[`least ${minimize}`, ...limits].join(", "), method, trace.network.name]
+    .filter(Boolean)
+    .join(" · ");
+}
+
+/** What a router does to a stack: it takes `pop` labels off, and puts `push` on, top first. */
+export function operation(pop, push) {
+  const swaps = pop > 0 && push.length > 0;
+  const pushed = swaps ? push.slice(0, -1) : push;
+  const parts = [
+    ...Array(pop - swaps).fill("pop"),
+    swaps && `swap to ${push.at(-1)}`,
+    ...pushed.map((label) => `push ${label}`).reverse(),
+  ];
+  return parts.filter(Boolean).join(", ") || "forward";
+}
+
+/** The same, read from the stacks. The top label always comes off, since the rule matched it. */
+function operationBetween({ in: before, out: after }) {
+  let shared = 0;
+  while (shared < before.length - 1 && before.at(-1 - shared) === after.at(-1 - shared)) shared++;
+  return operation(before.length - shared, after.slice(0, after.length - shared));
+}
+
+function packetCaption(moment) {
+  const { stops, arcs, labels } = moment.chapter.path;
+  const { hop } = packetAt(moment);
+  const [before, after] = [arcs[hop - 1], arcs[hop]].map((arc) => map.levels[arc >> 1]);
+  const at = `At ${nameOf(stops[hop])}: ${labels[hop] ? operationBetween(labels[hop]) : "forward"}.`;
+  if (hop === 0) return `${at} The ingress labels the packet, and no later router reads further.`;
+  if (hop === arcs.length) return `${at} The packet is plain IP again, and goes to its host.`;
+  if (after < before) return `${at} It enters a domain, whose own label goes on top of the stack.`;
+  if (after > before) return `${at} It leaves the domain, so the domain's own label comes off.`;
+  if (after > 1) return `${at} It enters and leaves this domain by one router.`;
+  return `${at} Inside a domain only the top label is read and changed.`;
+}
+
+function failureCaption({ number, episode, oldPath }) {
+  const before = trace.episodes[number - 1].down;
+  const listed = (some) =>
+    some.length > 3 ? `${some.length} links` : `Link ${some.map(linkName).join(" and ")}`;
+  const failed = episode.down.filter((link) => !before.includes(link));
+  const restored = before.filter((link) => !episode.down.includes(link));
+  const broken = oldPath?.arcs.some((arc) => episode.down.includes(arc >> 1));
+  const effect = broken ? "The path is broken, and its packets are lost." : "";
+  if (failed.length) return `${listed(failed)} went down. ${effect}`;
+  return restored.length ? `${listed(restored)} came back.` : "The links changed.";
+}
+
+const RECOVERIES = {
+  backup: "The backup's labels already stand, so only the ingress has to switch",
+  alternative: "Agents set up a path that an earlier search had kept, with no new flood",
+  search: "Agents set up the path that the new search found",
+};
+
+function recoveryCaption({ by, ms, reason }) {
+  if (!by) return `The connection is down: ${reason}. Agents release its labels.`;
+  return `${RECOVERIES[by]}: traffic flows again after ${millis(ms)}. Then the old labels are released.`;
+}
+
+function setUpCaption({ scenes }) {
+  const { algorithm, setup_ms: ms, setup_messages: messages } = trace.route;
+  const found = algorithm === "macro" ? "" : `${algorithm} found this path without a flood. `;
+  const how = scenes.some((scene) => scene.sent.resv)
+    ? "PATH goes to the target, and RESV comes back hop by hop with the labels."
+    : "Agents fan out down the hierarchy to all the path's routers at once. Each picks a label " +
+      "and tells the router upstream. The ingress opens last.";
+  return found + how + (ms === null ? "" : ` It takes ${millis(ms)} and ${messages} messages.`);
+}
+
+function participantsCaption() {
+  if (levels === 1) return "The network is one domain. Its managing node calls every router in.";
+  const where =
+    trace.choice?.selector === "pareto" ? "root" : "lowest managing node that sees both ends";
+  const domains = `${whole(participants)} of ${counted(map.names[1].length, "domain")}`;
+  return `A wave climbs from the source to the ${where}, then copies itself down to every domain and router beneath: ${domains} take part.`;
+}
+
+function floodCaption({ scenes }) {
+  const { selector, T, prune } = trace.choice;
+  const deaths =
+    prune || selector === "pareto" ? "a loop, a bound or a better wave" : "a loop or a bound";
+  const clones = `clone themselves along every link, until ${deaths} stops them.`;
+  if (levels === 1 || scenes[0].folds.some((fold) => fold.top)) {
+    return `Waves start at the source and ${clones} Each that reaches the target is reported.`;
+  }
+  const keeps = selector === "pareto" ? "the non-dominated paths" : counted(T, "path");
+  return `Waves start at each border node and ${clones} At other borders they report to the managing node, which keeps ${keeps} per pair: the EFM.`;
+}
+
+function asideCaption(moment, purpose) {
+  const { waves } = totalsAt(moment, (scene) => scene.purpose === purpose);
+  return waves ? ` Its ${counted(waves, "wave")} are counted apart.` : "";
+}
+
+function standbyCaption(moment) {
+  const installs = moment.chapter.changes.length > 0;
+  const what = installs ? "and install it as the backup" : "to keep in case one fails";
+  return `Traffic flows already. Agents look for a second path that shares no link with the first, ${what}.${asideCaption(moment, "standby")}`;
+}
+
+function outcomeCaption() {
+  const { path, status, reason } = trace.route;
+  return path.length ? "The source is the target." : `No path (${status}): ${reason}`;
+}
+
+const CAPTIONS = {
+  participants: participantsCaption,
+  flood: ({ chapter }) => floodCaption(chapter),
+  cross: () =>
+    "One level up, a whole domain is one node. A wave that crosses it adds the EFM's paths to those it carries, drops any that break a bound, and goes on to the next domains.",
+  "way back": (moment) =>
+    `Links run one way, so the way back needs a search of its own.${asideCaption(moment, "way back")}`,
+  "set-up": ({ chapter }) =>
+    chapter.path ? setUpCaption(chapter) : "The set-up was refused, so every part is released.",
+  packet: packetCaption,
+  standby: standbyCaption,
+  failure: ({ chapter }) => failureCaption(chapter),
+  search: () => "No stored path avoids the failure, so the agents search again on what is left.",
+  recovery: ({ chapter }) => recoveryCaption(chapter.episode.recovery),
+  release: () => "Agents release the labels that are no longer needed.",
+  outcome: outcomeCaption,
+};
+
+/** A heading and a sentence or two. */
+export function captionAt(moment) {
+  const { chapter, time, second } = moment;
+  if (time === 0 && chapter.kind !== "outcome") {
+    const wanted = `a path from ${nameOf(source)} to ${nameOf(target)}`;
+    return [
+      "Press Play",
+      `to watch agents find and set up ${wanted}. Click a wave, a router or a domain to look inside it.`,
+    ];
+  }
+  const over = chapter.kind !== "packet" && second > chapter.pace.at(-1)[1];
+  const verdict = chapter.number === 0 && chapter.scenes.some((scene) => scene.sent.verdict);
+  if (over && verdict && chapter.path && chapter.scenes[0].purpose === "route") {
+    return ["The best arrival wins:", `${totalsText(chapter.path.metrics)}.`];
+  }
+  return [`${titleOf(chapter).replace(/^\d /, "")}.`, CAPTIONS[chapter.kind](moment)];
+}
+
+/** Says so, if the chapter draws only some of its waves. */
+export function samplingText({ scenes, waves }) {
+  const sent = scenes.flatMap((scene) => Object.entries(scene.sent));
+  const all = (entries) => entries.reduce((sum, [, count]) => sum + count, 0);
+  if (all(sent) === waves.length) return "";
+  const flooded = all(sent.filter(([kind]) => FLOODING.includes(kind)));
+  const drawn = waves.filter(({ kind }) => FLOODING.includes(kind)).length;
+  const share =
+    drawn < flooded ? `${whole(drawn)} of ${whole(flooded)} waves` : "only some messages";
+  return `Sampled: ${share} drawn, all counted`;
+}

@@ -1,0 +1,216 @@
+// The inspector's panel for a domain: its EFM, and what other selectors would have kept.
+
+import { counted, html, note, paragraph, svg, whole } from "./dom.js";
+import { efmAt } from "./efms.js";
+import {
+  comparison,
+  domainName,
+  levels,
+  nameOf,
+  spelled,
+  stopsOf,
+  trace,
+  weightsText,
+} from "./network.js";
+import { ARRIVAL, scatter } from "./scatter.js";
+
+const RULES = new Map([
+  ["pareto", "every path that no other beats in all metrics"],
+  ["tn", "the smallest sums of scaled metrics"],
+  ["tr", "the paths nearest the best corner"],
+  ["ts", "what is left after dropping the worst by each metric in turn"],
+  ["qr", "evenly spaced paths, in depth-first order"],
+  ["random", "paths drawn by lot"],
+  ["fcfs", "the first to arrive"],
+]);
+
+/** The viewer's choices last from one domain to the next. */
+const wanted = {
+  selector: trace.choice?.selector,
+  T: trace.choice?.T,
+  axes: [0, trace.choice?.metrics.length > 1 ? 1 : ARRIVAL],
+};
+
+/** What the wanted selector keeps. For the one that the search used, that is on record. */
+function trialOf(fold, outcomes) {
+  const { selector, T } = wanted;
+  const { choice } = trace;
+  const pool = outcomes && choice.prune ? outcomes.front : fold.candidates.map((_, n) => n);
+  if (!outcomes)
+    return {
+      selector: fold.top ? null : choice.selector,
+      T: choice.T,
+      pool,
+      kept: fold.kept,
+      own: true,
+    };
+  const own = selector === choice.selector && (T === choice.T || selector === "pareto");
+  if (own) return { selector, T, pool, kept: fold.kept, own };
+  const kept =
+    selector === "pareto" ? outcomes.front : outcomes.kept[selector][comparison.sizes.indexOf(T)];
+  return { selector, T, pool, kept: kept ?? pool, own };
+}
+
+function keyTo(name, radius, text) {
+  const mark = svg(
+    "svg",
+    { viewBox: "-10 -10 20 20", fill: "none" },
+    svg("circle", { class: name, r: radius }),
+  );
+  return html("span", {}, mark, text);
+}
+
+function verdictOf(fold, { selector, kept, own }) {
+  if (fold.top)
+    return "No selector cuts these: the best wins, and the rest that are kept are alternatives.";
+  const rule = selector.startsWith("ts:") ? `the least ${selector.slice(3)}` : RULES.get(selector);
+  const shared = kept.filter((n) => fold.kept.includes(n)).length;
+  const verb = own
+    ? `kept ${kept.length}`
+    : `would keep ${kept.length}, ${shared} of them the same`;
+  return `${selector} ${verb}${rule ? `: ${rule}` : ""}.`;
+}
+
+function caveatsOf(fold, trial) {
+  const { selector, prune, metrics } = trace.choice;
+  const sampled = fold.found > fold.candidates.length;
+  return [
+    (prune || selector === "pareto") &&
+      "This flood killed dominated waves on the way, so a full flood may find more candidates.",
+    sampled && `Sampled: ${whole(fold.candidates.length)} of ${whole(fold.found)} are drawn.`,
+    sampled && !fold.top && "Cuts and other selectors' choices are worked out on those alone.",
+    metrics.length > 2 &&
+      ["tn", "tr"].includes(trial.selector) &&
+      `The cut runs through ${metrics.length} metrics, so it is not drawn.`,
+  ].filter(Boolean);
+}
+
+function menu(id, options, value, change) {
+  const select = html(
+    "select",
+    { id, change: () => change(select.value) },
+    options.map(([v, text]) => html("option", { value: v }, text)),
+  );
+  select.value = value;
+  return select;
+}
+
+const choices = (...children) => html("div", { class: "choices" }, ...children);
+const labelFor = (id, text) => html("label", { for: id }, text);
+
+function selectorControls(redraw) {
+  const { selectors, sizes } = comparison;
+  const names = [...new Set([trace.choice.selector, ...selectors])];
+  const shown = html("output");
+  const slider = html("input", {
+    id: "size",
+    type: "range",
+    min: 0,
+    max: sizes.length - 1,
+    input: () => update(),
+  });
+  const selector = menu(
+    "selector",
+    names.map((name) => [name, name]),
+    wanted.selector,
+    () => update(),
+  );
+  slider.value = sizes.indexOf(wanted.T);
+  function update() {
+    // A selector of the user's own is not run again, so only its recorded choice can be shown.
+    const foreign = !selectors.includes(selector.value);
+    if (foreign) slider.value = sizes.indexOf(trace.choice.T);
+    Object.assign(wanted, { selector: selector.value, T: sizes[slider.value] });
+    slider.disabled = foreign || wanted.selector === "pareto";
+    shown.textContent = wanted.selector === "pareto" ? "no T" : `T = ${wanted.T}`;
+    redraw();
+  }
+  update();
+  return choices(
+    labelFor("selector", "Compare"),
+    selector,
+    html("label", { for: "size" }, shown),
+    slider,
+  );
+}
+
+function axisControls(redraw) {
+  const options = trace.choice.metrics.map((metric, n) => [n, metric]);
+  return choices(
+    ["across", "up"].map((id, k) => [
+      labelFor(id, id),
+      menu(id, options, wanted.axes[k], (value) => {
+        wanted.axes[k] = Number(value);
+        redraw();
+      }),
+    ]),
+  );
+}
+
+/** `show` is called with the arcs to pick out on the map. */
+export function domainPanel(moment, level, domain, show) {
+  const efm = efmAt(moment, level, domain);
+  const place = level === levels ? "Whole network" : `Domain ${domainName(level, domain)}`;
+  if (!efm) {
+    const why = trace.choice
+      ? "No wave reported a path here. It took no part, had no two border nodes joined within the bounds, or used a stored EFM."
+      : "No wave searched, so there is no EFM.";
+    return [place, [paragraph(why)]];
+  }
+  const folds = [...efm.folds].sort((a, b) => b.found - a.found);
+  const outcomesOf = ({ origin, end }) =>
+    comparison.pairs[`${efm.chapter.number} ${level} ${origin} ${end}`];
+  const [plot, remarks, picked] = [
+    html("div", { class: "figure" }),
+    html("div", { class: "figure" }),
+    html("p", { id: "picked" }),
+  ];
+  let fold = folds[0];
+
+  function pick([arcs, weights]) {
+    picked.replaceChildren(html("b", {}, weightsText(weights)), ` ${spelled(stopsOf(arcs))}`);
+    show(arcs);
+  }
+  function redraw() {
+    const trial = trialOf(fold, outcomesOf(fold));
+    const key = [
+      keyTo("candidate", 4.5, "candidate"),
+      keyTo("candidate kept", 6.5, "kept"),
+      !trial.own && keyTo("would", 7, `${trial.selector} would keep`),
+    ];
+    plot.replaceChildren(
+      scatter(fold, wanted.axes, trial, pick),
+      html("p", { class: "note key" }, key),
+    );
+    const uncompared =
+      !fold.top &&
+      !outcomesOf(fold) &&
+      "This trace has too many pairs to compare selectors on each.";
+    remarks.replaceChildren(
+      html("p", { id: "verdict" }, verdictOf(fold, trial)),
+      note([...caveatsOf(fold, trial), uncompared || ""].join(" ")),
+    );
+    picked.replaceChildren();
+    show(trial.kept.flatMap((n) => fold.candidates[n][0]));
+  }
+  const options = folds.map(({ origin, end, found }, n) => [
+    n,
+    `${nameOf(origin)} → ${nameOf(end)}: ${counted(found, "path")}`,
+  ]);
+  const pairs = menu("pair", options, 0, (value) => {
+    fold = folds[value];
+    redraw();
+  });
+  redraw();
+  return [
+    `${place}: ${fold.top ? "arrivals" : "EFM"}`,
+    [
+      choices(labelFor("pair", fold.top ? "Route" : "Border pair"), pairs),
+      plot,
+      trace.choice.metrics.length > 2 && axisControls(redraw),
+      !fold.top && selectorControls(redraw),
+      picked,
+      remarks,
+    ],
+  ];
+}

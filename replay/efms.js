@@ -1,0 +1,49 @@
+// The EFMs in the trace, by domain, and how far each domain has got at a moment.
+
+import { extent } from "./dom.js";
+import { map } from "./network.js";
+import { chapters, hasHappened } from "./story.js";
+
+const domainKey = (level, domain) => `${level} ${domain}`;
+
+/** By domain: one entry for each search that it took part in. */
+const efms = new Map();
+/** By lowest domain: when the first search reached it. */
+const summoned = new Map();
+
+for (const chapter of chapters) {
+  for (const { level, folds } of chapter.scenes) {
+    const pairs = new Map();
+    for (const fold of folds) {
+      const key = domainKey(level, map.member[level][fold.origin]);
+      if (!pairs.has(key)) pairs.set(key, []);
+      pairs.get(key).push(fold);
+    }
+    for (const [key, own] of pairs) {
+      const at = extent(own.map((fold) => fold.at))[1];
+      efms.set(key, [...(efms.get(key) ?? []), { chapter, level, folds: own, at }]);
+    }
+  }
+  for (const { kind, end, arrived } of chapter.kind === "participants" ? chapter.waves : []) {
+    const domain = map.member[1][end];
+    if (kind === "summon" && arrived !== null) {
+      summoned.set(domain, Math.min(arrived, summoned.get(domain) ?? Infinity));
+    }
+  }
+}
+
+/** A domain's EFM from the latest search up to this moment's episode, if it built one. */
+export const efmAt = (moment, level, domain) =>
+  efms
+    .get(domainKey(level, domain))
+    ?.findLast((efm) => efm.chapter.number <= moment.chapter.number);
+
+export function stateAt(moment, level, domain) {
+  const efm = efmAt(moment, level, domain);
+  if (efm && hasHappened(moment, efm.chapter, efm.at)) return "ready";
+  if (level > 1 || !summoned.size || moment.time === 0) return "awake";
+  const woken = summoned.has(domain) && hasHappened(moment, chapters[0], summoned.get(domain));
+  return woken ? "awake" : "asleep";
+}
+
+export const participants = summoned.size;

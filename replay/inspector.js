@@ -1,0 +1,74 @@
+// The panel beside the map. It shows what the viewer chose, or else an overview of the moment.
+
+import { byId, html, setText } from "./dom.js";
+import { domainPanel } from "./domain.js";
+import { domainName, levels, members, nameOf, routers } from "./network.js";
+import { overviewPanel, routerPanel, wavePanel } from "./panels.js";
+
+const MOST_LISTED = 5000;
+
+export class Inspector {
+  /** `changed` asks for a new frame. */
+  constructor(changed) {
+    this.changed = changed;
+    this.chosen = null; // { wave }, { router } or { level, domain }, with the `arcs` to pick out
+    this.fillMenu();
+    byId("close").addEventListener("click", () => this.choose(null));
+  }
+
+  fillMenu() {
+    const entries = [
+      ["Inspect…", null],
+      ["Whole network", { level: levels, domain: 0 }],
+    ];
+    for (let level = levels - 1; level > 0; level--) {
+      members[level].slice(0, MOST_LISTED).forEach((_, domain) => {
+        entries.push([`Domain ${domainName(level, domain)}`, { level, domain }]);
+      });
+    }
+    routers.slice(0, MOST_LISTED).forEach((_, router) => {
+      entries.push([`Router ${nameOf(router)}`, { router }]);
+    });
+    const select = byId("inspect");
+    select.append(...entries.map(([text]) => html("option", {}, text)));
+    select.addEventListener("change", () => {
+      this.choose(entries[select.selectedIndex][1]);
+      select.selectedIndex = 0;
+    });
+  }
+
+  choose(chosen) {
+    this.chosen = chosen && { ...chosen, arcs: chosen.wave?.paths.flatMap(([arcs]) => arcs) };
+    this.built = null;
+    this.changed();
+  }
+
+  show(moment) {
+    const { chosen } = this;
+    byId("close").hidden = !chosen;
+    byId("upper-card").hidden = levels === 1 || chosen?.level !== undefined;
+    if (chosen?.level === undefined) return this.fill(this.passivePanel(moment));
+    // A domain's panel has controls in use, so it is left alone until a new search replaces it.
+    if (this.built === moment.chapter.episode) return;
+    this.built = moment.chapter.episode;
+    const pickOut = (arcs) => {
+      chosen.arcs = arcs;
+      this.changed();
+    };
+    this.fill(domainPanel(moment, chosen.level, chosen.domain, pickOut), true);
+  }
+
+  passivePanel(moment) {
+    if (!this.chosen) return overviewPanel(moment);
+    return this.chosen.wave ? wavePanel(this.chosen.wave) : routerPanel(moment, this.chosen.router);
+  }
+
+  fill([title, body], always = false) {
+    const [old, panel] = [byId("panel"), html("div", { id: "panel" }, body)];
+    setText("panel-title", title);
+    if (!always && old.isEqualNode(panel)) return;
+    old.replaceChildren(...panel.childNodes);
+    const row = old.querySelector(".current");
+    if (row) old.scrollTop = row.offsetTop + row.offsetParent.offsetTop - old.clientHeight / 2;
+  }
+}

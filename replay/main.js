@@ -1,0 +1,130 @@
+// Wires the parts together, and draws a frame whenever something has changed.
+
+import { captionAt, requestText, samplingText } from "./captions.js";
+import { byId, millis, setText, whole } from "./dom.js";
+import { Inspector } from "./inspector.js";
+import { showLegend } from "./legend.js";
+import { readColours } from "./marks.js";
+import { nameOf, source, target, trace } from "./network.js";
+import { paint } from "./paint.js";
+import { Player } from "./player.js";
+import { listenTo } from "./pointer.js";
+import { chapters, duration, momentAt, totalsAt } from "./story.js";
+import { wavesAt } from "./traffic.js";
+import { View } from "./view.js";
+
+let frameIsDue = false;
+let chapterShown = null;
+
+const player = new Player(requestFrame);
+const inspector = new Inspector(requestFrame);
+const views = { map: new View(byId("map"), 0), upper: new View(byId("upper"), 1) };
+
+function requestFrame() {
+  if (frameIsDue) return;
+  frameIsDue = true;
+  requestAnimationFrame((now) => {
+    frameIsDue = false;
+    player.advance(now);
+    drawFrame();
+  });
+}
+
+function drawFrame() {
+  const moment = momentAt(player.time);
+  if (chapterShown !== moment.chapter) {
+    chapterShown = moment.chapter;
+    showLegend(moment.chapter);
+  }
+  const [heading, caption] = captionAt(moment);
+  setText("heading", heading);
+  setText("caption", caption);
+  setText("sampled", samplingText(moment.chapter));
+  const totals = totalsAt(moment, (scene) => scene.purpose === "route");
+  for (const name of ["waves", "reports", "messages"]) setText(name, whole(totals[name] ?? 0));
+  setText("clock", millis(Math.max(0, moment.ms - moment.chapter.episode.at)));
+  setText(
+    "clock-name",
+    `${trace.live ? "lab" : "simulated"}${moment.chapter.number ? ", since the change" : " time"}`,
+  );
+  player.show(moment);
+  inspector.show(moment);
+  for (const view of Object.values(views)) paint(view, moment, inspector.chosen);
+}
+
+function setTheme(dark) {
+  document.documentElement.dataset.theme = dark ? "dark" : "light";
+  readColours();
+  chapterShown = null;
+  requestFrame();
+}
+
+const switchTheme = () => setTheme(document.documentElement.dataset.theme !== "dark");
+
+function zoomMap(factor) {
+  views.map.zoomBy(factor);
+  requestFrame();
+}
+
+const KEYS = {
+  " ": () => player.toggle(),
+  ArrowLeft: () => player.step(-1),
+  ArrowRight: () => player.step(1),
+  ArrowUp: () => player.changeSpeed(1),
+  ArrowDown: () => player.changeSpeed(-1),
+  PageUp: () => player.skip(-1),
+  PageDown: () => player.skip(1),
+  Home: () => player.seek(0),
+  End: () => player.seek(duration),
+  Escape: () => inspector.choose(null),
+  "+": () => zoomMap(1.5),
+  "=": () => zoomMap(1.5),
+  "-": () => zoomMap(1 / 1.5),
+  0: () => zoomMap(0),
+  d: switchTheme,
+};
+
+function onKey(event) {
+  const action = KEYS[event.key.length === 1 ? event.key.toLowerCase() : event.key];
+  if (!action || event.ctrlKey || event.metaKey || event.altKey) return;
+  // A menu or a slider that has the focus keeps the keys that work it.
+  const control = event.target.closest("select, #size");
+  if (control && !["Escape", "PageUp", "PageDown", " "].includes(event.key)) return;
+  event.preventDefault();
+  action();
+}
+
+function start() {
+  document.title = `${nameOf(source)} → ${nameOf(target)} · macroroute`;
+  setText("title", `${nameOf(source)} → ${nameOf(target)}`);
+  setText("request", requestText());
+  const darkness = matchMedia("(prefers-color-scheme: dark)");
+  darkness.addEventListener("change", () => setTheme(darkness.matches));
+  setTheme(darkness.matches);
+  document.addEventListener("keydown", onKey);
+  const buttons = { theme: "d", "zoom-in": "+", "zoom-out": "-", "zoom-fit": "0" };
+  for (const [id, key] of Object.entries(buttons)) byId(id).addEventListener("click", KEYS[key]);
+  for (const view of Object.values(views)) {
+    listenTo(view, {
+      moment: () => momentAt(player.time),
+      changed: requestFrame,
+      choose(thing) {
+        if (thing?.wave) player.pause();
+        inspector.choose(thing);
+      },
+      zoomTo(around) {
+        if (around) views.map.zoomTo(around.level, around.domain);
+        zoomMap(around ? 1 : 0);
+      },
+    });
+    new ResizeObserver(() => {
+      view.arrange();
+      drawFrame();
+    }).observe(view.canvas);
+  }
+}
+
+start();
+
+// A canvas has no elements to find, so this tells the tests where things are.
+window.replay = { chapters, views, wavesIn: (view) => wavesAt(views[view], momentAt(player.time)) };

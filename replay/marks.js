@@ -1,0 +1,107 @@
+// Colours, and the small shapes that the maps and the legend share.
+
+const COLOURS =
+  "card ink soft rule link trunk domain ready wave report control path death level-1 level-2 level-3";
+
+/** Canvases cannot read the style sheet, so they use this copy of it. */
+export const colour = {};
+
+export function readColours() {
+  const style = getComputedStyle(document.documentElement);
+  for (const name of COLOURS.split(" ")) colour[name] = style.getPropertyValue(`--${name}`);
+}
+
+export function inked(context, fill, stroke, width = 1) {
+  if (stroke) {
+    context.strokeStyle = stroke;
+    context.lineWidth = width;
+    context.stroke();
+  }
+  if (fill) {
+    context.fillStyle = fill;
+    context.fill();
+  }
+}
+
+export function disc(context, x, y, radius, fill, stroke, width) {
+  context.beginPath();
+  context.arc(x, y, radius, 0, 2 * Math.PI);
+  inked(context, fill, stroke, width);
+}
+
+export function polygon(context, x, y, radius, sides, heading) {
+  context.beginPath();
+  for (let n = 0; n < sides; n++) {
+    const angle = heading + (2 * Math.PI * n) / sides;
+    context.lineTo(x + radius * Math.cos(angle), y + radius * Math.sin(angle));
+  }
+  context.closePath();
+}
+
+function solid(name, sides, scale, heading) {
+  return (context, x, y, size, towards = 0) => {
+    polygon(context, x, y, size * scale, sides, heading ?? towards);
+    inked(context, colour[name], colour.card, size * 0.4);
+  };
+}
+
+/** Each draws itself about x, y with a radius of about `size`. */
+export const MARKS = {
+  router: (context, x, y, size) =>
+    disc(context, x, y, size * 0.8, colour.card, colour.trunk, size * 0.5),
+  border: (context, x, y, size) => disc(context, x, y, size, colour.ink),
+  labelled: (context, x, y, size) => disc(context, x, y, size, null, colour.path, size * 0.6),
+  manager(context, x, y, size) {
+    context.beginPath();
+    context.roundRect(x - size, y - size, 2 * size, 2 * size, size * 0.3);
+    inked(context, null, colour.control, Math.max(1.2, Math.min(size * 0.25, 2.5)));
+  },
+  wave: (context, x, y, size) => disc(context, x, y, size, colour.wave, colour.card, size * 0.4),
+  report: solid("report", 4, 1.15, Math.PI / 4),
+  credit: (context, x, y, size) => disc(context, x, y, size * 0.45, colour.soft),
+  control: solid("control", 4, 1.25, 0),
+  agent: solid("wave", 3, 1.6),
+  bind: solid("report", 4, 1.15, Math.PI / 4),
+  death(context, x, y, size) {
+    context.beginPath();
+    for (const slant of [size, -size]) {
+      context.moveTo(x - size, y - slant);
+      context.lineTo(x + size, y + slant);
+    }
+    inked(context, null, colour.card, size * 1.1);
+    inked(context, null, colour.death, size * 0.55);
+  },
+};
+
+for (const level of [1, 2, 3]) {
+  MARKS[`level-${level}`] = (context, x, y, size) => {
+    context.fillStyle = colour[`level-${level}`];
+    context.fillRect(x - 1.4 * size, y - size, 2.8 * size, 2 * size);
+  };
+}
+
+/** For each kind of wave: its mark, its name, and what it is for. */
+export const KINDS = {
+  climb: ["control", "Climbing wave", "It seeks a managing node that sees both ends."],
+  summon: ["control", "Summons", "It calls a domain or a router in to the search."],
+  present: ["report", "Reply", "A router tells its managing node of its outer links."],
+  launch: ["control", "Launch", "It starts the flood at a border node."],
+  explore: ["wave", "Wave", "It floods a domain, router by router."],
+  cross: ["wave", "Upper-level wave", "It floods domain by domain."],
+  report: ["report", "Report", "It takes paths to the managing node."],
+  refund: ["credit", "Returned credit", "Once all credit is back, the flood is known to be over."],
+  ready: ["control", "EFM ready", "A domain tells its parent that its EFM stands."],
+  verdict: ["control", "Verdict", "It takes the arrivals back to the source."],
+  reserve: ["agent", "Set-up agent", "It takes a share of the path down the hierarchy."],
+  bind: ["bind", "Label binding", "It tells the router upstream which label to put on."],
+  confirm: ["control", "Confirmation", "It tells the level above how its part went."],
+  path: ["agent", "PATH", "It goes hop by hop to the target."],
+  resv: ["bind", "RESV", "It comes back hop by hop, with labels."],
+  release: ["agent", "Release agent", "It frees the path's labels and bandwidth."],
+  released: ["control", "Confirmation", "It tells the level above that its part is free."],
+};
+
+export const kindOf = (wave) =>
+  Object.hasOwn(KINDS, wave.kind) ? KINDS[wave.kind] : ["control", wave.kind, ""];
+
+export const levelClass = (level) => `level-${Math.min(level, 3)}`;

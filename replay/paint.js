@@ -1,0 +1,145 @@
+// One frame of a map, from the bottom up.
+
+import { clamp } from "./dom.js";
+import { stateAt } from "./efms.js";
+import { colour, disc, inked, MARKS, polygon } from "./marks.js";
+import { fontOf, paintNames, shortened } from "./names.js";
+import { borders, domainName, links, map, pathOf, source, target, trace } from "./network.js";
+import { pathAt, rulesAt } from "./story.js";
+import { paintPacket, paintWaves } from "./traffic.js";
+
+const backup = pathOf(trace.route.backup);
+const lineWidth = (view) => clamp(view.radius * 0.22, 0.7, view.rem / 9);
+
+function strokeArcs(view, arcs, stroke, width, dashed = false) {
+  const { context } = view;
+  context.beginPath();
+  for (const curve of arcs.map((arc) => view.curve(arc)).filter(Boolean)) {
+    context.moveTo(...curve[0]);
+    context.quadraticCurveTo(...curve[1], ...curve[2]);
+  }
+  context.setLineDash(dashed ? [1.5 * width, 2 * width] : []);
+  inked(context, null, stroke, width);
+  context.setLineDash([]);
+}
+
+const fillFor = (state) =>
+  ({ asleep: colour.card, awake: colour.domain, ready: colour.ready })[state];
+const isChosen = (chosen, level, domain) => chosen?.level === level && chosen.domain === domain;
+
+function paintDomains(view, moment, chosen) {
+  const { context } = view;
+  for (const { level, domain, shape } of view.domains) {
+    const state = stateAt(moment, level, domain);
+    const picked = isChosen(chosen, level, domain);
+    context.fillStyle = level > 1 ? colour.card : fillFor(state);
+    context.fill(shape);
+    context.strokeStyle = picked ? colour.ink : level > 1 ? colour.link : colour.rule;
+    context.lineWidth = picked ? 2.5 : 1.2;
+    context.setLineDash(level > 1 && !picked ? [5, 4] : []);
+    context.stroke(shape);
+  }
+  context.setLineDash([]);
+}
+
+function paintLinks(view, down) {
+  const width = lineWidth(view);
+  const up = links.flatMap((_, link) => (down.includes(link) ? [] : [2 * link]));
+  strokeArcs(
+    view,
+    up.filter((arc) => map.levels[arc >> 1] === 1),
+    colour.link,
+    width,
+  );
+  strokeArcs(
+    view,
+    up.filter((arc) => map.levels[arc >> 1] > 1),
+    colour.trunk,
+    width * 1.3,
+  );
+  for (const arc of trace.network.directed && view.unit > view.rem ? up : []) {
+    const [x, y, heading] = view.along([arc], 0.62) ?? [];
+    if (x === undefined) continue;
+    polygon(view.context, x, y, 2 + 2 * width, 3, heading);
+    inked(view.context, colour.trunk);
+  }
+}
+
+function paintPaths(view, moment, rules) {
+  const { kind, number, oldPath, episode } = moment.chapter;
+  const width = 1.5 + 2.2 * lineWidth(view);
+  const protects =
+    number === 0 ? rules.some((rule) => rule.standby) : number === 1 && kind === "failure";
+  if (backup && protects) strokeArcs(view, backup.arcs, colour.report, width * 0.7, true);
+  if (oldPath && ["failure", "search", "recovery"].includes(kind)) {
+    const broken = episode.recovery && kind !== "failure";
+    strokeArcs(view, oldPath.arcs, broken ? colour.link : colour.path, width);
+  }
+  const path = pathAt(moment);
+  if (path) {
+    const admits = (rule) =>
+      rule.router === source && rule.arrives === null && rule.at >= episode.at;
+    const planned = ["set-up", "recovery", "way back"].includes(kind) && !rules.some(admits);
+    strokeArcs(view, path.arcs, colour.path, planned ? width * 0.7 : width, planned);
+  }
+  for (const link of episode.down) {
+    strokeArcs(view, [2 * link], colour.card, width + 1);
+    strokeArcs(view, [2 * link], colour.death, width * 0.5, true);
+  }
+}
+
+function paintRouters(view, { managers }, rules, chosen) {
+  const { context, radius } = view;
+  for (const router of new Set(rules.map((rule) => rule.router))) {
+    MARKS.labelled(context, ...view.at(router), radius * 1.1 + 1);
+  }
+  view.points.forEach(([x, y], router) => {
+    const border = borders.has(router) || router === source || router === target;
+    MARKS[border ? "border" : "router"](context, x, y, radius);
+    for (let ring = 0; ring < Math.min(managers.get(router) ?? 0, 3); ring++) {
+      MARKS.manager(context, x, y, radius * 1.35 + 1.5 + ring * (radius * 0.2 + 2));
+    }
+  });
+  if (chosen?.router !== undefined) {
+    disc(context, ...view.at(chosen.router), radius * 2 + 4, null, colour.ink, 2);
+  }
+}
+
+function paintDomainNodes(view, moment, chosen) {
+  const { context, radius } = view;
+  const ends = [source, target].map((router) => view.nodeOf[router]);
+  const size = Math.min(radius * 1.1, 0.85 * view.rem);
+  view.points.forEach(([x, y], domain) => {
+    const [state, end] = [stateAt(moment, 1, domain), ends.includes(domain)];
+    const rim = state === "ready" ? colour.wave : colour.link;
+    if (isChosen(chosen, 1, domain)) disc(context, x, y, radius + 4, null, colour.ink, 2);
+    disc(context, x, y, radius, end ? colour.ink : fillFor(state), rim, 3);
+    if (size < 7) return;
+    context.font = fontOf(size, true);
+    context.fillStyle = end ? colour.card : colour.ink;
+    context.fillText(shortened(domainName(1, domain).split("/").at(-1), 4), x, y + 1, 1.8 * radius);
+  });
+}
+
+/** `chosen` is what the inspector shows. Its `arcs`, if it has any, are picked out. */
+export function paint(view, moment, chosen) {
+  const { context } = view;
+  if (!view.points) return;
+  context.setTransform(devicePixelRatio, 0, 0, devicePixelRatio, 0, 0);
+  context.clearRect(0, 0, view.width, view.height);
+  Object.assign(context, { lineCap: "round", lineJoin: "round" });
+  Object.assign(context, { textAlign: "center", textBaseline: "middle" });
+  const [rules, { down }] = [rulesAt(moment), moment.chapter.episode];
+  paintDomains(view, moment, chosen);
+  paintLinks(view, down);
+  paintPaths(view, moment, rules);
+  strokeArcs(view, chosen?.arcs ?? [], colour.wave, 1.5 + 2 * lineWidth(view));
+  if (view.level) paintDomainNodes(view, moment, chosen);
+  else paintRouters(view, moment.chapter, rules, chosen);
+  for (const point of down.map((link) => view.along([2 * link], 0.5)).filter(Boolean)) {
+    MARKS.death(context, point[0], point[1], 0.45 * view.rem);
+  }
+  paintNames(view);
+  paintWaves(view, moment, chosen?.wave);
+  paintPacket(view, moment);
+}

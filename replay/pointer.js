@@ -1,0 +1,71 @@
+// Clicking, dragging and zooming on a map.
+
+import { domainName, nameOf } from "./network.js";
+import { wavesAt } from "./traffic.js";
+
+const DRAG_PIXELS = 4;
+
+/** The nearest wave or node within reach of a point, or else the domain around it. */
+function thingAt(view, moment, [x, y]) {
+  const away = (point) => Math.hypot(point[0] - x, point[1] - y);
+  const waves = wavesAt(view, moment)
+    .filter(({ mark }) => mark !== "clones")
+    .map(({ wave, point }) => [away(point), 0.55 * view.rem, { wave }]);
+  const nodes = view.points.map((point, n) => [
+    away(point),
+    view.radius + 3,
+    view.level ? { level: 1, domain: n } : { router: n },
+  ]);
+  const near = [...waves.reverse(), ...nodes].filter(([distance, reach]) => distance <= reach);
+  if (near.length) return near.sort((a, b) => a[0] - b[0])[0][2];
+  const around = view.domainAt([x, y]);
+  return around ? { level: around.level, domain: around.domain } : null;
+}
+
+function tipFor(thing) {
+  if (!thing || thing.wave) return "";
+  return thing.level ? `Domain ${domainName(thing.level, thing.domain)}` : nameOf(thing.router);
+}
+
+/** `page` gives the present `moment()`, and takes `choose(thing)`, `zoomTo(thing)` and `changed()`. */
+export function listenTo(view, page) {
+  const { canvas } = view;
+  const on = (name, listener) => canvas.addEventListener(name, listener, { passive: false });
+  const under = (event) => thingAt(view, page.moment(), [event.offsetX, event.offsetY]);
+  let press = null;
+
+  on("pointerdown", (event) => {
+    if (event.button) return;
+    press = { x: event.clientX, y: event.clientY, pan: view.pan, thing: under(event) };
+    canvas.setPointerCapture(event.pointerId);
+  });
+  on("pointermove", (event) => {
+    if (!press) {
+      const thing = under(event);
+      canvas.style.cursor = thing ? "pointer" : "";
+      canvas.title = tipFor(thing);
+      return;
+    }
+    const moved = [event.clientX - press.x, event.clientY - press.y];
+    press.dragged ||= view.zoom > 1 && Math.hypot(...moved) > DRAG_PIXELS;
+    if (!press.dragged) return;
+    view.pan = press.pan.map((pan, axis) => pan + moved[axis]);
+    view.arrange();
+    page.changed();
+  });
+  on("pointerup", () => {
+    // A moving wave is taken from where it was when the button went down.
+    if (press && !press.dragged) page.choose(press.thing);
+    press = null;
+  });
+  on("pointercancel", () => {
+    press = null;
+  });
+  on("dblclick", (event) => page.zoomTo(view.domainAt([event.offsetX, event.offsetY])));
+  on("wheel", (event) => {
+    event.preventDefault();
+    const pixels = event.deltaY * (event.deltaMode ? 30 : 1);
+    view.zoomBy(Math.exp(-pixels / 400), [event.offsetX, event.offsetY]);
+    page.changed();
+  });
+}

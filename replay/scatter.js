@@ -1,0 +1,156 @@
+// One border pair's candidates as a scatter plot.
+
+import { extent, figure, svg } from "./dom.js";
+import { natural, quantity, trace, weightsText } from "./network.js";
+
+const PLOT = { width: 376, height: 250, left: 50, right: 368, top: 16, bottom: 214 };
+
+/** With one metric, the second axis is how long each path's wave took. */
+export const ARRIVAL = -1;
+
+const coordinate = ([, weights, age], axis) => (axis === ARRIVAL ? age / 1e6 : weights[axis]);
+
+function roundTicks(low, high) {
+  const rough = (high - low) / 5;
+  const power = 10 ** Math.floor(Math.log10(rough));
+  const step = power * [1, 2, 5, 10].find((factor) => factor * power >= rough * 0.999);
+  const first = Math.ceil(low / step);
+  return Array.from({ length: Math.floor(high / step) - first + 1 }, (_, n) => (first + n) * step);
+}
+
+/** A bound holds for the whole route. One far beyond the points would crush them into a corner. */
+function axisFor(candidates, axis, [from, to]) {
+  const [least, most] = extent(candidates.map((candidate) => coordinate(candidate, axis)));
+  const limit = trace.choice.limits[axis] ?? null;
+  const span = most - least > most * 1e-9 ? most - least : most * 0.5 || 1;
+  const near = limit !== null && limit <= most + 1.5 * span;
+  const [low, high] = [least - 0.1 * span, (near ? Math.max(limit, most) : most) + 0.1 * span];
+  const metric = trace.choice.metrics[axis];
+  const bound = limit === null ? null : `${metric} ≤ ${quantity(metric, natural(metric, limit))}`;
+  return {
+    name:
+      axis === ARRIVAL ? "wave's travel time (ms)" : metric + (metric === "delay" ? " (ms)" : ""),
+    ticks: roundTicks(Math.max(low, 0), high),
+    tick: (value) => figure(Number(natural(metric, value).toPrecision(metric === "loss" ? 2 : 6))),
+    at: (value) => from + ((to - from) * (value - low)) / (high - low),
+    limit: near ? limit : null,
+    bound,
+  };
+}
+
+const line = (name, x1, y1, x2, y2) => svg("line", { class: name, x1, y1, x2, y2 });
+const words = (text, x, y, anchor, more = {}) =>
+  svg("text", { x, y, "text-anchor": anchor, ...more }, text);
+
+function axesOf(x, y) {
+  const { left, right, top, bottom, height } = PLOT;
+  const middle = (top + bottom) / 2;
+  const [across, up] = [
+    x.limit === null ? right : x.at(x.limit),
+    y.limit === null ? top : y.at(y.limit),
+  ];
+  return [
+    x.ticks.flatMap((v) => [
+      line("grid", x.at(v), top, x.at(v), bottom),
+      words(x.tick(v), x.at(v), bottom + 14, "middle"),
+    ]),
+    y.ticks.flatMap((v) => [
+      line("grid", left, y.at(v), right, y.at(v)),
+      words(y.tick(v), left - 4, y.at(v) + 4, "end"),
+    ]),
+    words(x.name, (left + right) / 2, height - 5, "middle"),
+    words(y.name, 11, middle, "middle", { transform: `rotate(-90 11 ${middle})` }),
+    x.limit !== null && line("bound", across, top, across, bottom),
+    y.limit !== null && line("bound", left, up, right, up),
+    x.bound &&
+      words(x.bound + (x.limit === null ? " →" : ""), across - 4, bottom - 4, "end", {
+        class: "bound",
+      }),
+    y.bound &&
+      words(y.bound + (y.limit === null ? " ↑" : ""), left + 4, up - 4, "start", {
+        class: "bound",
+      }),
+  ].flat();
+}
+
+/**
+ * Where a selector cuts, as points in 0..1 over the EFM interval: through the worst path kept.
+ * A line or an arc in more than two metrics has no true picture in a plane, so it gets none.
+ */
+function cutThrough(selector, kept, axes) {
+  const { metrics } = trace.choice;
+  const worst = (score) => extent(kept.map(score))[1];
+  const lone = metrics.length === 1 && ["tn", "tr", "ts"].includes(selector);
+  const single = lone ? 0 : axes.findIndex((axis) => selector === `ts:${metrics[axis]}`);
+  if (single >= 0) {
+    const level = worst((point) => point[single]);
+    return [0, 1].map((other) => (single ? [other, level] : [level, other]));
+  }
+  if (metrics.length !== 2 || axes[0] === axes[1]) return [];
+  if (selector === "tn") {
+    const sum = worst(([u, v]) => u + v);
+    return [Math.max(0, sum - 1), Math.min(1, sum)].map((u) => [u, sum - u]);
+  }
+  if (selector !== "tr") return [];
+  const radius = worst(([u, v]) => Math.hypot(u, v));
+  const first = Math.acos(Math.min(1, 1 / radius));
+  return Array.from({ length: 33 }, (_, n) => {
+    const angle = first + ((Math.PI / 2 - 2 * first) * n) / 32;
+    return [radius * Math.cos(angle), radius * Math.sin(angle)];
+  });
+}
+
+/**
+ * `trial` is what a selector keeps of `pool`, both as positions; it is `own` if the search used it.
+ * `pick` is called with the candidate that is clicked.
+ */
+export function scatter({ candidates, kept }, axes, trial, pick) {
+  const x = axisFor(candidates, axes[0], [PLOT.left, PLOT.right]);
+  const y = axisFor(candidates, axes[1], [PLOT.bottom, PLOT.top]);
+  const values = (n) => axes.map((axis) => coordinate(candidates[n], axis));
+  const centre = (n) => ({ cx: x.at(values(n)[0]), cy: y.at(values(n)[1]) });
+  const interval = [0, 1].map((k) => extent(trial.pool.map((n) => values(n)[k])));
+  const scaled = (n) =>
+    values(n).map((value, k) => (value - interval[k][0]) / (interval[k][1] - interval[k][0] || 1));
+  const pixels = (points) =>
+    points
+      .map((point) =>
+        [x, y].map(({ at }, k) =>
+          at(interval[k][0] + point[k] * (interval[k][1] - interval[k][0])),
+        ),
+      )
+      .join(" ");
+  const cuts = trial.kept.length > 0 && trial.kept.length < trial.pool.length;
+  const cut = cuts ? cutThrough(trial.selector, trial.kept.map(scaled), axes) : [];
+  const dot = (n, name, r) =>
+    svg(
+      "circle",
+      { class: name, r, ...centre(n), click: () => pick(candidates[n]) },
+      svg("title", {}, weightsText(candidates[n][1])),
+    );
+  const small = candidates.length > 150 ? 2.2 : 3.5;
+  return svg(
+    "svg",
+    {
+      class: "scatter",
+      viewBox: `0 0 ${PLOT.width} ${PLOT.height}`,
+      role: "img",
+      "aria-label": "Candidate paths",
+    },
+    svg("polygon", {
+      class: "interval",
+      points: pixels([
+        [0, 0],
+        [1, 0],
+        [1, 1],
+        [0, 1],
+      ]),
+    }),
+    axesOf(x, y),
+    cut.length > 0 &&
+      svg("polyline", { class: trial.own ? "cut own" : "cut", points: pixels(cut) }),
+    candidates.map((_, n) => !kept.includes(n) && dot(n, "candidate", small)),
+    kept.map((n) => dot(n, "candidate kept", 5)),
+    trial.own ? [] : trial.kept.map((n) => svg("circle", { class: "would", r: 7.5, ...centre(n) })),
+  );
+}

@@ -1,0 +1,191 @@
+// A graph on a canvas: where its nodes, links and domains are on the screen.
+
+import { clamp, extent, rem } from "./dom.js";
+import { levels, links, map, members } from "./network.js";
+
+const MOST_STRETCH = 1.7;
+
+function convexHull(points) {
+  const sorted = [...points].sort((a, b) => a[0] - b[0] || a[1] - b[1]);
+  const half = (run) => {
+    const hull = [];
+    for (const point of run) {
+      while (hull.length > 1 && turn(hull.at(-2), hull.at(-1), point) <= 0) hull.pop();
+      hull.push(point);
+    }
+    return hull.slice(0, -1);
+  };
+  return sorted.length < 3 ? sorted : [...half(sorted), ...half(sorted.reverse())];
+}
+
+const turn = (a, b, c) => (b[0] - a[0]) * (c[1] - a[1]) - (b[1] - a[1]) * (c[0] - a[0]);
+
+/** The convex hull of some points, grown by `margin` with round corners. */
+function outline(points, margin) {
+  const hull = convexHull(points);
+  const shape = new Path2D();
+  const normal = (a, b) => Math.atan2(b[1] - a[1], b[0] - a[0]) - Math.PI / 2;
+  hull.forEach((point, n) => {
+    const [before, after] = [hull.at(n - 1), hull[(n + 1) % hull.length]];
+    const angles = hull.length > 1 ? [normal(before, point), normal(point, after)] : [0, 7];
+    shape.arc(...point, margin, ...angles);
+  });
+  shape.closePath();
+  return shape;
+}
+
+function centreOf(points) {
+  return [0, 1].map((axis) => {
+    const [low, high] = extent(points.map((point) => point[axis]));
+    return (low + high) / 2;
+  });
+}
+
+/** Links between the same two nodes bow apart. */
+function edgesBetween(nodeOf) {
+  const bundles = new Map();
+  return links
+    .map(({ source, target }) => {
+      const [a, b] = [nodeOf[source], nodeOf[target]];
+      if (a === b) return null;
+      const key = `${Math.min(a, b)} ${Math.max(a, b)}`;
+      if (!bundles.has(key)) bundles.set(key, []);
+      const bundle = bundles.get(key);
+      return { a, b, bundle, rank: bundle.push(null) - 1 };
+    })
+    .map((edge) => {
+      const side = edge && (edge.a < edge.b ? 1 : -1);
+      return (
+        edge && { a: edge.a, b: edge.b, bow: side * (edge.rank - (edge.bundle.length - 1) / 2) }
+      );
+    });
+}
+
+export class View {
+  /** At level 0 the nodes are routers, and at level 1 the lowest domains. */
+  constructor(canvas, level) {
+    this.canvas = canvas;
+    this.context = canvas.getContext("2d");
+    this.level = level;
+    this.nodeOf = map.member[level];
+    this.places = members[level].map((own) => centreOf(own.map((router) => map.points[router])));
+    this.edges = edgesBetween(this.nodeOf);
+    this.spacing = level ? nearestPair(this.places) : 1;
+    this.zoom = 1;
+    this.pan = [0, 0];
+  }
+
+  /** Work out screen positions, after a change of size, zoom or pan. */
+  arrange() {
+    const { width, height } = this.canvas.getBoundingClientRect();
+    if (!width || !height) return;
+    [this.width, this.height, this.rem] = [width, height, rem()];
+    this.canvas.width = Math.round(width * devicePixelRatio);
+    this.canvas.height = Math.round(height * devicePixelRatio);
+    const scales = this.scales();
+    const centre = centreOf(this.places);
+    this.points = this.places.map(([x, y]) => [
+      width / 2 + (x - centre[0]) * scales[0] + this.pan[0],
+      height / 2 - (y - centre[1]) * scales[1] + this.pan[1],
+    ]);
+    this.unit = this.spacing * Math.min(...scales);
+    const [share, largest] = this.level ? [0.42, 0.95] : [0.2, 0.55];
+    this.radius = clamp(this.unit * share, 1.5, largest * this.rem);
+    this.domains = this.outlines();
+    this.captions = null;
+  }
+
+  scales() {
+    const fits = [this.width, this.height].map((pixels, axis) => {
+      const [low, high] = extent(this.places.map((place) => place[axis]));
+      const margin = this.level ? 2.2 + 0.7 * (levels - 2) : 3;
+      const padding = this.level ? 0 : 0.9 * (levels - 1);
+      return Math.max(pixels - margin * this.rem, 1) / Math.max(high - low + padding, 2);
+    });
+    const stretch = this.level ? 2.5 : MOST_STRETCH;
+    return [Math.min(fits[0], stretch * fits[1]), Math.min(fits[1], 1.2 * fits[0])].map(
+      (scale) => scale * this.zoom,
+    );
+  }
+
+  /** The outer domains first. */
+  outlines() {
+    const domains = [];
+    const step = this.level ? 0.35 * this.rem : Math.min(0.3 * this.unit, 1.1 * this.rem);
+    for (let level = levels - 1; level > this.level; level--) {
+      members[level].forEach((own, domain) => {
+        const nodes = new Set(own.map((router) => this.nodeOf[router]));
+        const points = [...nodes].map((node) => this.points[node]);
+        const margin = this.radius + step * (level - this.level);
+        domains.push({ level, domain, points, margin, shape: outline(points, margin) });
+      });
+    }
+    return domains;
+  }
+
+  zoomBy(factor, [x, y] = [this.width / 2, this.height / 2]) {
+    const zoom = clamp(this.zoom * factor, 1, 60);
+    const anchor = [x - this.width / 2, y - this.height / 2];
+    this.pan = this.pan.map((pan, n) => anchor[n] - ((anchor[n] - pan) * zoom) / this.zoom);
+    this.zoom = zoom;
+    if (zoom === 1) this.pan = [0, 0];
+    this.arrange();
+  }
+
+  /** Fill the view with one domain. */
+  zoomTo(level, domain) {
+    const points = members[level][domain].map((router) => this.points[this.nodeOf[router]]);
+    const [x, y] = centreOf(points);
+    this.pan = [this.pan[0] + this.width / 2 - x, this.pan[1] + this.height / 2 - y];
+    const room = [this.width, this.height].map((pixels, axis) => {
+      const [low, high] = extent(points.map((point) => point[axis]));
+      return pixels / (high - low + 2 * this.unit);
+    });
+    this.zoomBy(Math.min(...room));
+  }
+
+  at(router) {
+    return this.points[this.nodeOf[router]];
+  }
+
+  /** An arc's start, control point and end; null if it lies inside one node. */
+  curve(arc) {
+    const edge = this.edges[arc >> 1];
+    if (!edge) return null;
+    const [a, b] = [this.points[edge.a], this.points[edge.b]];
+    const [dx, dy] = [b[0] - a[0], b[1] - a[1]];
+    const bow = (edge.bow * Math.min(this.unit * 0.7, 1.6 * this.rem)) / (Math.hypot(dx, dy) || 1);
+    const control = [(a[0] + b[0]) / 2 - dy * bow, (a[1] + b[1]) / 2 + dx * bow];
+    return arc & 1 ? [b, control, a] : [a, control, b];
+  }
+
+  /** The point and heading a fraction along some arcs, `aside` pixels to their right. */
+  along(arcs, fraction, aside = 0) {
+    const curves = arcs.map((arc) => this.curve(arc)).filter(Boolean);
+    if (!curves.length) return null;
+    const lengths = curves.map(([a, , b]) => Math.hypot(b[0] - a[0], b[1] - a[1]));
+    let rest = fraction * lengths.reduce((sum, length) => sum + length);
+    let n = 0;
+    while (n < curves.length - 1 && rest > lengths[n]) rest -= lengths[n++];
+    const [[a, c, b], t] = [curves[n], rest / (lengths[n] || 1)];
+    const [x, y] = [0, 1].map((k) => (1 - t) ** 2 * a[k] + 2 * t * (1 - t) * c[k] + t * t * b[k]);
+    const heading = Math.atan2(b[1] - a[1], b[0] - a[0]);
+    return [x - aside * Math.sin(heading), y + aside * Math.cos(heading), heading];
+  }
+
+  /** The innermost domain that is drawn around a point. */
+  domainAt([x, y]) {
+    const [across, down] = [x * devicePixelRatio, y * devicePixelRatio];
+    return this.domains.findLast(({ shape }) => this.context.isPointInPath(shape, across, down));
+  }
+}
+
+function nearestPair(points) {
+  let nearest = Infinity;
+  const few = points.slice(0, 500);
+  few.forEach((a, n) => {
+    for (const b of few.slice(0, n))
+      nearest = Math.min(nearest, Math.hypot(a[0] - b[0], a[1] - b[1]));
+  });
+  return Number.isFinite(nearest) ? nearest : 1;
+}
