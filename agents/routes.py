@@ -102,12 +102,7 @@ def _without_agents(problem: Problem, options: Options, batch: bool) -> Answer |
         return None
     from ..routing import engine
 
-    selection_for(problem.metrics, problem.limits, options)  # a mistyped name is told so first
-    if engine.supports(options):
-        return engine.solve(problem, options)
-    if options.engine == "compiled":
-        raise InputError(f"selector {options.selector!r} runs only with --engine agents")
-    return None
+    return engine.solve(problem, options)
 
 
 class BorderPair(Struct):

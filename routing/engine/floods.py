@@ -1,0 +1,203 @@
+"""The floods of one level: `agents.explorer` and `agents.transit`, compiled.
+
+Floods from different origins never meet, so they run one after another. Without pruning the order
+of waves changes nothing, and the flood goes depth first in little memory. With pruning, waves are
+delivered as the simulation delivers them: by time of arrival, then in order of sending.
+"""
+
+import numpy as np
+
+from ...topologies.network import Ints
+from ..heap import pop, push
+from ..kernels import kernel
+from .choice import fold
+from .inner import inline, inner
+from .reports import conclude, report
+from .tables import NONE, Full, Halt, Level, Record, Records, Rules, Work
+from .vectors import copy, covered, enrol, extend
+
+
+@kernel
+def flood_level(work: Work, level: Level, rules: Rules, origins: Ints) -> None:
+    """Flood from each origin, and add its PAIR with each border node of its domain."""
+    above, used = level.above, work.used[0]
+    depth_first = level.lowest and not rules.prunes
+    for origin in origins:
+        _launch(work)
+        if depth_first:
+            _explore(work, level, rules, origin)
+        else:
+            _cross(work, level, rules, origin)
+        above.pairs[origin] = used["pairs"]
+        domain = above.domain[origin]
+        for position in range(above.first[domain], above.first[domain + 1]):
+            conclude(work, level, rules, above.routers[position], depth_first)
+        _tidy(work, level, domain)
+
+
+@inline
+def _launch(work: Work) -> None:
+    used = work.used[0]
+    used["fronts"], used["pinned"] = 0, 1
+    work.vectors[0]["length"] = work.vectors[0]["age"] = 0
+    for metric in range(work.weights.shape[1]):
+        work.weights[0, metric] = 0.0
+    for position in range(len(work.spares)):
+        work.spares[position] = np.inf
+
+
+@inline
+def _tidy(work: Work, level: Level, domain: int) -> None:
+    for position in range(level.first_site[domain], level.first_site[domain + 1]):
+        site = work.sites[level.sites[position]]
+        site["members"] = site["room"] = 0
+        site["first_report"] = NONE
+
+
+@inline
+def _count(work: Work, first: int, stop: int) -> None:
+    """A wave sets out with this run of vectors."""
+    used = work.used[0]
+    used["waves"] += 1
+    if used["waves"] > used["allowance"]:
+        raise Halt
+    for row in range(first, stop):
+        used["payload"] += 8 * work.weights.shape[1] + 4 * work.vectors[row]["length"]
+
+
+@inner
+def _explore(work: Work, level: Level, rules: Rules, origin: int) -> None:
+    """A full flood of a lowest domain: one wave for each simple path within the bounds."""
+    used, visits, trail = work.used[0], work.visits, work.trail
+    used["visits"] += 1
+    on_trail = visits[origin] = used["visits"]
+    depth, router, vector, position = 0, origin, 0, level.first_exit[origin]
+    while True:
+        if position == level.first_exit[router + 1]:
+            if not depth:
+                return
+            visits[router] = 0
+            depth -= 1
+            step = trail[depth]
+            router, vector, position = step["router"], step["vector"], step["exit"]
+            continue
+        link = level.exits[position]
+        position += 1
+        peer, row = link["peer"], max(used["pinned"], vector + 1)
+        if visits[peer] == on_trail or not extend(work, rules.limits, vector, link["arc"], row):
+            continue
+        _count(work, row, row + 1)
+        if level.above.member[peer]:
+            report(work, level, peer, row)
+        if peer != level.target:
+            step = trail[depth]
+            step["router"], step["vector"], step["exit"] = router, vector, position
+            depth, router, vector, position = depth + 1, peer, row, level.first_exit[peer]
+            visits[peer] = on_trail
+
+
+@inner
+def _cross(work: Work, level: Level, rules: Rules, origin: int) -> None:
+    """A flood from child to child. In a lowest domain, the children are the routers."""
+    below, times, numbers = level.below, work.keys[0], work.items[0]
+    _post(work.waves, 0, NONE, origin, NONE, 0, 1)
+    times[0] = numbers[0] = 0
+    queued = sent = free = 1
+    while queued:
+        time, number = times[0], numbers[0]
+        queued = pop(times, numbers, queued)
+        wave = work.waves[number]
+        entry, child = wave["entry"], below.domain[wave["entry"]]
+        if not rules.prunes:  # all that was sent after this wave is over
+            sent, free = number + 1, max(work.used[0]["pinned"], wave["stop"])
+        elif entry != level.target and not _admit(work, wave):
+            continue
+        _retrace(work, level, rules, number)
+        terminus = level.target != NONE and child == below.domain[level.target]
+        for position in range(below.first[child], below.first[child + 1]):
+            end = below.routers[position]
+            if entry == level.target and end != entry:
+                continue
+            link, last = level.first_exit[end], level.first_exit[end + 1]
+            if end == level.target or (terminus and not rules.exhaustive):
+                link = last
+            while link < last and not _is_open(work, level, wave, level.exits[link]):
+                link += 1
+            reporting = level.above.member[end] and end != origin
+            if link == last and not reporting:
+                continue
+            first, stop = wave["first"], wave["stop"]
+            if end != entry:  # in and out by one router costs nothing
+                pair = work.pairs[below.pairs[entry] + position - below.first[child]]
+                first, stop = free, _through(work, level, rules, wave, pair, end, free)
+                free = stop
+            for row in range(first, stop if reporting else first):
+                report(work, level, end, row)
+            for way in level.exits[link:last]:
+                if not _is_open(work, level, wave, way):
+                    continue
+                start = free
+                for row in range(first, stop):
+                    free += extend(work, rules.limits, row, way["arc"], free)
+                if free > start:
+                    _count(work, start, free)
+                    _post(work.waves, sent, number, way["peer"], way["arc"], start, free)
+                    due = time + way["flight"] if rules.prunes else -float(sent)
+                    queued, sent = push(times, numbers, queued, due, sent), sent + 1
+
+
+@inline
+def _post(
+    waves: Records, number: int, parent: int, entry: int, arc: int, first: int, stop: int
+) -> None:
+    if number == len(waves):
+        raise Full
+    wave = waves[number]
+    wave["parent"], wave["entry"], wave["arc"] = parent, entry, arc
+    wave["first"], wave["stop"] = first, stop
+
+
+@inline
+def _admit(work: Work, wave: Record) -> bool:
+    """Drop the vectors that the front at the wave's entry covers. Are any left?"""
+    kept = wave["first"]
+    for row in range(wave["first"], wave["stop"]):
+        if not covered(work, wave["entry"], row):
+            enrol(work, wave["entry"], row)
+            copy(work, row, kept)
+            kept += 1
+    wave["stop"] = kept
+    return bool(kept > wave["first"])
+
+
+@inline
+def _retrace(work: Work, level: Level, rules: Rules, number: int) -> None:
+    """Mark the children that this wave may not enter again."""
+    work.used[0]["visits"] += 1
+    while number != NONE and (level.lowest or not rules.exhaustive):
+        wave = work.waves[number]
+        work.visits[level.below.domain[wave["entry"]]] = work.used[0]["visits"]
+        number = wave["parent"]
+
+
+@inline
+def _is_open(work: Work, level: Level, wave: Record, link: Record) -> bool:
+    visited = work.visits[level.below.domain[link["peer"]]] == work.used[0]["visits"]
+    return not visited and bool(link["arc"] ^ 1 != wave["arc"])
+
+
+@inline
+def _through(
+    work: Work, level: Level, rules: Rules, wave: Record, pair: Record, end: int, first: int
+) -> int:
+    """Write a run from `first`: the wave's vectors, extended by an EFM entry and cut back."""
+    prunes, stop = rules.prunes and end != level.target, first
+    for head in range(wave["first"], wave["stop"]):
+        for piece in range(pair["first"], pair["stop"]):
+            fits = extend(work, rules.limits, head, piece, stop)
+            stop += fits and not (prunes and covered(work, end, stop))
+    if rules.prunes or stop - first > rules.T:
+        stop = fold(work, rules, first, stop)
+    for row in range(first, stop if prunes else first):
+        enrol(work, end, row)
+    return stop

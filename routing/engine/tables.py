@@ -1,0 +1,135 @@
+"""The arrays that the kernels work on, each described once.
+
+Kernels allocate nothing, which spares them all reference counting. They fill the tables of a
+`Work` and raise `Full` when one runs out; the search then starts again with larger tables.
+"""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ...topologies.network import Floats, Ints
+from ..efm import SPARE_ALTERNATIVES
+
+Records = NDArray[Any]
+Record = Any  # one row of them
+NONE = -1
+
+
+def _record(narrow: str, wide: str = "") -> np.dtype[Any]:
+    fields = [(name, "i8") for name in wide.split()] + [(name, "i4") for name in narrow.split()]
+    return np.dtype(fields, align=True)
+
+
+# A finished path, `Work.arcs[start:start + length]`, along which waves take `age` nanoseconds.
+PIECE = _record("start length", "age")
+# A path that a wave carries: the vector `before`, then a piece. Vector 0 is the empty path.
+# `next` chains the vectors that were reported at one router.
+VECTOR = _record("before piece length next", "age")
+# An EFM entry: pieces `first:stop` were kept, of `found` that were reported.
+PAIR = _record("first stop found")
+# A wave that enters a child domain at the router `entry` by `arc`, with vectors `first:stop`.
+WAVE = _record("parent entry arc first stop")
+# A link out of a child domain. `flight` is the time from one managing node to the next.
+EXIT = _record("arc peer", "flight")
+# What the present flood has left at a router: its front, which is `members` rows of `Work.fronts`
+# from `front` with `room` for more, and the ends of its chain of reports.
+SITE = _record("front members room first_report last_report")
+# A router on the trail of a depth-first flood: its vector, and the next exit to try.
+STEP = _record("router vector exit")
+# How many rows of each table are taken, and the counts so far. Vectors below `pinned` may have
+# been reported. `allowance` is what remains of the wave budget.
+USED = _record("", "pieces arcs pairs fronts pinned visits waves payload allowance")
+
+
+class Full(Exception):
+    """A table has run out of rows."""
+
+
+class Halt(Exception):
+    """The wave budget is spent, or a user's selector has failed."""
+
+
+class Work(NamedTuple):
+    """One search's tables. Weights have a column per metric."""
+
+    used: Records  # one USED
+    pieces: Records  # piece `a` is the arc `a`; the paths of the EFMs follow
+    piece_weights: Floats
+    arcs: NDArray[np.int32]
+    pairs: Records
+    vectors: Records  # those of the present flood
+    weights: Floats  # by vector
+    waves: Records
+    keys: Floats  # heaps: row 0 for the waves, then a row per metric for `ts`
+    items: Ints
+    fronts: Floats
+    sites: Records  # by router
+    trail: Records  # STEPs
+    visits: Ints  # by child domain: the number of the last wave that had been there
+    scores: Floats  # two rows by candidate, for a selector's own use
+    chosen: Ints  # the positions of the candidates that a selector keeps
+    scales: Floats  # two rows, for a selector's own use
+    spares: Floats  # see `reports.report`
+    spelling: NDArray[np.int32]  # two rows, to write paths out in
+
+
+class Borders(NamedTuple):
+    """The border nodes of one level's domains. At level 0 every router is its own."""
+
+    domain: Ints  # by router
+    first: Ints  # domain d has `routers[first[d]:first[d + 1]]`, in rising order
+    routers: Ints
+    member: NDArray[np.bool_]  # by router: is it among them?
+    pairs: Ints  # by router: its PAIR with its domain's first border node; the others follow
+
+
+class Level(NamedTuple):
+    """One level of the hierarchy, as one request's floods see it."""
+
+    below: Borders
+    above: Borders
+    first_exit: Ints  # router r has `exits[first_exit[r]:first_exit[r + 1]]`
+    exits: Records  # this level's usable links, in order of link number
+    first_site: Ints  # domain d has the routers `sites[first_site[d]:first_site[d + 1]]`
+    sites: Ints
+    lowest: bool
+    top: bool = False
+    target: int = NONE  # at the top, unless no links lead there
+
+
+class Rules(NamedTuple):
+    """A `Selection`, as numbers."""
+
+    limits: Floats
+    selector: int  # see `choice.CODES`
+    argument: int  # the metric of `ts:METRIC`, the seed of `random`, or a callback's address
+    T: int
+    prunes: bool
+    exhaustive: bool
+
+
+def allocate(rows: int, routers: int, metrics: int) -> Work:
+    """Pages that no kernel touches cost nothing, so every table can have as many `rows`."""
+    return Work(
+        used=np.zeros(1, USED),
+        pieces=np.empty(rows, PIECE),
+        piece_weights=np.empty((rows, metrics)),
+        arcs=np.empty(4 * rows, np.int32),
+        pairs=np.empty(rows, PAIR),
+        vectors=np.empty(rows, VECTOR),
+        weights=np.empty((rows, metrics)),
+        waves=np.empty(rows, WAVE),
+        keys=np.empty((1 + metrics, rows)),
+        items=np.empty((1 + metrics, rows), np.int64),
+        fronts=np.empty((rows, metrics)),
+        sites=np.empty(routers, SITE),
+        trail=np.empty(routers, STEP),
+        visits=np.empty(routers, np.int64),
+        scores=np.empty((2, rows)),
+        chosen=np.empty(rows, np.int64),
+        scales=np.empty((2, metrics)),
+        spares=np.empty(SPARE_ALTERNATIVES),
+        spelling=np.empty((2, rows), np.int32),
+    )
