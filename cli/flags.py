@@ -4,11 +4,19 @@ import dataclasses
 import functools
 import inspect
 from collections.abc import Callable
+from pathlib import Path
 from typing import Annotated, Any
 
 import typer
 
 JsonFlag = Annotated[bool, typer.Option("--json", help="Print JSON alone on standard output.")]
+ReplayFlag = Annotated[
+    Path | None,
+    typer.Option(metavar="OUT.html", help="Write a page that replays the agents' work."),
+]
+TraceFlag = Annotated[
+    Path | None, typer.Option(metavar="OUT.json", help="Write what the agents did.")
+]
 
 
 def grouped(command: Callable[..., None]) -> Callable[..., None]:

@@ -1,0 +1,22 @@
+"""Which lab a command means."""
+
+from typing import TYPE_CHECKING, Annotated
+
+from typer import Option
+
+from ...lab.home import DEFAULT_NAME
+
+if TYPE_CHECKING:
+    from ...lab.client import Lab
+
+__all__ = ["DEFAULT_NAME", "LabName", "attach"]
+
+LabName = Annotated[
+    str, Option("--name", metavar="NAME", envvar="MACROROUTE_LAB", help="Which lab.")
+]
+
+
+def attach(name: str) -> "Lab":
+    from ...lab.client import Lab
+
+    return Lab.attach(name)

@@ -1,0 +1,117 @@
+"""Mininet's hosts, switches and links, made to start quickly inside a lab's namespaces.
+
+Making one of these objects only describes it. The supervisor goes on to build them; `lab shell`
+describes the same network again and reaches into the namespaces that are there. A node starts its
+shell when it is first given a command.
+"""
+
+import re
+import subprocess
+from collections.abc import Callable, Sequence
+from pathlib import Path
+from typing import Any
+
+from mininet import link, node
+
+from . import devices, namespaces, ovs
+from .layout import NETMASK
+
+HOST_MTU = 1500
+LINK_MTU = HOST_MTU + 3 * 4  # room for the labels
+
+Spawn = Callable[..., "subprocess.Popen[Any]"]  # a namespace's name, a command, Popen's options
+
+
+class _OnDemand(node.Node):  # type: ignore[misc]
+    def __init__(self, name: str, namespace: Path, spawn: Spawn, **params: Any) -> None:
+        self.namespace, self._spawn = namespace, spawn
+        super().__init__(name, **params | {"inNamespace": True})
+
+    @classmethod
+    def checkSetup(cls) -> None:
+        """`lab check` has done so."""
+
+    def startShell(self, mnopts: str | None = None) -> None:
+        """Put off until `sendCmd`."""
+
+    def _wake(self) -> None:
+        if not self.shell:
+            self.inNamespace = False  # or the shell would make a namespace of its own
+            super().startShell()
+
+    def cmd(self, *command: Any, **options: Any) -> Any:
+        self._wake()
+        return super().cmd(*command, **options)
+
+    def sendCmd(self, *command: Any, **options: Any) -> None:
+        self._wake()
+        super().sendCmd(*command, **options)
+
+    def popen(self, *command: Any, **options: Any) -> Any:
+        return super().popen(*command, **options | {"mncmd": []})
+
+    def _popen(self, command: Sequence[str], **options: Any) -> Any:
+        return self._spawn(self.namespace.name, command, **options)
+
+
+class Host(_OnDemand, node.Host):  # type: ignore[misc]
+    def config(self, ip: str, **_: Any) -> None:
+        name = self.defaultIntf().name
+        with namespaces.inside(self.namespace):
+            devices.set_up("lo")
+            devices.compute_checksums(name)
+            devices.set_up(name)
+            devices.add_address(name, ip, NETMASK)
+
+
+class Switch(_OnDemand, node.Switch):  # type: ignore[misc]
+    """A bridge of its domain's Open vSwitch daemon, in its domain's namespace."""
+
+    controlIntf = None
+
+    def bridge(self) -> ovs.Bridge:
+        ports = {port: intf.name for port, intf in self.intfs.items()}
+        return ovs.Bridge(self.name, self.dpid, ports)
+
+    def dpctl(self, verb: str, *arguments: str) -> Any:
+        return self.cmd("ovs-ofctl -O OpenFlow13", verb, self.name, *arguments)
+
+
+class Interface(link.Intf):  # type: ignore[misc]
+    def config(self, ip: str | None = None, **_: Any) -> None:
+        self.ip = ip
+
+    def updateIP(self) -> Any:
+        return self.ip
+
+    def status(self) -> str:
+        state = self.node.pexec("ip", "-oneline", "link", "show", self.name)[0]
+        return "OK" if re.search(r"\bLOWER_UP\b", state) else "DOWN" if state else "MISSING"
+
+
+class _Described(link.Link):  # type: ignore[misc]
+    @classmethod
+    def makeIntfPair(cls, *_: Any, **__: Any) -> None:
+        """Put off until the network is built."""
+
+
+class HostLink(_Described):
+    """A veth pair, from a host to its switch."""
+
+    def commands(self) -> str:
+        """For `ip -batch`, in the switch's namespace."""
+        host, switch = self.intf1, self.intf2
+        peer = f"name {host} address {host.mac} netns {host.node.namespace}"
+        return f"link add {switch} up type veth peer {peer}\n"
+
+
+class CoreLink(_Described):
+    """A tap device at each switch. The relay carries frames between them."""
+
+    def create(self) -> tuple[int, int]:
+        return _tap(self.intf1), _tap(self.intf2)
+
+
+def _tap(interface: Interface) -> int:
+    with namespaces.inside(interface.node.namespace):
+        return devices.create_tap(interface.name, LINK_MTU)

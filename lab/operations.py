@@ -1,0 +1,141 @@
+"""What a running lab does for its clients. Each public method is a verb of the control socket."""
+
+from collections.abc import Callable
+
+from ..agents.connections import Connections
+from ..agents.faults import Fault, link_fault, router_fault, srlg_fault
+from ..agents.labels import Rule
+from ..agents.procedures import Procedure
+from ..agents.records import Connected, Recovery, Terms
+from ..agents.trace import Recorder, Trace
+from ..controller.openflow import DEEPEST_STACK
+from ..routing.options import Options
+from ..routing.request import Request
+from ..routing.selection import load_selector
+from ..topologies.errors import InputError, LimitError
+from . import census
+from .addresses import Addresses
+from .daemons import Daemon
+from .home import Home
+from .layout import SUBNETS, Layout
+from .recordings import Recordings
+from .records import Process, Site, Status, Tap
+from .switches import Switches
+from .transport import LiveRuntime
+from .wires import Wires
+
+
+class Operations:
+    def __init__(
+        self,
+        home: Home,
+        layout: Layout,
+        switches: Switches,
+        wires: Wires,
+        daemons: list[Daemon],
+        controller: str,
+    ) -> None:
+        self._name, self._layout, self._network = home.name, layout, layout.network
+        self._switches, self._wires = switches, wires
+        self._daemons, self._controller = daemons, controller
+        self._addresses = Addresses(home.namespaces)
+        self._runtime = LiveRuntime(layout, home.namespaces, switches.tables, self._admitted)
+        self._connections = Connections(self._runtime, DEEPEST_STACK)
+        self._recordings = Recordings()
+
+    async def connect(
+        self, request: Request, options: Options, terms: Terms, record: bool, folder: str
+    ) -> Connected:
+        """`folder` is where the client's own selector may be."""
+        ends = self._network.index(request.source), self._network.index(request.target)
+        rivals = [c for c in self._connections.table.values() if {c.source, c.target} == {*ends}]
+        if len(rivals) >= SUBNETS:
+            raise LimitError(f"two routers can have at most {SUBNETS} connections at once")
+        if options.algorithm == "macro" and options.selector.partition(":")[0] != "ts":
+            load_selector(options.selector, (), folder)
+        recorder = Recorder(self._runtime) if record else None
+        try:
+            result = await self._runtime.run(self._connections.connect(request, options, terms))
+        except Exception:
+            if recorder:
+                recorder.detach()
+            raise
+        finally:
+            self._addresses.keep(set(self._connections.table))
+        if result.id is not None:
+            result.source_ip, result.target_ip = self._addresses.of(result.id, *ends)
+        if recorder:
+            self._recordings.add(recorder, result)
+        return result
+
+    async def disconnect(self, number: int) -> None:
+        await self._runtime.run(self._connections.disconnect(number))
+        self._addresses.keep(set(self._connections.table))
+        self._recordings.drop(number)
+
+    async def trace(self, number: int | None) -> Trace:
+        return self._recordings.trace(number)
+
+    async def fail(self, routers: list[str], srlg: int | None) -> list[Recovery]:
+        return await self._change(self._connections.fail, routers, srlg)
+
+    async def restore(self, routers: list[str], srlg: int | None) -> list[Recovery]:
+        return await self._change(self._connections.restore, routers, srlg)
+
+    async def site(self, router: str) -> Site:
+        return census.site(self._network, self._network.index(router))
+
+    async def tap(self, u: str, v: str) -> Tap:
+        near, far = self._network.index(u), self._network.index(v)
+        arcs = [
+            arc
+            for link in sorted(link_fault(self._network, u, v).links)
+            for arc in (2 * link, 2 * link + 1)
+            if self._layout.tail(arc) == near and arc in self._layout.ports
+        ]
+        if not arcs:
+            raise InputError(f"the link from {u!r} to itself carries nothing")
+        ends = self._network.routers[near].id, self._network.routers[far].id
+        return Tap(ends, self._layout.domain(near), [self._layout.interface(a) for a in arcs])
+
+    async def status(self) -> Status:
+        counters = await self._switches.read()
+        return Status(
+            name=self._name,
+            controller=self._controller,
+            switches_connected=self._switches.connected(),
+            routers=[census.site(self._network, r) for r in range(len(self._network.routers))],
+            processes=[Process(d.name, d.process.pid, d.restarts) for d in self._daemons],
+            failed=sorted(fault.name for fault in self._connections.faults),
+            connections=census.connections(self._connections, self._addresses, counters),
+            tables=census.tables(self._runtime, counters),
+            links=census.links(self._layout, self._connections, self._wires),
+        )
+
+    async def _change(
+        self,
+        change: Callable[[Fault], Procedure[list[Recovery]]],
+        routers: list[str],
+        srlg: int | None,
+    ) -> list[Recovery]:
+        # The procedure notes the fault as it starts. No wave moves until we yield to the loop.
+        converging = self._runtime.run(change(self._fault(routers, srlg)))
+        self._wires.cut(self._connections.down)
+        recoveries = await converging
+        self._recordings.note(recoveries)
+        return recoveries
+
+    def _fault(self, routers: list[str], srlg: int | None) -> Fault:
+        match routers:
+            case [] if srlg is not None:
+                return srlg_fault(self._network, srlg)
+            case [router] if srlg is None:
+                return router_fault(self._network, router)
+            case [u, v] if srlg is None:
+                return link_fault(self._network, u, v)
+        raise InputError("name one router, the two routers of a link, or an SRLG")
+
+    def _admitted(self, ingress: Rule) -> tuple[str, str]:
+        connection = self._connections.table[ingress.connection]
+        egress = connection.source + connection.target - ingress.router
+        return self._addresses.of(connection.id, ingress.router, egress)

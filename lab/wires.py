@@ -1,0 +1,44 @@
+"""The supervisor's hold on the links: it starts the relay, cuts links and reads their counters."""
+
+import json
+import os
+from collections.abc import Mapping
+from contextlib import suppress
+from pathlib import Path
+
+from ..topologies.network import Network
+from . import devices, relay
+from .daemons import Daemon, python
+
+_WIDTH = len(relay.COLUMNS)
+_BYTES_PER_MBIT = 125_000
+
+
+class Wires:
+    def __init__(self, network: Network, taps: Mapping[int, int], folder: Path) -> None:
+        self._taps, self._down = taps, frozenset[int]()
+        memory = os.memfd_create("counters")
+        os.ftruncate(memory, 8 * _WIDTH * (len(network.tails) + 1))
+        self._table = relay.counters(memory)
+        (folder / "wires").write_text(json.dumps([self._wire(network, arc) for arc in taps]))
+        command = [*python(relay.__name__), str(folder / "wires"), str(memory)]
+        self.daemon = Daemon("the relay", command, urgent=True, pass_fds=[memory, *taps.values()])
+
+    def cut(self, down: frozenset[int]) -> None:
+        """These links, and no others, lose their carrier and every frame that is on them."""
+        for link in down ^ self._down:
+            for arc in {2 * link, 2 * link + 1} & self._taps.keys():
+                self._table[arc * _WIDTH + relay.DOWN] = link in down
+                with suppress(OSError):  # before Linux 5.0, a tap's carrier is always on
+                    devices.set_carrier(self._taps[arc], link not in down)
+        self._down = down
+
+    def counters(self, arc: int) -> list[int]:
+        """In the order of `relay.COLUMNS`."""
+        return self._table[arc * _WIDTH : (arc + 1) * _WIDTH].tolist()
+
+    def _wire(self, network: Network, arc: int) -> relay.Wire:
+        link = network.links[arc >> 1]
+        delay, loss = link.metrics.get("delay", 0) / 1000, link.metrics.get("loss", 0)
+        rate = link.bandwidth * _BYTES_PER_MBIT
+        return relay.Wire(arc, self._taps[arc], self._taps[arc ^ 1], delay, rate, loss)
