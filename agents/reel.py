@@ -139,11 +139,14 @@ def _vectors(wave: Wave) -> tuple[Vector, ...]:
 
 
 def _thinned(fold: Fold, most: int) -> Fold:
-    """At most `most` evenly spaced candidates, and all those that were kept."""
+    """At most `most` evenly spaced candidates, those that were kept, and those that span the EFM
+    interval, over which selectors scale."""
     size = len(fold.candidates)
     if size <= most:
         return fold
-    staying = sorted({*fold.kept, *(n * size // most for n in range(most))})
+    columns = zip(*(vector.weights for vector in fold.candidates), strict=True)
+    extremes = [column.index(end(column)) for column in columns for end in (min, max)]
+    staying = sorted({*fold.kept, *extremes, *(n * size // most for n in range(most))})
     moved = {old: new for new, old in enumerate(staying)}
     candidates = [fold.candidates[n] for n in staying]
     return replace(fold, candidates=candidates, kept=[moved[n] for n in fold.kept])

@@ -224,7 +224,7 @@ class Recorder:
     def _episodes_of(
         self, history: _History, route: Connected, recoveries: list[Recovery]
     ) -> list[Episode]:
-        """The set-up, then each change of the links that concerned this connection."""
+        """The set-up, then each change of the links that concerned this connection, and the last."""
         first = min(history.takes, default=0)
         if first and not set(route.links).isdisjoint(self._episodes[first].down):
             first -= 1  # its set-up came before the recorder did
@@ -237,7 +237,7 @@ class Recorder:
             recovery = recoveries.pop(0) if number and moved and recoveries else None
             if recovery:
                 links = set(recovery.route.links if recovery.route else ())
-            if not number or scenes or recovery:
+            if not number or scenes or recovery or episode is self._episodes[-1]:
                 episodes.append(replace(episode, scenes=scenes, recovery=recovery))
         return episodes
 

@@ -1,15 +1,29 @@
 // What is happening, in words.
 
 import { counted, millis, whole } from "./dom.js";
-import { participants } from "./efms.js";
-import { levels, linkName, map, nameOf, source, target, totalsText, trace } from "./network.js";
-import { packetAt, titleOf, totalsAt } from "./story.js";
+import { arrivals, participants } from "./efms.js";
+import {
+  floodPrunes,
+  levels,
+  linkName,
+  map,
+  nameOf,
+  quantity,
+  source,
+  target,
+  totalsText,
+  trace,
+} from "./network.js";
+import { packetAt, phaseOf, titleOf, totalsAt, wasDown } from "./story.js";
 
-export const FLOODING = ["explore", "cross"];
+const PHASES = ["participants", "paths", "set-up"];
+const FLOODING = ["explore", "cross"];
 
 export function requestText() {
   const { minimize, bounds, algorithm, selector } = trace.route;
-  const limits = Object.entries(bounds).map(([metric, bound]) => `${metric} ≤ ${bound}`);
+  const limits = Object.entries(bounds).map(
+    ([metric, bound]) => `${metric} ≤ ${quantity(metric, bound)}`,
+  );
   const size = trace.choice && selector !== "pareto" ? `, T = ${trace.choice.T}` : "";
   const method = selector ? `selector ${selector}${size}` : `algorithm ${algorithm}`;
   return [[`least ${minimize}`, ...limits].join(", "), method, trace.network.name]
@@ -41,7 +55,8 @@ function packetCaption(moment) {
   const { hop } = packetAt(moment);
   const [before, after] = [arcs[hop - 1], arcs[hop]].map((arc) => map.levels[arc >> 1]);
   const at = `At ${nameOf(stops[hop])}: ${labels[hop] ? operationBetween(labels[hop]) : "forward"}.`;
-  if (hop === 0) return `${at} The ingress labels the packet, and no later router reads further.`;
+  if (hop === 0)
+    return `${at} The ingress labels the packet. Later routers read only its top label.`;
   if (hop === arcs.length) return `${at} The packet is plain IP again, and goes to its host.`;
   if (after < before) return `${at} It enters a domain, whose own label goes on top of the stack.`;
   if (after > before) return `${at} It leaves the domain, so the domain's own label comes off.`;
@@ -53,10 +68,10 @@ function failureCaption({ number, episode, oldPath }) {
   const before = trace.episodes[number - 1].down;
   const listed = (some) =>
     some.length > 3 ? `${some.length} links` : `Link ${some.map(linkName).join(" and ")}`;
-  const failed = episode.down.filter((link) => !before.includes(link));
+  const failed = episode.down.filter((link) => !wasDown(number, link));
   const restored = before.filter((link) => !episode.down.includes(link));
   const broken = oldPath?.arcs.some((arc) => episode.down.includes(arc >> 1));
-  const effect = broken ? "The path is broken, and its packets are lost." : "";
+  const effect = broken ? "The path is broken, and its packets are lost." : "No traffic used it.";
   if (failed.length) return `${listed(failed)} went down. ${effect}`;
   return restored.length ? `${listed(restored)} came back.` : "The links changed.";
 }
@@ -73,13 +88,21 @@ function recoveryCaption({ by, ms, reason }) {
 }
 
 function setUpCaption({ scenes }) {
-  const { algorithm, setup_ms: ms, setup_messages: messages } = trace.route;
-  const found = algorithm === "macro" ? "" : `${algorithm} found this path without a flood. `;
+  const { id, setup_ms: ms, setup_messages: messages } = trace.route;
   const how = scenes.some((scene) => scene.sent.resv)
     ? "PATH goes to the target, and RESV comes back hop by hop with the labels."
     : "Agents fan out down the hierarchy to all the path's routers at once. Each picks a label " +
       "and tells the router upstream. The ingress opens last.";
-  return found + how + (ms === null ? "" : ` It takes ${millis(ms)} and ${messages} messages.`);
+  const cost = `${millis(ms ?? 0)} and ${counted(messages ?? 0, "message")}`;
+  return `${how} ${id ? `Both directions take ${cost}` : `It takes ${cost}`}.`;
+}
+
+function bestCaption({ chapter }) {
+  const { algorithm, minimize } = trace.route;
+  const totals = totalsText(chapter.path.metrics);
+  if (!arrivals) return `${algorithm} found this path without a flood: ${totals}.`;
+  if (arrivals === 1) return `One path reached the target: ${totals}.`;
+  return `Of ${whole(arrivals)} paths that reached the target, the one of least ${minimize} wins: ${totals}. The source keeps runners-up, in case the set-up is refused or a link fails.`;
 }
 
 function participantsCaption() {
@@ -91,26 +114,25 @@ function participantsCaption() {
 }
 
 function floodCaption({ scenes }) {
-  const { selector, T, prune } = trace.choice;
-  const deaths =
-    prune || selector === "pareto" ? "a loop, a bound or a better wave" : "a loop or a bound";
+  const { selector, T } = trace.choice;
+  const deaths = floodPrunes ? "a loop, a bound or a better wave" : "a loop or a bound";
   const clones = `clone themselves along every link, until ${deaths} stops them.`;
   if (levels === 1 || scenes[0].folds.some((fold) => fold.top)) {
     return `Waves start at the source and ${clones} Each that reaches the target is reported.`;
   }
-  const keeps = selector === "pareto" ? "the non-dominated paths" : counted(T, "path");
-  return `Waves start at each border node and ${clones} At other borders they report to the managing node, which keeps ${keeps} per pair: the EFM.`;
+  const keeps = selector === "pareto" ? "the non-dominated paths" : `up to ${counted(T, "path")}`;
+  return `Waves start at each border and ${clones} They report to the managing node, whose Extended Full-Mesh (EFM) keeps ${keeps} per border pair.`;
 }
 
 function asideCaption(moment, purpose) {
   const { waves } = totalsAt(moment, (scene) => scene.purpose === purpose);
-  return waves ? ` Its ${counted(waves, "wave")} are counted apart.` : "";
+  return waves ? ` Waves, counted apart: ${whole(waves)}.` : "";
 }
 
 function standbyCaption(moment) {
   const installs = moment.chapter.changes.length > 0;
-  const what = installs ? "and install it as the backup" : "to keep in case one fails";
-  return `Traffic flows already. Agents look for a second path that shares no link with the first, ${what}.${asideCaption(moment, "standby")}`;
+  const what = installs ? "and install it as the backup" : "to have one in store";
+  return `While traffic flows, agents look for a second path that shares no link with the first, ${what}.${asideCaption(moment, "standby")}`;
 }
 
 function outcomeCaption() {
@@ -123,6 +145,7 @@ const CAPTIONS = {
   flood: ({ chapter }) => floodCaption(chapter),
   cross: () =>
     "One level up, a whole domain is one node. A wave that crosses it adds the EFM's paths to those it carries, drops any that break a bound, and goes on to the next domains.",
+  best: bestCaption,
   "way back": (moment) =>
     `Links run one way, so the way back needs a search of its own.${asideCaption(moment, "way back")}`,
   "set-up": ({ chapter }) =>
@@ -138,7 +161,7 @@ const CAPTIONS = {
 
 /** A heading and a sentence or two. */
 export function captionAt(moment) {
-  const { chapter, time, second } = moment;
+  const { chapter, time } = moment;
   if (time === 0 && chapter.kind !== "outcome") {
     const wanted = `a path from ${nameOf(source)} to ${nameOf(target)}`;
     return [
@@ -146,12 +169,9 @@ export function captionAt(moment) {
       `to watch agents find and set up ${wanted}. Click a wave, a router or a domain to look inside it.`,
     ];
   }
-  const over = chapter.kind !== "packet" && second > chapter.pace.at(-1)[1];
-  const verdict = chapter.number === 0 && chapter.scenes.some((scene) => scene.sent.verdict);
-  if (over && verdict && chapter.path && chapter.scenes[0].purpose === "route") {
-    return ["The best arrival wins:", `${totalsText(chapter.path.metrics)}.`];
-  }
-  return [`${titleOf(chapter).replace(/^\d /, "")}.`, CAPTIONS[chapter.kind](moment)];
+  const phase = phaseOf(chapter);
+  const heading = phase ? `Phase ${phase}, ${PHASES[phase - 1]}.` : `${titleOf(chapter)}.`;
+  return [heading, CAPTIONS[chapter.kind](moment)];
 }
 
 /** Says so, if the chapter draws only some of its waves. */

@@ -1,14 +1,14 @@
 """What each selector would keep of the recorded candidates, so that the page need not know how."""
 
 import math
-from collections.abc import Sequence
+from itertools import product
 
 from msgspec import Struct
 
 from ..agents.trace_format import Choice, Fold, Trace
-from ..routing.efm import Vector, non_dominated
+from ..routing.efm import non_dominated
 from ..routing.selection import Selection
-from ..routing.selectors import SELECTORS
+from ..routing.selectors import ALWAYS_PRUNE, SELECTORS
 
 _SIZES = (1, 2, 3, 4, 5, 7, 10)
 _MOST_PAIRS = 2000  # beyond this many, only the richest pairs are compared
@@ -23,6 +23,7 @@ class Outcomes(Struct):
 
 class Comparison(Struct):
     selectors: list[str]
+    pruning: list[str]  # the selectors that see only non-dominated paths
     sizes: list[int]  # values of T
     pairs: dict[str, Outcomes]  # by "episode level origin end"
 
@@ -30,7 +31,7 @@ class Comparison(Struct):
 def compare(trace: Trace) -> Comparison:
     choice = trace.choice
     if choice is None:
-        return Comparison([], [], {})
+        return Comparison([], [], [], {})
     selectors = [*SELECTORS, *(f"ts:{metric}" for metric in choice.metrics)]
     sizes = sorted({*_SIZES, choice.T})
     folds = [
@@ -42,27 +43,17 @@ def compare(trace: Trace) -> Comparison:
     ]
     folds.sort(key=lambda entry: -entry[1].found)
     pairs = {key: _outcomes(fold, choice, selectors, sizes) for key, fold in folds[:_MOST_PAIRS]}
-    return Comparison(selectors, sizes, pairs)
+    return Comparison(selectors, sorted(ALWAYS_PRUNE), sizes, pairs)
 
 
 def _outcomes(fold: Fold, choice: Choice, selectors: list[str], sizes: list[int]) -> Outcomes:
     numbers = {vector: number for number, vector in enumerate(fold.candidates)}
     front = non_dominated(fold.candidates)
-    pool = front if choice.prune else fold.candidates
     limits = tuple(math.inf if limit is None else limit for limit in choice.limits)
-
-    def kept(selector: str, T: int) -> list[int]:
-        selection = Selection(selector, T, choice.metrics, limits, choice.prune, choice.seed)
-        return positions([pool[position] for position in selection.choose(pool)])
-
-    def positions(vectors: Sequence[Vector]) -> list[int]:
-        return [numbers[vector] for vector in vectors]
-
-    return Outcomes(
-        positions(front),
-        {
-            selector: [kept(selector, T) for T in sizes if len(pool) > T]
-            for selector in selectors
-            if selector != "pareto"
-        },
-    )
+    kept: dict[str, list[list[int]]] = {name: [] for name in selectors if name != "pareto"}
+    for name, T in product(kept, sizes):
+        selection = Selection(name, T, choice.metrics, limits, choice.prune, choice.seed)
+        pool = front if selection.prunes else fold.candidates
+        if len(pool) > T:
+            kept[name].append([numbers[pool[position]] for position in selection.choose(pool)])
+    return Outcomes([numbers[vector] for vector in front], kept)

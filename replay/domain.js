@@ -5,8 +5,10 @@ import { efmAt } from "./efms.js";
 import {
   comparison,
   domainName,
+  floodPrunes,
   levels,
   nameOf,
+  prunes,
   spelled,
   stopsOf,
   trace,
@@ -22,6 +24,7 @@ const RULES = new Map([
   ["qr", "evenly spaced paths, in depth-first order"],
   ["random", "paths drawn by lot"],
   ["fcfs", "the first to arrive"],
+  ["spread", "non-dominated paths, spread along their front"],
 ]);
 
 /** The viewer's choices last from one domain to the next. */
@@ -29,26 +32,24 @@ const wanted = {
   selector: trace.choice?.selector,
   T: trace.choice?.T,
   axes: [0, trace.choice?.metrics.length > 1 ? 1 : ARRIVAL],
+  near: false,
 };
 
 /** What the wanted selector keeps. For the one that the search used, that is on record. */
 function trialOf(fold, outcomes) {
   const { selector, T } = wanted;
   const { choice } = trace;
-  const pool = outcomes && choice.prune ? outcomes.front : fold.candidates.map((_, n) => n);
-  if (!outcomes)
-    return {
-      selector: fold.top ? null : choice.selector,
-      T: choice.T,
-      pool,
-      kept: fold.kept,
-      own: true,
-    };
+  const all = fold.candidates.map((_, n) => n);
+  if (!outcomes) {
+    const used = fold.top ? null : choice.selector;
+    return { selector: used, pool: all, kept: fold.kept, own: true };
+  }
+  const pool = prunes(selector) && selector !== "pareto" ? outcomes.front : all;
   const own = selector === choice.selector && (T === choice.T || selector === "pareto");
-  if (own) return { selector, T, pool, kept: fold.kept, own };
+  if (own) return { selector, pool, kept: fold.kept, own };
   const kept =
     selector === "pareto" ? outcomes.front : outcomes.kept[selector][comparison.sizes.indexOf(T)];
-  return { selector, T, pool, kept: kept ?? pool, own };
+  return { selector, pool, kept: kept ?? pool, own };
 }
 
 function keyTo(name, radius, text) {
@@ -72,13 +73,13 @@ function verdictOf(fold, { selector, kept, own }) {
 }
 
 function caveatsOf(fold, trial) {
-  const { selector, prune, metrics } = trace.choice;
+  const { metrics } = trace.choice;
   const sampled = fold.found > fold.candidates.length;
   return [
-    (prune || selector === "pareto") &&
-      "This flood killed dominated waves on the way, so a full flood may find more candidates.",
+    floodPrunes &&
+      "This flood killed dominated waves on the way. Record with --selector tn to see every path.",
     sampled && `Sampled: ${whole(fold.candidates.length)} of ${whole(fold.found)} are drawn.`,
-    sampled && !fold.top && "Cuts and other selectors' choices are worked out on those alone.",
+    sampled && !fold.top && "Other selectors choose among those alone.",
     metrics.length > 2 &&
       ["tn", "tr"].includes(trial.selector) &&
       `The cut runs through ${metrics.length} metrics, so it is not drawn.`,
@@ -178,10 +179,7 @@ export function domainPanel(moment, level, domain, show) {
       keyTo("candidate kept", 6.5, "kept"),
       !trial.own && keyTo("would", 7, `${trial.selector} would keep`),
     ];
-    plot.replaceChildren(
-      scatter(fold, wanted.axes, trial, pick),
-      html("p", { class: "note key" }, key),
-    );
+    plot.replaceChildren(scatter(fold, wanted, trial, pick), html("p", { class: "note key" }, key));
     const uncompared =
       !fold.top &&
       !outcomesOf(fold) &&
@@ -201,16 +199,26 @@ export function domainPanel(moment, level, domain, show) {
     fold = folds[value];
     redraw();
   });
+  const near = html(
+    "button",
+    { id: "near", type: "button", title: "Zoom in on the kept paths", "aria-pressed": wanted.near },
+    "zoom",
+  );
+  near.addEventListener("click", () => {
+    wanted.near = !wanted.near;
+    near.setAttribute("aria-pressed", wanted.near);
+    redraw();
+  });
   redraw();
   return [
     `${place}: ${fold.top ? "arrivals" : "EFM"}`,
     [
-      choices(labelFor("pair", fold.top ? "Route" : "Border pair"), pairs),
+      choices(labelFor("pair", fold.top ? "Route" : "Pair"), pairs, near),
       plot,
       trace.choice.metrics.length > 2 && axisControls(redraw),
       !fold.top && selectorControls(redraw),
-      picked,
       remarks,
+      picked,
     ],
   ];
 }

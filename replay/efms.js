@@ -1,7 +1,7 @@
 // The EFMs in the trace, by domain, and how far each domain has got at a moment.
 
 import { extent } from "./dom.js";
-import { map } from "./network.js";
+import { map, trace } from "./network.js";
 import { chapters, hasHappened } from "./story.js";
 
 const domainKey = (level, domain) => `${level} ${domain}`;
@@ -45,5 +45,10 @@ export function stateAt(moment, level, domain) {
   const woken = summoned.has(domain) && hasHappened(moment, chapters[0], summoned.get(domain));
   return woken ? "awake" : "asleep";
 }
+
+/** How many paths reached the target in the first search. */
+export const arrivals = trace.episodes[0].scenes
+  .flatMap((scene) => scene.folds)
+  .find((fold) => fold.top)?.found;
 
 export const participants = summoned.size;

@@ -34,6 +34,7 @@ export class Inspector {
     select.addEventListener("change", () => {
       this.choose(entries[select.selectedIndex][1]);
       select.selectedIndex = 0;
+      select.blur(); // the arrow keys go back to the player
     });
   }
 

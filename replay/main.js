@@ -1,15 +1,16 @@
 // Wires the parts together, and draws a frame whenever something has changed.
 
+import { Camera } from "./camera.js";
 import { captionAt, requestText, samplingText } from "./captions.js";
 import { byId, millis, setText, whole } from "./dom.js";
 import { Inspector } from "./inspector.js";
 import { showLegend } from "./legend.js";
 import { readColours } from "./marks.js";
-import { nameOf, source, target, trace } from "./network.js";
+import { members, nameOf, source, target, trace } from "./network.js";
 import { paint } from "./paint.js";
 import { Player } from "./player.js";
 import { listenTo } from "./pointer.js";
-import { chapters, duration, momentAt, totalsAt } from "./story.js";
+import { duration, momentAt, totalsAt } from "./story.js";
 import { wavesAt } from "./traffic.js";
 import { View } from "./view.js";
 
@@ -19,6 +20,7 @@ let chapterShown = null;
 const player = new Player(requestFrame);
 const inspector = new Inspector(requestFrame);
 const views = { map: new View(byId("map"), 0), upper: new View(byId("upper"), 1) };
+const camera = new Camera(views.map);
 
 function requestFrame() {
   if (frameIsDue) return;
@@ -26,27 +28,33 @@ function requestFrame() {
   requestAnimationFrame((now) => {
     frameIsDue = false;
     player.advance(now);
+    if (camera.follow(momentAt(player.time), now)) requestFrame();
     drawFrame();
   });
 }
 
+function showChapter(chapter) {
+  chapterShown = chapter;
+  showLegend(chapter);
+  const level = chapter.kind === "cross" ? chapter.level : 2;
+  views.upper.setLevel(level - 1);
+  setText(
+    "upper-title",
+    `Level ${level}: each ${level > 2 ? `level-${level - 1} ` : ""}domain is a node`,
+  );
+  setText("sampled", samplingText(chapter));
+  setText("since", chapter.number ? "since the links changed:" : "");
+}
+
 function drawFrame() {
   const moment = momentAt(player.time);
-  if (chapterShown !== moment.chapter) {
-    chapterShown = moment.chapter;
-    showLegend(moment.chapter);
-  }
+  if (chapterShown !== moment.chapter) showChapter(moment.chapter);
   const [heading, caption] = captionAt(moment);
   setText("heading", heading);
   setText("caption", caption);
-  setText("sampled", samplingText(moment.chapter));
   const totals = totalsAt(moment, (scene) => scene.purpose === "route");
   for (const name of ["waves", "reports", "messages"]) setText(name, whole(totals[name] ?? 0));
-  setText("clock", millis(Math.max(0, moment.ms - moment.chapter.episode.at)));
-  setText(
-    "clock-name",
-    `${trace.live ? "lab" : "simulated"}${moment.chapter.number ? ", since the change" : " time"}`,
-  );
+  setText("clock", millis(Math.max(0, moment.ms - moment.chapter.began)));
   player.show(moment);
   inspector.show(moment);
   for (const view of Object.values(views)) paint(view, moment, inspector.chosen);
@@ -88,7 +96,7 @@ function onKey(event) {
   const action = KEYS[event.key.length === 1 ? event.key.toLowerCase() : event.key];
   if (!action || event.ctrlKey || event.metaKey || event.altKey) return;
   // A menu or a slider that has the focus keeps the keys that work it.
-  const control = event.target.closest("select, #size");
+  const control = event.target.closest("#panel select, #size, #inspect");
   if (control && !["Escape", "PageUp", "PageDown", " "].includes(event.key)) return;
   event.preventDefault();
   action();
@@ -98,6 +106,7 @@ function start() {
   document.title = `${nameOf(source)} → ${nameOf(target)} · macroroute`;
   setText("title", `${nameOf(source)} → ${nameOf(target)}`);
   setText("request", requestText());
+  setText("clock-name", trace.live ? "lab time" : "simulated time");
   const darkness = matchMedia("(prefers-color-scheme: dark)");
   darkness.addEventListener("change", () => setTheme(darkness.matches));
   setTheme(darkness.matches);
@@ -113,8 +122,8 @@ function start() {
         inspector.choose(thing);
       },
       zoomTo(around) {
-        if (around) views.map.zoomTo(around.level, around.domain);
-        zoomMap(around ? 1 : 0);
+        views.map.goal = views.map.framing(around ? members[around.level][around.domain] : []);
+        requestFrame();
       },
     });
     new ResizeObserver(() => {
@@ -127,4 +136,4 @@ function start() {
 start();
 
 // A canvas has no elements to find, so this tells the tests where things are.
-window.replay = { chapters, views, wavesIn: (view) => wavesAt(views[view], momentAt(player.time)) };
+window.replay = { views, wavesIn: (view) => wavesAt(views[view], momentAt(player.time)) };

@@ -45,6 +45,16 @@ function solid(name, sides, scale, heading) {
   };
 }
 
+function stretch(dashes) {
+  return (context, x, y, size) => {
+    context.beginPath();
+    context.moveTo(x - 1.8 * size, y);
+    context.lineTo(x + 1.8 * size, y);
+    context.setLineDash(dashes);
+    inked(context, null, colour.path, size * 0.7);
+  };
+}
+
 /** Each draws itself about x, y with a radius of about `size`. */
 export const MARKS = {
   router: (context, x, y, size) =>
@@ -62,6 +72,9 @@ export const MARKS = {
   control: solid("control", 4, 1.25, 0),
   agent: solid("wave", 3, 1.6),
   bind: solid("report", 4, 1.15, Math.PI / 4),
+  ready: (context, x, y, size) => disc(context, x, y, size * 1.5, colour.ready, colour.wave, 1.5),
+  path: stretch([]),
+  planned: stretch([4, 3]),
   death(context, x, y, size) {
     context.beginPath();
     for (const slant of [size, -size]) {

@@ -1,20 +1,26 @@
-// Names on a map. Each takes the first free spot, and one with no free spot is left out.
+// Names on a map. Each takes the clearest free spot, and one with no free spot is left out.
 
 import { extent } from "./dom.js";
 import { colour, inked } from "./marks.js";
-import { domainName, nameOf, source, target } from "./network.js";
+import { domainName, links, nameOf, routerNumber, source, target, trace } from "./network.js";
+import { chapters } from "./story.js";
 
 const LONGEST_NAME = 22;
-const AROUND = [
-  [0, 1],
+const CELL = 6; // pixels, in the grid of where links run
+const MOST_CELLS = 300; // of one link
+const DIAGONAL = Math.SQRT1_2;
+const DIRECTIONS = [
   [0, -1],
+  [0, 1],
   [1, 0],
   [-1, 0],
-  [1, 1],
-  [-1, 1],
-  [1, -1],
-  [-1, -1],
+  [DIAGONAL, -DIAGONAL],
+  [-DIAGONAL, -DIAGONAL],
+  [DIAGONAL, DIAGONAL],
+  [-DIAGONAL, DIAGONAL],
 ];
+
+const onRoute = new Set(trace.route.path.map(routerNumber));
 
 export const fontOf = (size, bold) => `${bold ? "bold " : ""}${size}px system-ui, sans-serif`;
 export const shortened = (text, most) =>
@@ -28,64 +34,93 @@ export const fitsIn = (view, [x, y, w, h]) =>
   x > w && y > h && x + w < view.width && y + h < view.height;
 
 export const spotsAround = ([x, y], gap, [w, h]) =>
-  AROUND.map(([dx, dy]) => {
-    const reach = dx && dy ? gap * 0.7 : gap;
-    return [x + dx * (reach + w), y + dy * (reach + h), w, h];
-  });
+  DIRECTIONS.map(([dx, dy]) => [
+    x + dx * gap + Math.sign(dx) * w,
+    y + dy * gap + Math.sign(dy) * h,
+    w,
+    h,
+  ]);
 
-/** On the rim of a domain: above it, below it, then at its sides. */
-function spotsOnRim({ points, margin }, [w, h]) {
-  return [
-    [1, 0, 0, -1],
-    [1, 1, 0, 1],
-    [0, 0, -1, 0],
-    [0, 1, 1, 0],
-  ].map(([axis, end, dx, dy]) => {
-    const furthest = extent(points.map((point) => point[axis]))[end];
-    const [x, y] = points.find((point) => point[axis] === furthest);
-    return [x + dx * (margin + w), y + dy * (margin + h * 0.8), w, h];
-  });
+/** Around a domain, but clear of the others of its level, whose name it would seem to be. */
+function spotsOnRim(view, domain, [w, h]) {
+  const { level, points, margin } = domain;
+  const isClear = (point) => {
+    const other = view.domainAt(point);
+    return !other || other === domain || other.level > level;
+  };
+  return DIRECTIONS.map(([dx, dy]) => {
+    const reaches = points.map(([x, y]) => x * dx + y * dy);
+    const [x, y] = points[reaches.indexOf(extent(reaches)[1])];
+    return [x + dx * (margin + w + 2), y + dy * (margin + h + 1), w, h];
+  }).filter(([x, y]) =>
+    DIRECTIONS.every(([dx, dy]) => isClear([x + dx * (w + CELL), y + dy * (h + CELL)])),
+  );
+}
+
+/** A function that tells how much of a box has links running through it. */
+function linkCover(view) {
+  const cell = (x, y) => Math.floor(x / CELL) * 4096 + Math.floor(y / CELL);
+  const crossed = new Set();
+  for (const [a, , b] of links.map((_, link) => view.curve(2 * link)).filter(Boolean)) {
+    const steps = Math.min(Math.hypot(b[0] - a[0], b[1] - a[1]) / CELL, MOST_CELLS);
+    for (let t = 0; t < 1; t += 1 / steps) {
+      crossed.add(cell(a[0] + t * (b[0] - a[0]), a[1] + t * (b[1] - a[1])));
+    }
+  }
+  return ([x, y, w, h]) => {
+    let cover = 0;
+    for (let u = x - w; u <= x + w; u += CELL) {
+      for (let v = y - h; v <= y + h; v += CELL) cover += crossed.has(cell(u, v));
+    }
+    return cover;
+  };
 }
 
 function placeNames(view) {
   const { context, radius, rem } = view;
   const visible = view.points.flatMap((point, n) => (fitsIn(view, [...point, 0, 0]) ? [n] : []));
   const taken = visible.map((n) => [...view.points[n], radius, radius]);
-  const placed = [];
+  const [placed, coverOf] = [[], linkCover(view)];
   function place(name, style, size, spots) {
     const text = shortened(name, LONGEST_NAME);
     const font = fontOf(size * rem, style !== "router");
     context.font = font;
-    const padding = style === "end" ? 0.35 * rem : 2;
+    const padding = style === "end" ? 0.35 * rem : 1;
     const half = [context.measureText(text).width / 2 + padding, size * rem * 0.5 + padding / 2];
-    const inside = spots(half).filter((spot) => fitsIn(view, spot));
-    const crowding = (spot) => taken.filter((other) => overlaps(spot, other)).length;
-    inside.sort((a, b) => crowding(a) - crowding(b));
-    if (!inside.length || (style !== "end" && crowding(inside[0]))) return;
-    taken.push(inside[0]);
-    placed.push({ text, style, font, box: inside[0] });
+    const [best] = spots(half)
+      .filter((box) => fitsIn(view, box))
+      .map((box) => ({ box, hidden: taken.filter((other) => overlaps(box, other)).length }))
+      .sort((a, b) => a.hidden - b.hidden || coverOf(a.box) - coverOf(b.box));
+    if (!best || (best.hidden && style !== "end")) return;
+    taken.push(best.box);
+    placed.push({ text, style, font, box: best.box });
   }
-  const beside = (router) => (half) => spotsAround(view.at(router), radius * 1.6 + 2, half);
+  const rings = (router) => chapters[0].managers.get(router) ?? 0;
+  const beside = (router) => (half) =>
+    spotsAround(view.at(router), radius * 1.4 + 3 + 3 * rings(router), half);
   if (view.level === 0) {
     place(`from ${nameOf(source)}`, "end", 0.85, beside(source));
     place(`to ${nameOf(target)}`, "end", 0.85, beside(target));
   }
+  const named = view.level === 0 && view.unit > 1.3 * rem ? visible : [];
+  for (const router of named.toSorted((a, b) => onRoute.has(b) - onRoute.has(a))) {
+    if (router !== source && router !== target) {
+      place(nameOf(router), "router", 0.75, beside(router));
+    }
+  }
   for (const domain of view.domains.length < 200 || view.unit > rem ? view.domains : []) {
     const name = domainName(domain.level, domain.domain);
-    const roomy = view.level === 0 && view.unit > 2 * rem && name.length < 6;
-    place(roomy ? `domain ${name}` : name, "domain", 0.85, (half) => spotsOnRim(domain, half));
-  }
-  for (const router of view.level === 0 && view.unit > 1.7 * rem ? visible : []) {
-    if (router !== source && router !== target)
-      place(nameOf(router), "router", 0.75, beside(router));
+    const roomy = view.level === 0 && name.length < 6 && (named.length || domain.level > 1);
+    const spots = (half) => spotsOnRim(view, domain, half);
+    place(roomy ? `domain ${name}` : name, "domain", roomy ? 0.85 : 0.8, spots);
   }
   return placed;
 }
 
 export function paintNames(view) {
   const { context } = view;
-  view.captions ??= placeNames(view);
-  for (const { text, style, font, box } of view.captions) {
+  view.names ??= view.goal ? [] : placeNames(view); // they would jump about on a moving map
+  for (const { text, style, font, box } of view.names) {
     const [x, y, w, h] = box;
     context.font = font;
     if (style === "end") {

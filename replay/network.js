@@ -6,6 +6,10 @@ export const { trace, map, comparison } = JSON.parse(byId("data").textContent);
 export const { routers, links } = trace.network;
 export const levels = map.member.length - 1;
 
+/** Does a selector see only the non-dominated paths? */
+export const prunes = (selector) => trace.choice.prune || comparison.pruning.includes(selector);
+export const floodPrunes = trace.choice !== null && prunes(trace.choice.selector);
+
 const routerNumbers = new Map(routers.map((router, number) => [router.id, number]));
 export const routerNumber = (id) => routerNumbers.get(id);
 export const source = routerNumber(trace.route.source);

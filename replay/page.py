@@ -30,7 +30,9 @@ def render(trace: Trace) -> str:
     # With no "<" in it, no name in the data can end its element.
     text = msgspec.json.encode(data).decode().replace("<", "\\u003c")
     style, script = _read("page.css"), _bundle("main.js", set())
-    policy = f"default-src 'none'; img-src data:; style-src {_hash(style)}; script-src {_hash(script)}"
+    policy = (
+        f"default-src 'none'; img-src data:; style-src {_hash(style)}; script-src {_hash(script)}"
+    )
     slots = {
         "policy": f'<meta http-equiv="Content-Security-Policy" content="{policy}">',
         "style": f"<style>{style}</style>",

@@ -4,12 +4,11 @@ import { clamp } from "./dom.js";
 import { stateAt } from "./efms.js";
 import { colour, disc, inked, MARKS, polygon } from "./marks.js";
 import { fontOf, paintNames, shortened } from "./names.js";
-import { borders, domainName, links, map, pathOf, source, target, trace } from "./network.js";
-import { pathAt, rulesAt } from "./story.js";
+import { borders, domainName, links, map, source, target, trace } from "./network.js";
+import { pathAt, rulesAt, standsAt } from "./story.js";
 import { paintPacket, paintWaves } from "./traffic.js";
 
-const backup = pathOf(trace.route.backup);
-const lineWidth = (view) => clamp(view.radius * 0.22, 0.7, view.rem / 9);
+const lineWidth = (view) => clamp(view.radius * 0.22, 0.8, view.rem / (view.level ? 14 : 9));
 
 function strokeArcs(view, arcs, stroke, width, dashed = false) {
   const { context } = view;
@@ -18,7 +17,7 @@ function strokeArcs(view, arcs, stroke, width, dashed = false) {
     context.moveTo(...curve[0]);
     context.quadraticCurveTo(...curve[1], ...curve[2]);
   }
-  context.setLineDash(dashed ? [1.5 * width, 2 * width] : []);
+  context.setLineDash(dashed ? [1.2 * width, 2 * width] : []);
   inked(context, null, stroke, width);
   context.setLineDash([]);
 }
@@ -34,8 +33,8 @@ function paintDomains(view, moment, chosen) {
     const picked = isChosen(chosen, level, domain);
     context.fillStyle = level > 1 ? colour.card : fillFor(state);
     context.fill(shape);
-    context.strokeStyle = picked ? colour.ink : level > 1 ? colour.link : colour.rule;
-    context.lineWidth = picked ? 2.5 : 1.2;
+    context.strokeStyle = picked ? colour.ink : state === "ready" ? colour.wave : colour.link;
+    context.lineWidth = picked ? 2.5 : 1;
     context.setLineDash(level > 1 && !picked ? [5, 4] : []);
     context.stroke(shape);
   }
@@ -66,21 +65,19 @@ function paintLinks(view, down) {
 }
 
 function paintPaths(view, moment, rules) {
-  const { kind, number, oldPath, episode } = moment.chapter;
-  const width = 1.5 + 2.2 * lineWidth(view);
-  const protects =
-    number === 0 ? rules.some((rule) => rule.standby) : number === 1 && kind === "failure";
-  if (backup && protects) strokeArcs(view, backup.arcs, colour.report, width * 0.7, true);
-  if (oldPath && ["failure", "search", "recovery"].includes(kind)) {
+  const { kind, oldPath, episode } = moment.chapter;
+  const width = Math.max(1.5 + 2.2 * lineWidth(view), view.rem / 4);
+  const idle = rules.filter((rule) => rule.standby).map((rule) => rule.arrives >> 1);
+  const backup = [...new Set(idle)].map((link) => 2 * link);
+  strokeArcs(view, backup, colour.path, width * 0.8, true);
+  if (oldPath && ["failure", "search", "way back", "recovery"].includes(kind)) {
     const broken = episode.recovery && kind !== "failure";
     strokeArcs(view, oldPath.arcs, broken ? colour.link : colour.path, width);
   }
   const path = pathAt(moment);
   if (path) {
-    const admits = (rule) =>
-      rule.router === source && rule.arrives === null && rule.at >= episode.at;
-    const planned = ["set-up", "recovery", "way back"].includes(kind) && !rules.some(admits);
-    strokeArcs(view, path.arcs, colour.path, planned ? width * 0.7 : width, planned);
+    const planned = !standsAt(moment, rules, 0);
+    strokeArcs(view, path.arcs, colour.path, planned ? width * 0.8 : width, planned);
   }
   for (const link of episode.down) {
     strokeArcs(view, [2 * link], colour.card, width + 1);
@@ -110,14 +107,15 @@ function paintDomainNodes(view, moment, chosen) {
   const ends = [source, target].map((router) => view.nodeOf[router]);
   const size = Math.min(radius * 1.1, 0.85 * view.rem);
   view.points.forEach(([x, y], domain) => {
-    const [state, end] = [stateAt(moment, 1, domain), ends.includes(domain)];
+    const [state, end] = [stateAt(moment, view.level, domain), ends.includes(domain)];
     const rim = state === "ready" ? colour.wave : colour.link;
-    if (isChosen(chosen, 1, domain)) disc(context, x, y, radius + 4, null, colour.ink, 2);
+    if (isChosen(chosen, view.level, domain)) disc(context, x, y, radius + 4, null, colour.ink, 2);
     disc(context, x, y, radius, end ? colour.ink : fillFor(state), rim, 3);
     if (size < 7) return;
     context.font = fontOf(size, true);
     context.fillStyle = end ? colour.card : colour.ink;
-    context.fillText(shortened(domainName(1, domain).split("/").at(-1), 4), x, y + 1, 1.8 * radius);
+    const name = domainName(view.level, domain).split("/").at(-1);
+    context.fillText(shortened(name, 4), x, y + 1, 1.8 * radius);
   });
 }
 
@@ -125,7 +123,6 @@ function paintDomainNodes(view, moment, chosen) {
 export function paint(view, moment, chosen) {
   const { context } = view;
   if (!view.points) return;
-  context.setTransform(devicePixelRatio, 0, 0, devicePixelRatio, 0, 0);
   context.clearRect(0, 0, view.width, view.height);
   Object.assign(context, { lineCap: "round", lineJoin: "round" });
   Object.assign(context, { textAlign: "center", textBaseline: "middle" });
@@ -134,12 +131,12 @@ export function paint(view, moment, chosen) {
   paintLinks(view, down);
   paintPaths(view, moment, rules);
   strokeArcs(view, chosen?.arcs ?? [], colour.wave, 1.5 + 2 * lineWidth(view));
-  if (view.level) paintDomainNodes(view, moment, chosen);
-  else paintRouters(view, moment.chapter, rules, chosen);
+  if (!view.level) paintRouters(view, moment.chapter, rules, chosen);
   for (const point of down.map((link) => view.along([2 * link], 0.5)).filter(Boolean)) {
     MARKS.death(context, point[0], point[1], 0.45 * view.rem);
   }
   paintNames(view);
   paintWaves(view, moment, chosen?.wave);
+  if (view.level) paintDomainNodes(view, moment, chosen); // waves pass behind their names
   paintPacket(view, moment);
 }

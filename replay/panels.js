@@ -14,6 +14,7 @@ import {
   map,
   members,
   nameOf,
+  quantity,
   routers,
   spelled,
   stopsOf,
@@ -22,7 +23,7 @@ import {
   trace,
   weightsText,
 } from "./network.js";
-import { packetAt, pathAt, rulesAt, totalsAt } from "./story.js";
+import { packetAt, pathAt, rulesAt, standsAt, totalsAt } from "./story.js";
 
 /** For each cause of death: a short name, and the end of a sentence. */
 const CAUSES = new Map([
@@ -50,8 +51,10 @@ function searchPanel(moment) {
   const keys = [
     ["Space", "play or pause"],
     ["← →", "step"],
+    ["↑ ↓", "faster or slower"],
     ["Page Up, Page Down", "previous or next phase"],
-    ["wheel, drag, double-click", "zoom and pan"],
+    ["D", "light or dark"],
+    ["wheel, drag", "zoom and pan"],
   ];
   return [
     rows.length ? "Why waves stop" : "The network",
@@ -69,6 +72,17 @@ function searchPanel(moment) {
   ];
 }
 
+function bestPanel({ metrics }) {
+  const names = Object.keys(metrics);
+  const row = (title, totals) => [title, ...names.map((name) => quantity(name, totals[name]))];
+  const others = trace.route.alternatives.map((other, n) =>
+    row(`alternative ${n + 1}`, other.metrics),
+  );
+  const ranking = table("ranking", ["path", ...names], [row("best", metrics), ...others]);
+  ranking.tBodies[0].rows[0].classList.add("current");
+  return ["The best path, and the rest", [ranking]];
+}
+
 function chips(stack, arc) {
   const chip = (label, n) =>
     html("span", { class: `label ${levelClass(levelOf(arc) + n)}` }, label);
@@ -76,29 +90,39 @@ function chips(stack, arc) {
 }
 
 function pathPanel(moment, { stops, arcs, labels, metrics }) {
-  const rows = stops.map((router, hop) => [
-    nameOf(router),
-    chips(labels[hop]?.in ?? [], arcs[hop - 1]),
-    chips(labels[hop]?.out ?? [], arcs[hop]),
-  ]);
+  const rules = rulesAt(moment);
+  const rows = stops.map((router, hop) => {
+    const stacks = [
+      chips(labels[hop]?.in ?? [], arcs[hop - 1]),
+      chips(labels[hop]?.out ?? [], arcs[hop]),
+    ];
+    return [nameOf(router), ...(standsAt(moment, rules, hop) ? stacks : ["…", "…"])];
+  });
   const hops = table("hops", ["router", "stack in, top first", "stack out"], rows);
   hops.tBodies[0].rows[packetAt(moment)?.hop]?.classList.add("current");
-  const lost = !trace.route.complete && note("Waves were lost, so a better path may exist.");
-  const title = moment.chapter.episode.recovery ? "The new path" : "The path";
-  return [title, [html("p", { id: "totals" }, totalsText(metrics)), lost, hops]];
+  const { complete, unprotected } = trace.route;
+  const { kind, number } = moment.chapter;
+  return [
+    html("p", { id: "totals" }, totalsText(metrics)),
+    !number && !complete && note("Waves were lost, so a better path may exist."),
+    !number && kind === "standby" && unprotected && note(`No backup: ${unprotected}.`),
+    hops,
+  ];
 }
 
 export function overviewPanel(moment) {
-  const path = pathAt(moment) ?? (moment.chapter.kind === "failure" && moment.chapter.oldPath);
+  const { kind, oldPath, number } = moment.chapter;
+  if (kind === "failure" && oldPath) return ["The path until now", pathPanel(moment, oldPath)];
+  const path = pathAt(moment);
   if (!path || moment.time === 0) return searchPanel(moment);
-  const [title, body] = pathPanel(moment, path);
-  return [moment.chapter.kind === "failure" ? "The path until now" : title, body];
+  if (kind === "best") return bestPanel(path);
+  return [number ? "The path now" : "The path", pathPanel(moment, path)];
 }
 
 function fateOf({ arrived, end, clones, deaths, refusal }) {
   if (arrived === null) return ["It never arrived."];
   const fates = deaths.map(([cause, arc]) => {
-    if (cause === "arrived") return "It reached the target, and ends there.";
+    if (cause === "arrived") return `It is reported at ${nameOf(end)}, and goes no further.`;
     const why = CAUSES.get(cause)[1];
     return arc === null
       ? `It died at ${nameOf(end)}: ${why}.`
@@ -147,10 +171,10 @@ function rolesOf(router, managers) {
 
 export function routerPanel(moment, router) {
   const rules = rulesAt(moment).filter((rule) => rule.router === router);
-  const rows = rules.map(({ arrives, label, pop, push, leaves }) => [
+  const rows = rules.map(({ arrives, label, pop, push, leaves, standby }) => [
     arrives === null ? "host" : nameOf(tailOf(arrives)),
     label === null ? "IP" : chips([label], arrives),
-    operation(pop, push),
+    [operation(pop, push), standby && html("i", {}, " (backup)")],
     leaves === null ? "host" : nameOf(headOf(leaves)),
   ]);
   return [

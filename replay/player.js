@@ -1,13 +1,27 @@
 // The timeline and its buttons.
 
-import { byId, clamp, html, setText } from "./dom.js";
-import { chapters, duration, titleOf } from "./story.js";
+import { byId, clamp, html, lastUpTo, setText } from "./dom.js";
+import { chapterAt, chapters, duration, phaseOf, titleOf } from "./story.js";
 
 const NUDGE = 0.001; // into a chapter, and off the opening screen
 const LONGEST_FRAME = 0.25; // seconds; a hidden tab must not skip ahead
 
 const stepTimes = chapters.flatMap(({ start, steps }) => steps.map((step) => start + step + NUDGE));
 const chapterTimes = chapters.map(({ start }) => start + NUDGE);
+
+// A chapter's stretch of the slider is as wide as its title needs, however long it plays.
+const widths = chapters.map((chapter) => titleOf(chapter).length + (phaseOf(chapter) ? 5 : 2));
+const offsets = widths.map((_, n) => widths.slice(0, n).reduce((sum, width) => sum + width, 0));
+
+function timeAt(position) {
+  const n = lastUpTo(offsets, position);
+  return chapters[n].start + (chapters[n].seconds * (position - offsets[n])) / widths[n];
+}
+
+function positionAt(time) {
+  const { index, start, seconds } = chapterAt(time);
+  return offsets[index] + (widths[index] * (time - start)) / seconds;
+}
 
 export class Player {
   /** `changed` asks for a new frame. */
@@ -20,14 +34,17 @@ export class Player {
       const button = html(
         "button",
         { type: "button", title, click: () => this.seek(chapterTimes[n]) },
+        phaseOf(chapter) && html("i", {}, phaseOf(chapter)),
         title,
       );
-      button.style.flex = `${chapter.seconds} 1 0`;
+      button.style.flex = `${widths[n]} 1 0`;
       return button;
     });
     byId("chapters").append(...this.buttons);
-    byId("scrub").max = duration;
-    byId("scrub").addEventListener("input", ({ target }) => this.seek(Number(target.value)));
+    byId("scrub").max = positionAt(duration);
+    byId("scrub").addEventListener("input", ({ target }) =>
+      this.seek(timeAt(Number(target.value))),
+    );
     byId("play").addEventListener("click", () => this.toggle());
     byId("back").addEventListener("click", () => this.step(-1));
     byId("forward").addEventListener("click", () => this.step(1));
@@ -80,7 +97,7 @@ export class Player {
   }
 
   show({ chapter }) {
-    byId("scrub").value = this.time;
+    byId("scrub").value = positionAt(this.time);
     setText("play", this.playing ? "Pause" : "Play");
     this.buttons.forEach((button, n) => {
       button.setAttribute("aria-current", n === chapter.index);

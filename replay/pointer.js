@@ -14,7 +14,7 @@ function thingAt(view, moment, [x, y]) {
   const nodes = view.points.map((point, n) => [
     away(point),
     view.radius + 3,
-    view.level ? { level: 1, domain: n } : { router: n },
+    view.level ? { level: view.level, domain: n } : { router: n },
   ]);
   const near = [...waves.reverse(), ...nodes].filter(([distance, reach]) => distance <= reach);
   if (near.length) return near.sort((a, b) => a[0] - b[0])[0][2];
@@ -49,8 +49,7 @@ export function listenTo(view, page) {
     const moved = [event.clientX - press.x, event.clientY - press.y];
     press.dragged ||= view.zoom > 1 && Math.hypot(...moved) > DRAG_PIXELS;
     if (!press.dragged) return;
-    view.pan = press.pan.map((pan, axis) => pan + moved[axis]);
-    view.arrange();
+    view.panTo(press.pan.map((pan, axis) => pan + moved[axis]));
     page.changed();
   });
   on("pointerup", () => {

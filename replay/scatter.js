@@ -3,15 +3,15 @@
 import { extent, figure, svg } from "./dom.js";
 import { natural, quantity, trace, weightsText } from "./network.js";
 
-const PLOT = { width: 376, height: 250, left: 50, right: 368, top: 16, bottom: 214 };
+const PLOT = { width: 376, height: 290, left: 52, right: 368, top: 18, bottom: 252 };
 
 /** With one metric, the second axis is how long each path's wave took. */
 export const ARRIVAL = -1;
 
 const coordinate = ([, weights, age], axis) => (axis === ARRIVAL ? age / 1e6 : weights[axis]);
 
-function roundTicks(low, high) {
-  const rough = (high - low) / 5;
+function roundTicks(low, high, finest) {
+  const rough = Math.max((high - low) / 6, finest);
   const power = 10 ** Math.floor(Math.log10(rough));
   const step = power * [1, 2, 5, 10].find((factor) => factor * power >= rough * 0.999);
   const first = Math.ceil(low / step);
@@ -20,17 +20,20 @@ function roundTicks(low, high) {
 
 /** A bound holds for the whole route. One far beyond the points would crush them into a corner. */
 function axisFor(candidates, axis, [from, to]) {
-  const [least, most] = extent(candidates.map((candidate) => coordinate(candidate, axis)));
+  const values = candidates.map((candidate) => coordinate(candidate, axis));
+  const [least, most] = extent(values);
   const limit = trace.choice.limits[axis] ?? null;
   const span = most - least > most * 1e-9 ? most - least : most * 0.5 || 1;
-  const near = limit !== null && limit <= most + 1.5 * span;
-  const [low, high] = [least - 0.1 * span, (near ? Math.max(limit, most) : most) + 0.1 * span];
+  const near = limit !== null && limit <= most + 0.75 * span;
+  const margin = span * (least === most ? 0.5 : 0.08);
+  const [low, high] = [least - margin, (near ? Math.max(limit, most) : most) + margin];
   const metric = trace.choice.metrics[axis];
   const bound = limit === null ? null : `${metric} ≤ ${quantity(metric, natural(metric, limit))}`;
   return {
     name:
       axis === ARRIVAL ? "wave's travel time (ms)" : metric + (metric === "delay" ? " (ms)" : ""),
-    ticks: roundTicks(Math.max(low, 0), high),
+    ticks: roundTicks(Math.max(low, 0), high, values.every(Number.isInteger) ? 1 : 0),
+    holds: (value) => low <= value && value <= high,
     tick: (value) => figure(Number(natural(metric, value).toPrecision(metric === "loss" ? 2 : 6))),
     at: (value) => from + ((to - from) * (value - low)) / (high - low),
     limit: near ? limit : null,
@@ -87,6 +90,22 @@ function cutThrough(selector, kept, axes) {
     return [0, 1].map((other) => (single ? [other, level] : [level, other]));
   }
   if (metrics.length !== 2 || axes[0] === axes[1]) return [];
+  if (selector === "pareto") {
+    const front = kept.toSorted((a, b) => a[0] - b[0]);
+    const stairs = front.flatMap(([u, v], n) => [
+      [u, front[n - 1]?.[1] ?? 1],
+      [u, v],
+    ]);
+    return [...stairs, [1, front.at(-1)[1]]];
+  }
+  if (selector === "ts") {
+    const [u, v] = [0, 1].map((k) => worst((point) => point[k]));
+    return [
+      [u, 0],
+      [u, v],
+      [0, v],
+    ];
+  }
   if (selector === "tn") {
     const sum = worst(([u, v]) => u + v);
     return [Math.max(0, sum - 1), Math.min(1, sum)].map((u) => [u, sum - u]);
@@ -100,13 +119,26 @@ function cutThrough(selector, kept, axes) {
   });
 }
 
+/** The candidates up to twice as far from the best corner as the chosen ones reach. */
+function cornerOf(candidates, chosen, axes) {
+  const ends = axes.map((axis) => {
+    const [least, most] = extent(candidates.map((candidate) => coordinate(candidate, axis)));
+    const reach = extent(chosen.map((n) => coordinate(candidates[n], axis)))[1] - least;
+    return least + Math.max(2 * reach, (most - least) / 4);
+  });
+  const corner = candidates.filter((c) => axes.every((axis, k) => coordinate(c, axis) <= ends[k]));
+  return corner.length ? corner : candidates;
+}
+
 /**
  * `trial` is what a selector keeps of `pool`, both as positions; it is `own` if the search used it.
+ * With `near`, only the corner around the kept paths is shown.
  * `pick` is called with the candidate that is clicked.
  */
-export function scatter({ candidates, kept }, axes, trial, pick) {
-  const x = axisFor(candidates, axes[0], [PLOT.left, PLOT.right]);
-  const y = axisFor(candidates, axes[1], [PLOT.bottom, PLOT.top]);
+export function scatter({ candidates, kept }, { axes, near }, trial, pick) {
+  const framed = near ? cornerOf(candidates, [...kept, ...trial.kept], axes) : candidates;
+  const x = axisFor(framed, axes[0], [PLOT.left, PLOT.right]);
+  const y = axisFor(framed, axes[1], [PLOT.bottom, PLOT.top]);
   const values = (n) => axes.map((axis) => coordinate(candidates[n], axis));
   const centre = (n) => ({ cx: x.at(values(n)[0]), cy: y.at(values(n)[1]) });
   const interval = [0, 1].map((k) => extent(trial.pool.map((n) => values(n)[k])));
@@ -128,7 +160,10 @@ export function scatter({ candidates, kept }, axes, trial, pick) {
       { class: name, r, ...centre(n), click: () => pick(candidates[n]) },
       svg("title", {}, weightsText(candidates[n][1])),
     );
-  const small = candidates.length > 150 ? 2.2 : 3.5;
+  const small = framed.length > 150 ? 2.4 : 4;
+  const shows = (n) => x.holds(values(n)[0]) && y.holds(values(n)[1]);
+  const [width, height] = [PLOT.right - PLOT.left, PLOT.bottom - PLOT.top];
+  const clipped = { "clip-path": "url(#plot)" };
   return svg(
     "svg",
     {
@@ -137,7 +172,9 @@ export function scatter({ candidates, kept }, axes, trial, pick) {
       role: "img",
       "aria-label": "Candidate paths",
     },
+    svg("clipPath", { id: "plot" }, svg("rect", { x: PLOT.left, y: PLOT.top, width, height })),
     svg("polygon", {
+      ...clipped,
       class: "interval",
       points: pixels([
         [0, 0],
@@ -147,10 +184,10 @@ export function scatter({ candidates, kept }, axes, trial, pick) {
       ]),
     }),
     axesOf(x, y),
+    candidates.map((_, n) => !kept.includes(n) && shows(n) && dot(n, "candidate", small)),
     cut.length > 0 &&
-      svg("polyline", { class: trial.own ? "cut own" : "cut", points: pixels(cut) }),
-    candidates.map((_, n) => !kept.includes(n) && dot(n, "candidate", small)),
-    kept.map((n) => dot(n, "candidate kept", 5)),
-    trial.own ? [] : trial.kept.map((n) => svg("circle", { class: "would", r: 7.5, ...centre(n) })),
+      svg("polyline", { ...clipped, class: trial.own ? "cut own" : "cut", points: pixels(cut) }),
+    kept.map((n) => dot(n, "candidate kept", 5.5)),
+    trial.own ? [] : trial.kept.map((n) => svg("circle", { class: "would", r: 8, ...centre(n) })),
   );
 }

@@ -12,8 +12,17 @@ const SHORTEST_FLIGHT = 0.2;
 const MOST_STEPS = 40;
 export const AFTERGLOW = 0.7;
 
-const SECONDS = { participants: 8, flood: 16, cross: 12, "set-up": 9, failure: 5, search: 10 };
-const USUAL_SECONDS = 7;
+const SECONDS = {
+  flood: 16,
+  cross: 12,
+  best: 5,
+  "set-up": 10,
+  standby: 10,
+  failure: 5,
+  search: 12,
+  recovery: 9,
+};
+const USUAL_SECONDS = 8;
 
 function waveOf(fields) {
   const [serial, kind, start, end, way, sent, arrived, paths, carried, ...rest] = fields;
@@ -100,6 +109,7 @@ function chaptersOf(episode, number, path) {
   const search = number
     ? [recorded("failure", []), recorded("search", part("route", "participants", "paths"))]
     : [recorded("participants", part("route", "participants")), ...floods];
+  if (!number && path?.arcs.length) search.push(recorded("best", []));
   const signalling = episode.recovery ? "recovery" : number ? "release" : "set-up";
   const all = [
     ...search,
@@ -107,32 +117,27 @@ function chaptersOf(episode, number, path) {
     recorded(signalling, part("route", "set-up", "release")),
     ...(path?.arcs.length && (!number || episode.recovery) ? [packetChapter(path)] : []),
     recorded("standby", part("standby")),
-  ].filter(({ kind, pace }) => pace.length || kind === "failure" || kind === "packet");
+  ].filter(({ kind, pace }) => pace.length || ["best", "failure", "packet"].includes(kind));
   if (!number && !path?.arcs.length) all.push(recorded("outcome", []));
   return all;
 }
 
 function tell() {
   const told = [];
-  let [path, start, clock] = [pathOf(trace.route, trace.route.labels), 0, 0];
+  let [path, start] = [pathOf(trace.route, trace.route.labels), 0];
   trace.episodes.forEach((episode, number) => {
     const { recovery } = episode;
     const oldPath = number ? path : null;
     if (recovery) path = pathOf(recovery.route, recovery.labels);
     const managers = new Map(episode.managers.flatMap((list, n) => list.map((r) => [r, n + 1])));
-    clock = episode.at;
-    for (const chapter of chaptersOf(episode, number, path)) {
+    const own = chaptersOf(episode, number, path);
+    // A lab's recorder may have been waiting long before the request came.
+    const began = number ? episode.at : (own.find(({ pace }) => pace.length)?.pace[0][0] ?? 0);
+    const setting = { number, episode, began, path, oldPath, managers };
+    let clock = began;
+    for (const chapter of own) {
       if (!chapter.pace.length) chapter.pace = [[clock, 0]];
-      told.push({
-        ...chapter,
-        index: told.length,
-        start,
-        number,
-        episode,
-        path,
-        oldPath,
-        managers,
-      });
+      told.push({ ...chapter, ...setting, index: told.length, start });
       start += chapter.seconds;
       clock = chapter.pace.at(-1)[0];
     }
@@ -143,26 +148,27 @@ function tell() {
 export const chapters = tell();
 export const duration = chapters.at(-1).start + chapters.at(-1).seconds;
 
-export function titleOf({ kind, level }) {
-  const across = levels > 2 ? `2 Paths, level ${level}` : "2 Paths across domains";
-  const titles = {
-    participants: "1 Participants",
-    flood: levels > 1 ? "2 Paths inside domains" : "2 Paths",
-    cross: across,
-    "set-up": "3 Set-up",
-  };
-  return titles[kind] ?? kind[0].toUpperCase() + kind.slice(1);
+/** The protocol's phase that a chapter belongs to, if it is one of the three. */
+export const phaseOf = ({ kind }) =>
+  ({ participants: 1, flood: 2, cross: 2, best: 2, "set-up": 3 })[kind];
+
+export function titleOf({ kind, level, number, episode }) {
+  if (kind === "flood") return levels > 1 ? "In domains" : "Flood";
+  if (kind === "cross") return levels > 2 ? `Across level ${level}` : "Across domains";
+  if (kind === "failure" && episode.down.every((link) => wasDown(number, link))) return "Repair";
+  return kind[0].toUpperCase() + kind.slice(1);
+}
+
+export const wasDown = (number, link) => trace.episodes[number - 1].down.includes(link);
+
+export function chapterAt(time) {
+  const n = lastUpTo(chapters, time, ({ start }) => start);
+  return chapters[Math.max(n, 0)];
 }
 
 /** Everything that follows from a point on the timeline. */
 export function momentAt(time) {
-  const chapter =
-    chapters[
-      Math.max(
-        0,
-        lastUpTo(chapters, time, ({ start }) => start),
-      )
-    ];
+  const chapter = chapterAt(time);
   const second = time - chapter.start;
   const ms = interpolate(chapter.pace, second, 1, 0);
   const reached = second < chapter.pace[0][1] ? -Infinity : ms;
@@ -191,7 +197,10 @@ export function totalsAt(moment, wanted) {
 /** The label rules that stand at this moment. A new ingress rule takes the old one's place. */
 export function rulesAt(moment) {
   const rules = new Map();
-  for (const chapter of chapters) {
+  for (const chapter of chapters.slice(0, moment.chapter.index + 1)) {
+    if (chapter.kind === "recovery" && chapter.episode.recovery.by === "backup") {
+      for (const rule of rules.values()) rule.standby = false;
+    }
     for (const change of chapter.changes.filter(({ at }) => hasHappened(moment, chapter, at))) {
       const key = `${change.router} ${change.label}`;
       if (change.install) rules.set(key, { ...change, standby: chapter.kind === "standby" });
@@ -199,6 +208,17 @@ export function rulesAt(moment) {
     }
   }
   return [...rules.values()];
+}
+
+/** Of the standing `rules`, is one the rule for this hop of the chapter's path? */
+export function standsAt({ chapter }, rules, hop) {
+  if (!["best", "way back", "set-up", "recovery"].includes(chapter.kind)) return true;
+  const { stops, labels } = chapter.path;
+  const top = labels[hop]?.in[0] ?? null;
+  return rules.some(
+    ({ router, label, at }) =>
+      router === stops[hop] && label === top && (hop > 0 || at >= chapter.began),
+  );
 }
 
 /** The packet waits at router `hop` while its labels change, then goes `along` the next link. */

@@ -9,7 +9,7 @@ import { AFTERGLOW, packetAt } from "./story.js";
 const LAYERS = ["credit", "report", "control", "bind", "agent", "wave", "death"];
 
 const markSize = (view) =>
-  clamp(view.radius * (view.level ? 0.42 : 0.75), 0.2 * view.rem, 0.42 * view.rem);
+  clamp(view.radius * (view.level ? 0.33 : 0.8), 0.21 * view.rem, 0.45 * view.rem);
 
 /** The same for a wave in every frame, and different for its neighbours. */
 const scatterOf = (wave) => (wave.serial * 0.618034) % 1;
@@ -87,25 +87,33 @@ function stackOn(view, path, hop, size, payload) {
   };
 }
 
-/** The packet, and behind it on each link that has room, the stack that it had there. */
+/** On each link so far that has room, the stack that the packet had there. */
+function paintPassedStacks(view, path, hop) {
+  const taken = [
+    ...path.stops.map((router) => [...view.at(router), view.radius + 4, view.radius + 4]),
+    ...view.names.filter(({ style }) => style !== "domain").map(({ box }) => box),
+  ];
+  for (let passed = 0; passed < hop; passed++) {
+    const { rows, half } = stackOn(view, path, passed, 0.72, false);
+    const middle = view.along([path.arcs[passed]], 0.5).slice(0, 2);
+    const spot = [[...middle, ...half], ...spotsAround(middle, 3, half)].find(
+      (box) => fitsIn(view, box) && !taken.some((other) => overlaps(box, other)),
+    );
+    if (!spot) continue;
+    taken.push(spot);
+    paintStack(view.context, rows, spot);
+  }
+}
+
 export function paintPacket(view, moment) {
   const packet = packetAt(moment);
   if (!packet) return;
   const [{ context }, { path }, { hop, along }] = [view, moment.chapter, packet];
   const [x, y] = (along && view.along([path.arcs[hop]], along)) || view.at(path.stops[hop]);
   if (view.level === 0) {
-    const taken = path.stops.map((router) => [...view.at(router), view.radius, view.radius]);
-    taken.push(...view.captions.filter(({ style }) => style === "end").map(({ box }) => box));
-    for (let passed = 0; passed < hop; passed++) {
-      const { rows, half } = stackOn(view, path, passed, 0.72, false);
-      const middle = view.along([path.arcs[passed]], 0.5).slice(0, 2);
-      const spot = [[...middle, ...half], ...spotsAround(middle, 4, half)].find(
-        (box) => fitsIn(view, box) && !taken.some((other) => overlaps(box, other)),
-      );
-      if (spot) paintStack(context, rows, taken[taken.push(spot) - 1]);
-    }
+    paintPassedStacks(view, path, hop);
     const { rows, half } = stackOn(view, path, hop, 1, true);
-    const lift = half[1] + 0.9 * view.rem;
+    const lift = half[1] + 1.6 * view.rem;
     const top = y - lift - half[1] > 0 ? y - lift : y + lift;
     context.beginPath();
     context.moveTo(x, y);

@@ -4,6 +4,7 @@ import { clamp, extent, rem } from "./dom.js";
 import { levels, links, map, members } from "./network.js";
 
 const MOST_STRETCH = 1.7;
+const MOST_ZOOM = 60;
 
 function convexHull(points) {
   const sorted = [...points].sort((a, b) => a[0] - b[0] || a[1] - b[1]);
@@ -61,18 +62,32 @@ function edgesBetween(nodeOf) {
     });
 }
 
+/** A framing that lies a share of the way from one to another. */
+export function between(from, to, share) {
+  const blend = (a, b) => a + (b - a) * share;
+  return { zoom: blend(from.zoom, to.zoom), pan: from.pan.map((a, n) => blend(a, to.pan[n])) };
+}
+
 export class View {
-  /** At level 0 the nodes are routers, and at level 1 the lowest domains. */
   constructor(canvas, level) {
     this.canvas = canvas;
     this.context = canvas.getContext("2d");
+    this.setLevel(level);
+  }
+
+  /** At level 0 the nodes are routers, at level 1 the lowest domains, and so on. */
+  setLevel(level) {
+    if (level === this.level) return;
     this.level = level;
     this.nodeOf = map.member[level];
     this.places = members[level].map((own) => centreOf(own.map((router) => map.points[router])));
     this.edges = edgesBetween(this.nodeOf);
     this.spacing = level ? nearestPair(this.places) : 1;
     this.zoom = 1;
-    this.pan = [0, 0];
+    this.pan = [0, 0]; // pixels
+    this.goal = null; // the zoom and pan that the view is gliding to
+    this.points = null;
+    this.arrange();
   }
 
   /** Work out screen positions, after a change of size, zoom or pan. */
@@ -80,8 +95,10 @@ export class View {
     const { width, height } = this.canvas.getBoundingClientRect();
     if (!width || !height) return;
     [this.width, this.height, this.rem] = [width, height, rem()];
-    this.canvas.width = Math.round(width * devicePixelRatio);
-    this.canvas.height = Math.round(height * devicePixelRatio);
+    const pixels = (length) => Math.round(length * devicePixelRatio);
+    if (this.canvas.width !== pixels(width)) this.canvas.width = pixels(width);
+    if (this.canvas.height !== pixels(height)) this.canvas.height = pixels(height);
+    this.context.setTransform(devicePixelRatio, 0, 0, devicePixelRatio, 0, 0);
     const scales = this.scales();
     const centre = centreOf(this.places);
     this.points = this.places.map(([x, y]) => [
@@ -89,16 +106,16 @@ export class View {
       height / 2 - (y - centre[1]) * scales[1] + this.pan[1],
     ]);
     this.unit = this.spacing * Math.min(...scales);
-    const [share, largest] = this.level ? [0.42, 0.95] : [0.2, 0.55];
-    this.radius = clamp(this.unit * share, 1.5, largest * this.rem);
+    const [share, largest] = this.level ? [0.42, 0.95] : [0.23, 0.55];
+    this.radius = clamp(this.unit * share, 2, largest * this.rem);
     this.domains = this.outlines();
-    this.captions = null;
+    this.names = null;
   }
 
   scales() {
     const fits = [this.width, this.height].map((pixels, axis) => {
       const [low, high] = extent(this.places.map((place) => place[axis]));
-      const margin = this.level ? 2.2 + 0.7 * (levels - 2) : 3;
+      const margin = this.level ? 3 + 0.9 * (levels - 1 - this.level) : 3;
       const padding = this.level ? 0 : 0.9 * (levels - 1);
       return Math.max(pixels - margin * this.rem, 1) / Math.max(high - low + padding, 2);
     });
@@ -124,24 +141,41 @@ export class View {
   }
 
   zoomBy(factor, [x, y] = [this.width / 2, this.height / 2]) {
-    const zoom = clamp(this.zoom * factor, 1, 60);
+    const zoom = clamp(this.zoom * factor, 1, MOST_ZOOM);
     const anchor = [x - this.width / 2, y - this.height / 2];
     this.pan = this.pan.map((pan, n) => anchor[n] - ((anchor[n] - pan) * zoom) / this.zoom);
     this.zoom = zoom;
-    if (zoom === 1) this.pan = [0, 0];
+    this.panTo(zoom === 1 ? [0, 0] : this.pan);
+  }
+
+  panTo(pan) {
+    [this.pan, this.goal] = [pan, null];
     this.arrange();
   }
 
-  /** Fill the view with one domain. */
-  zoomTo(level, domain) {
-    const points = members[level][domain].map((router) => this.points[this.nodeOf[router]]);
-    const [x, y] = centreOf(points);
-    this.pan = [this.pan[0] + this.width / 2 - x, this.pan[1] + this.height / 2 - y];
-    const room = [this.width, this.height].map((pixels, axis) => {
+  /** The zoom and pan that fill the view with some routers or, given none, show everything. */
+  framing(routers, mostZoom = MOST_ZOOM) {
+    const points = routers.map((router) => this.at(router));
+    const size = [this.width, this.height];
+    const room = size.map((pixels, axis) => {
       const [low, high] = extent(points.map((point) => point[axis]));
-      return pixels / (high - low + 2 * this.unit);
+      return (pixels - 5 * this.rem) / (high - low + this.unit);
     });
-    this.zoomBy(Math.min(...room));
+    const zoom = Math.min(this.zoom * Math.min(...room), mostZoom);
+    if (!points.length || zoom < 1.15) return { zoom: 1, pan: [0, 0] };
+    const shift = (at, axis) => ((this.pan[axis] + size[axis] / 2 - at) * zoom) / this.zoom;
+    return { zoom, pan: centreOf(points).map(shift) };
+  }
+
+  /** Go a share of the way to the goal. */
+  approach(share) {
+    const { zoom, pan } = this.goal;
+    Object.assign(this, between(this, this.goal, share));
+    const away = Math.hypot(pan[0] - this.pan[0], pan[1] - this.pan[1]);
+    if (away < 2 && Math.abs(zoom / this.zoom - 1) < 0.005) {
+      Object.assign(this, { zoom, pan, goal: null });
+    }
+    this.arrange();
   }
 
   at(router) {

@@ -1,0 +1,58 @@
+// On a crowded map, the view moves in on the set-up and follows the packet.
+
+import { map, members, stopsOf } from "./network.js";
+import { packetAt } from "./story.js";
+import { between } from "./view.js";
+
+const CROWDED = 1.3; // rem between routers, on the whole map
+const ROOMY = 2.6; // the same, where the camera stops moving in
+const GLIDE_MS = 100;
+const FRAME_MS = 16;
+const stillness = matchMedia("(prefers-reduced-motion: reduce)");
+
+/**
+ * What to look at: a name that changes when the camera should move, and a function for the framing.
+ * `frame` gives the framing of some routers.
+ */
+function subjectAt(moment, frame) {
+  const { index, kind, path, oldPath, episode, waves } = moment.chapter;
+  const packet = packetAt(moment);
+  if (packet) {
+    const stops = path.stops.slice(packet.hop, packet.hop + 2);
+    const [from, to = from] = stops.map((router) => map.member[1][router]);
+    const share = from === to ? 0 : packet.along;
+    return [
+      `domain ${from} ${share}`,
+      () => between(frame(members[1][from]), frame(members[1][to]), share),
+    ];
+  }
+  if (!["set-up", "failure", "recovery"].includes(kind)) return ["all", () => frame([])];
+  const arcs = [
+    ...(path?.arcs ?? []),
+    ...(oldPath?.arcs ?? []),
+    ...episode.down.map((link) => 2 * link),
+    ...waves.flatMap((wave) => wave.way),
+  ];
+  return [`chapter ${index}`, () => frame(arcs.flatMap((arc) => stopsOf([arc])))];
+}
+
+export class Camera {
+  constructor(view) {
+    this.view = view;
+    this.subject = "all";
+  }
+
+  /** Move one frame on, at `now` in milliseconds. Returns whether there is further to go. */
+  follow(moment, now) {
+    const { view } = this;
+    if (!view.points) return false;
+    const unit = view.unit / view.zoom / view.rem;
+    const [subject, framing] = subjectAt(moment, (routers) => view.framing(routers, ROOMY / unit));
+    if (subject !== this.subject && unit < CROWDED) view.goal = framing();
+    this.subject = subject;
+    const elapsed = now - (this.lastFrame ?? now - FRAME_MS);
+    if (view.goal) view.approach(stillness.matches ? 1 : 1 - Math.exp(-elapsed / GLIDE_MS));
+    this.lastFrame = view.goal ? now : null;
+    return Boolean(view.goal);
+  }
+}

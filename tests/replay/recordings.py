@@ -1,0 +1,34 @@
+"""Traces for tests."""
+
+from macroroute.agents.connections import Connections
+from macroroute.agents.faults import Fault
+from macroroute.agents.records import Terms
+from macroroute.agents.routes import find_route
+from macroroute.agents.simulation import Simulation
+from macroroute.agents.trace import Recorder
+from macroroute.routing.options import Options
+from macroroute.topologies.generators import generate
+
+
+def preset(name):
+    return generate(name, seed=1)
+
+
+def routed(network, request, transport=Simulation, **options):
+    runtime = transport(network)
+    recorder = Recorder(runtime)
+    return recorder.trace(find_route(runtime, request, Options(**options)))
+
+
+def troubled(runtime, request, protect=False, failures=1, restore=False):
+    """A connection whose path loses its middle link, again and again."""
+    recorder, connections = Recorder(runtime), Connections(runtime)
+    connected = runtime.run(connections.connect(request, Options(), Terms(protect)))
+    recoveries = []
+    for _ in range(failures):
+        if connected.id and (path := connections.statuses()[0].route):
+            fault = Fault("a link", frozenset({path.links[len(path.links) // 2]}))
+            recoveries += runtime.run(connections.fail(fault))
+    if restore:
+        recoveries += runtime.run(connections.restore(fault))
+    return recorder.trace(connected, recoveries)
