@@ -37,7 +37,7 @@ def read_requests(
     defaults = Request("", "", dict(bounds or {}), minimize, bandwidth, tuple(avoid))
     notes: list[str] = []
     with located(path):
-        table = read_table(read_text(path, encoding, notes), decimal)
+        table = read_table(read_text(path, encoding, notes), decimal, notes)
         rows = _RowReader(table, network, defaults)
         requests = []
         for line, row in table.rows:
@@ -55,7 +55,6 @@ def read_requests(
 class _RowReader:
     def __init__(self, table: Table, network: Network, defaults: Request) -> None:
         self.table, self.network, self.defaults = table, network, defaults
-        self.ids: dict[str, str] = {}  # finding a router by its label is slow
         self.bounded: dict[str, str] = {}  # column: metric
         for column in table.columns:
             if match := re.fullmatch(r"(?:maximum_|max_?)(.+)", column):
@@ -89,9 +88,7 @@ class _RowReader:
     def _router(self, row: dict[str, str], end: str) -> str:
         if end not in row:
             raise InputError(f"the {end} is empty")
-        if row[end] not in self.ids:
-            self.ids[row[end]] = self.network.routers[self.network.index(row[end])].id
-        return self.ids[row[end]]
+        return self.network.routers[self.network.index(row[end])].id
 
     def _metric(self, name: str) -> str:
         def plain(text: str) -> str:

@@ -3,33 +3,36 @@
 import io
 import os
 import warnings
+from collections import Counter
 from collections.abc import Sequence
 from itertools import pairwise
 from pathlib import Path
+from typing import Any
 
 import matplotlib
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection, PolyCollection
+from matplotlib.colors import to_hex, to_rgb
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
 from .atomic import write_atomically
+from .clearance import MARK_RADIUS, Sheet, colours, curve
 from .errors import InputError
-from .layout import PADDING, positions
+from .layout import PADDING, Points, positions
 from .network import Floats, Network
 
 _FORMATS = {"svg": {"Date": None}, "png": {}, "pdf": {"CreationDate": None}}  # no dates: one file
-_COLOURS = np.array(
-    [
-        matplotlib.colors.to_rgb(f"#{code}")
-        for code in "4477aa 228833 ccaa22 aa3377 44aacc 997755 6655bb 44aa99 778899 99aa33".split()  # noqa: SIM905
-    ]
-)
+_PALETTE = "#4477aa #228833 #ccaa22 #aa3377 #44aacc #997755 #6655bb #44aa99 #778899 #99aa33"
+_COLOURS = np.array([to_rgb(code) for code in _PALETTE.split()])
 _INK, _PATH = "#28303a", "#e4431b"
 _MOST_LABELS = 450
+_SIDES = np.exp(1j * np.radians([-90, 90, 0, 180, -45, -135, 45, 135]))  # for a name, best first
+_COMPASS = np.exp(1j * np.radians(np.arange(90, 450, 7.5)))
+_ARROW = np.array([-0.17, -0.37 + 0.06j, -0.37 - 0.06j])  # into a router at 0, from the left
 # Users' text stays text: `$` starts no formula, and an SVG keeps names searchable.
-_STYLE = {"text.parse_math": False, "svg.fonttype": "none", "svg.hashsalt": "macroroute"}
+_STYLE: Any = {"text.parse_math": False, "svg.fonttype": "none", "svg.hashsalt": "macroroute"}
 
 
 def draw(network: Network, file: str | os.PathLike[str], path: Sequence[str] = ()) -> None:
@@ -40,7 +43,7 @@ def draw(network: Network, file: str | os.PathLike[str], path: Sequence[str] = (
     stops, image = _stops(network, path), io.BytesIO()
     with matplotlib.rc_context(_STYLE), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing")
-        _figure(network, stops).savefig(
+        _Picture(network, stops).paint().savefig(
             image, format=suffix, dpi=130, bbox_inches="tight", metadata=_FORMATS[suffix]
         )
     write_atomically(file, image.getvalue())
@@ -55,91 +58,125 @@ def _stops(network: Network, path: Sequence[str]) -> list[int]:
     return stops
 
 
-def _figure(network: Network, stops: list[int]) -> Figure:
-    points = positions(network)
-    margin = 0.6 + PADDING * network.hierarchy.levels
-    low, high = points.min(axis=0) - margin, points.max(axis=0) + margin
-    unit = min(48.0, 72 * 18 / (high - low).max())  # typographic points for one unit of layout
-    width, height = (high - low) * unit / 72
-    figure = Figure(figsize=(width, height))
-    axes = figure.add_axes((0, 0, 1, 1), xlim=(low[0], high[0]), ylim=(low[1], high[1]))
-    axes.set_axis_off()
-    _domains(axes, network, points, unit)
-    _links(axes, network, points, unit)
-    _routers(axes, network, points, unit)
-    if stops:
-        thick = max(2.0, unit / 11)
-        axes.plot(*points[stops].T, color=_PATH, linewidth=thick, zorder=3, gid="path")
-        ends = points[[stops[0], stops[-1]]].T
-        axes.scatter(*ends, s=max(9, 0.5 * unit) ** 2, color=_PATH, zorder=3)
-    named = range(len(points)) if len(points) <= _MOST_LABELS and unit > 14 else stops
-    for number in named:
-        router = network.routers[number]
-        name = str(router.attrs.get("label") or router.id)
-        _text(axes, points[number] - (0, 0.2), name, max(5.5, unit / 4.6), _INK, "top")
-    _legend(axes, network, stops)
-    return figure
+class _Picture:
+    def __init__(self, network: Network, stops: list[int]) -> None:
+        self.network, self.stops = network, stops
+        self.points: Points = positions(network) @ np.array([1, 1j])
+        margin = 1.2 + PADDING * network.hierarchy.levels
+        corners = _xy(self.points)
+        low, high = corners.min(axis=0) - margin, corners.max(axis=0) + margin
+        # Typographic points for one unit of the layout.
+        self.unit = min(48.0, 72 * 18 / float((high - low).max()))
+        crowded = len(self.points) > _MOST_LABELS or len(network.links) > 10 * _MOST_LABELS
+        self.detailed = self.unit > 12 and not crowded
+        self.figure = Figure(figsize=tuple((high - low) * self.unit / 72))
+        x, y = zip(low, high, strict=True)
+        self.axes = self.figure.add_axes((0, 0, 1, 1), xlim=x, ylim=y)
+        self.axes.set_axis_off()
+        pairs = sorted({(min(ends), max(ends)) for ends in self._arcs()})
+        self.lines = {
+            pair: curve(self.points, *pair) if self.detailed else self.points[list(pair)]
+            for pair in pairs
+        }
+        self.sheet = Sheet(self.points, list(self.lines.values()) if self.detailed else [])
+        member = network.hierarchy.member[1]
+        firsts = np.unique(member, return_index=True)[1]
+        self.shades = _COLOURS[colours(self.points[firsts], len(_COLOURS))]  # by domain
 
+    def _arcs(self) -> set[tuple[int, int]]:
+        return {(k.source, k.target) for k in self.network.links if k.source != k.target}
 
-def _domains(axes: Axes, network: Network, points: Floats, unit: float) -> None:
-    hierarchy = network.hierarchy
-    turns = np.linspace(0, 2 * np.pi, 48, endpoint=False)
-    compass = np.column_stack([np.cos(turns), np.sin(turns)])
-    for level in range(hierarchy.levels - 1, 0, -1):
-        outlines, names = [], hierarchy.names[level]
+    def _line(self, tail: int, head: int) -> Points:
+        return self.lines[tail, head] if tail < head else self.lines[head, tail][::-1]
+
+    def paint(self) -> Figure:
+        self._links()
+        self._routers()
+        if self.stops:
+            self._path()
+        names = [str(router.attrs.get("label") or router.id) for router in self.network.routers]
+        uses = Counter(names)
+        for number in range(len(names)) if self.detailed else self.stops:
+            name = names[number]
+            if uses[name] > 1:  # only its id names such a router
+                name += f" ({self.network.routers[number].id})"
+            anchors = self.points[number] + _SIDES * MARK_RADIUS * (1.9 if self.stops else 1.5)
+            self._text(name, anchors, _SIDES, max(5.5, self.unit / 4.6), _INK)
+        for level in range(1, self.network.hierarchy.levels):
+            self._domains(level)
+        _legend(self.axes, self.network, self.stops)
+        return self.figure
+
+    def _domains(self, level: int) -> None:
+        hierarchy, outlines = self.network.hierarchy, []
+        names = hierarchy.names[level]
         for domain, name in enumerate(names):
             # The convex hull with round corners: in each direction, go past the farthest router.
-            own = points[hierarchy.member[level] == domain]
-            rim = own[(own @ compass.T).argmax(axis=0)] + compass * (0.3 + PADDING * level)
-            outlines.append(rim)
+            own = self.points[hierarchy.member[level] == domain]
+            rim = own[(own[:, None] / _COMPASS).real.argmax(axis=0)]
+            rim += _COMPASS * (0.3 + PADDING * level)
+            outlines.append(_xy(rim))
             if len(names) <= _MOST_LABELS:
-                size = float(np.clip(unit * len(own) ** 0.5 / 8, max(6, unit / 4.4), 18))
-                colour = _COLOURS[domain % len(_COLOURS)]
-                shade = matplotlib.colors.to_hex(0.7 * colour) if level == 1 else _INK
-                _text(axes, rim[rim[:, 1].argmax()], name, size, shade, "center", "bold")
-        colours = _COLOURS[np.arange(len(names)) % len(_COLOURS)] if level == 1 else [(0.5,) * 3]
-        faces = [(*colour, 0.14 if level == 1 else 0.06) for colour in colours]
-        edges = [(*colour, 0.5) for colour in colours]
+                size = np.clip(self.unit * len(own) ** 0.5 / 8, max(6, self.unit / 4.4), 18)
+                shade = to_hex(0.7 * self.shades[domain]) if level == 1 else _INK
+                self._text(name, rim, _COMPASS, float(size), shade, "bold")
+        shades = self.shades if level == 1 else [(0.5,) * 3]
+        faces = [(*shade, 0.14 if level == 1 else 0.06) for shade in shades]
+        edges = [(*shade, 0.5) for shade in shades]
         shapes = PolyCollection(outlines, facecolors=faces, edgecolors=edges, linewidths=0.7)
-        shapes.set(zorder=0, gid=f"domains-{level}")
-        axes.add_collection(shapes)
+        shapes.set(zorder=-level, gid=f"domains-{level}")
+        self.axes.add_collection(shapes)
+
+    def _links(self) -> None:
+        member = self.network.hierarchy.member[1]
+        inner = [_xy(line) for (a, b), line in self.lines.items() if member[a] == member[b]]
+        outer = [_xy(line) for (a, b), line in self.lines.items() if member[a] != member[b]]
+        width = float(np.clip(self.unit / 40, 0.25, 1.1))
+        faint = float(np.clip(0.9 * len(self.points) / max(1, 2 * len(outer)), 0.12, 0.75))
+        for lines, shade, alpha in ((inner, "#7d8793", 0.8), (outer, _INK, faint)):
+            style: dict[str, Any] = {"linewidths": width, "alpha": alpha, "zorder": 1}
+            self.axes.add_collection(LineCollection(lines, colors=shade, **style))
+        arcs = self._arcs() if self.network.directed else set()
+        arrows = []
+        for tail, head in sorted(arc for arc in arcs if arc[::-1] not in arcs):
+            before, tip = self._line(tail, head)[-2:]
+            arrows.append(_xy(tip + _ARROW * (tip - before) / abs(tip - before)))
+        self.axes.add_collection(PolyCollection(arrows, facecolors=_INK, alpha=faint, zorder=2))
+
+    def _routers(self) -> None:
+        hierarchy, scatter = self.network.hierarchy, self.axes.scatter
+        borders, shades = hierarchy.borders(1), self.shades[hierarchy.member[1]]
+        size, rim = max(1.5, 2 * MARK_RADIUS * self.unit) ** 2, min(1.2, self.unit / 25)
+        x, y = _xy(self.points[~borders]).T
+        scatter(x, y, size, "white", edgecolors=shades[~borders], linewidths=rim, zorder=4)
+        x, y = _xy(self.points[borders]).T
+        scatter(x, y, size, shades[borders], marker="s", edgecolors=_INK, lw=rim / 2, zorder=4)
+
+    def _path(self) -> None:
+        ends = self.points[[self.stops[0], self.stops[-1]]]
+        line = np.concatenate([ends[:1], *(self._line(*arc) for arc in pairwise(self.stops))])
+        thick = max(2.0, self.unit / 11)
+        self.axes.plot(line.real, line.imag, color=_PATH, linewidth=thick, zorder=3, gid="path")
+        self.axes.scatter(ends.real, ends.imag, max(9, 0.5 * self.unit) ** 2, _PATH, zorder=3)
+
+    def _text(
+        self,
+        text: str,
+        anchors: Points,
+        sides: Points,
+        size: float,
+        shade: str,
+        weight: str = "normal",
+    ) -> None:
+        text = _short(text, 22)
+        reach = complex(0.31 * len(text) + 0.12, 0.55) * size / self.unit
+        at = self.sheet.place(anchors, sides, reach)
+        label = self.axes.text(at.real, at.imag, text, size=size, color=shade, weight=weight)
+        label.set(ha="center", va="center_baseline", zorder=5)
 
 
-def _links(axes: Axes, network: Network, points: Floats, unit: float) -> None:
-    pairs = {(link.source, link.target) for link in network.links if link.source != link.target}
-    ends = np.array(sorted({(min(pair), max(pair)) for pair in pairs}), dtype=int).reshape(-1, 2)
-    outer = np.not_equal(*network.hierarchy.member[1][ends.T])
-    width = float(np.clip(unit / 40, 0.25, 1.1))
-    faint = float(np.clip(0.9 * len(points) / max(1, 2 * outer.sum()), 0.12, 0.75))
-    for chosen, colour, alpha in ((~outer, "#7d8793", 0.8), (outer, _INK, faint)):
-        lines = LineCollection(list(points[ends[chosen]]), colors=colour, linewidths=width)
-        lines.set(alpha=alpha, zorder=1)
-        axes.add_collection(lines)
-    one_way = [pair for pair in sorted(pairs) if network.directed and pair[::-1] not in pairs]
-    if one_way:
-        tail, head = points[np.array(one_way).T]
-        along = (head - tail) / np.linalg.norm(head - tail, axis=1, keepdims=True)
-        across, tip = along[:, ::-1] * (0.06, -0.06), head - 0.17 * along
-        arrows = np.stack([tip, tip - 0.2 * along + across, tip - 0.2 * along - across], axis=1)
-        axes.add_collection(PolyCollection(list(arrows), facecolors=_INK, alpha=faint, zorder=2))
-
-
-def _routers(axes: Axes, network: Network, points: Floats, unit: float) -> None:
-    borders = network.hierarchy.borders(1)
-    colours = _COLOURS[network.hierarchy.member[1] % len(_COLOURS)]
-    size, rim = max(1.5, 0.3 * unit) ** 2, min(1.2, unit / 25)
-    x, y = points[~borders].T
-    axes.scatter(x, y, size, "white", edgecolors=colours[~borders], linewidths=rim, zorder=4)
-    x, y = points[borders].T
-    axes.scatter(x, y, size, colours[borders], marker="s", edgecolors=_INK, lw=rim / 2, zorder=4)
-
-
-def _text(
-    axes: Axes, at: Floats, text: str, size: float, colour: str, anchor: str, weight: str = "normal"
-) -> None:
-    box = {"boxstyle": "round,pad=0.12", "facecolor": "white", "alpha": 0.7, "linewidth": 0}
-    label = axes.text(at[0], at[1], _short(text, 22), size=size, color=colour, bbox=box, zorder=5)
-    label.set(ha="center", va=anchor, weight=weight, in_layout=False)
+def _xy(points: Points) -> Floats:
+    return np.column_stack([points.real, points.imag])
 
 
 def _short(text: str, most: int) -> str:

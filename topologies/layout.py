@@ -77,7 +77,7 @@ def _place(
 ) -> tuple[Points, Floats, NDArray[np.bool_]]:
     """Arrange one level. Gives each member's offset from its domain's centre, each domain's
     radius, and whether the domain is free to turn, which a map is not."""
-    groups, inside = defaultdict(list), defaultdict(list)
+    groups, inside = defaultdict[int, list[int]](list), defaultdict(list)
     rank = []
     for number, domain in enumerate(parent.tolist()):
         rank.append(len(groups[domain]))
@@ -119,7 +119,7 @@ def _by_links(radii: Floats, ends: Ints) -> Points:
     if size > _MOST_FOR_MATRICES:
         return _by_pivots(size, ends)
     if size < 3:
-        return np.arange(size) * complex(1.2 * radii.sum())
+        return np.asarray(np.arange(size) * 1.2 * radii.sum(), dtype=np.complex128)
     apart = np.full((size, size), np.inf)
     a, b = ends.T
     apart[a, b] = apart[b, a] = radii[a] + radii[b] + 0.6
@@ -128,7 +128,7 @@ def _by_links(radii: Floats, ends: Ints) -> Points:
         np.minimum(apart, apart[via, :, None] + apart[via], out=apart)
     touching = radii[:, None] + radii
     apart = np.where(np.isfinite(apart), apart, touching + 0.4 * apart[np.isfinite(apart)].max())
-    points = _principal_axes(apart**2) * apart.max() / 2 + 0.1 * _spiral(size)
+    points: Points = _principal_axes(apart**2) * apart.max() / 2 + 0.1 * _spiral(size)
     pull = 1 / (apart**2 + np.eye(size)) - np.eye(size)
     push, total = pull * apart, pull.sum(axis=1)
     for _ in range(150 if size < 60 else 25):
@@ -184,7 +184,7 @@ def _separate(points: Points, radii: Floats) -> Points:
     """Push overlapping discs apart, and in the end scale up until none touch."""
     size = len(points)
     if size > _MOST_FOR_MATRICES:
-        return _on_grid(points) * 2 * radii.max()
+        return _on_grid(points) * (2 * float(radii.max()))
     points = points + 0.01 * _spiral(size)  # discs on one spot need a direction to part in
     needed = radii[:, None] + radii
     np.fill_diagonal(needed, 0)
@@ -197,7 +197,7 @@ def _separate(points: Points, radii: Floats) -> Points:
         points = points + _sums(a, (1.1 * crowding[a, b] - 1) * between[a, b] / 2, size)
         points *= 1 + min(0.2, 0.02 * len(a) / size)  # a crowd needs room more than shoving
     crowding = needed / np.maximum(abs(points[:, None] - points), 1e-9)
-    return points * max(1, float(crowding.max()))
+    return np.asarray(points * max(1, float(crowding.max())), dtype=np.complex128)
 
 
 def _on_grid(points: Points) -> Points:

@@ -14,6 +14,11 @@ LIMITS = {
 }
 
 
+def values_in(text: str) -> int:
+    """What a copy of this text counts as, so that copies of a long one cannot outgrow a file."""
+    return 1 + len(text) * LIMITS["values"] // LIMITS["bytes"]
+
+
 def check_limit(what: str, count: int, place: str = "") -> None:
     if count > LIMITS[what]:
         raise LimitError(f"{place}{': ' if place else ''}over the limit of {LIMITS[what]:,} {what}")

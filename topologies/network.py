@@ -6,6 +6,7 @@ is a sequence of arcs, which keeps parallel links apart.
 """
 
 import math
+import unicodedata
 from collections.abc import Iterable, Sequence
 from functools import cached_property
 from typing import Any
@@ -76,20 +77,26 @@ class Network:
         """The number of the router with this id or, failing that, this unique label."""
         if name in self._numbers:
             return self._numbers[name]
-        labels = [str(router.attrs.get("label", router.id)) for router in self.routers]
-        matches = [number for number, label in enumerate(labels) if label == name]
-        if len(matches) == 1:
-            return matches[0]
-        if matches:
+        matches = self._aliases.get(_as_typed(name))
+        if matches is None:
+            raise unknown("router", name, self._aliases)
+        if len(matches) > 1:
             ids = ", ".join(repr(self.routers[number].id) for number in matches[:10])
             raise InputError(f"{len(matches)} routers are labelled {name!r}; use an id: {ids}")
-        for alias in ("name", "index"):  # NetworkX users' word for a label, and GT-ITM's numbers
-            matches = [
-                n for n, r in enumerate(self.routers) if str(r.attrs.get(alias, r.id)) == name
-            ]
-            if len(matches) == 1:
-                return matches[0]
-        raise unknown("router", name, [*self._numbers, *labels])
+        return matches[0]
+
+    @cached_property
+    def _aliases(self) -> dict[str, list[int]]:
+        """The routers that go by each name. `name` is NetworkX users' word for a label, and `index`
+        holds GT-ITM's numbers; an earlier kind of name hides a later one."""
+        aliases = {_as_typed(name): [number] for name, number in self._numbers.items()}
+        for kind in ("label", "name", "index"):
+            named: dict[str, list[int]] = {}
+            for number, router in enumerate(self.routers):
+                if router.attrs.get(kind) is not None:
+                    named.setdefault(_as_typed(str(router.attrs[kind])), []).append(number)
+            aliases |= {name: numbers for name, numbers in named.items() if name not in aliases}
+        return aliases
 
     @cached_property
     def _numbers(self) -> dict[str, int]:
@@ -180,6 +187,11 @@ def natural(metric: str, weight: float) -> float:
     if not value.is_integer():
         value = float(f"{value:.13g}")
     return int(value) if value.is_integer() and value < 2**53 else value
+
+
+def _as_typed(name: str) -> str:
+    """Nobody types a stray space, or sees which of its two spellings an accent has."""
+    return unicodedata.normalize("NFC", name.strip())
 
 
 def _value(link: Link, metric: str) -> float:

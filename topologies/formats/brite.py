@@ -7,7 +7,7 @@ from .lines import Lines, number_or_text
 
 
 def read_brite(text: str) -> Draft:
-    lines, draft = Lines(text, "#"), Draft(foreign=True, graph={"not_metrics": ["length"]})
+    lines, draft = Lines(text, "#"), Draft(foreign=True, unknown_delays=True)
     for name, x, y, _, _, system, *_ in lines.records(_section(lines, "Nodes"), "node", 6):
         point = {"x": lines.real(x, "x"), "y": lines.real(y, "y")}
         draft.add_node(lines.number, {"id": name, **point, "as": number_or_text(system)})
@@ -24,6 +24,7 @@ def read_brite(text: str) -> Draft:
         one_way.append(words[9:10] == ["D"])
     lines.finish(f"{count} edges")
     draft.settle_directions(one_way)
+    draft.guesses["bandwidth"] = "bandwidth has no unit: read as Mbit/s (--unit bandwidth=UNIT)"
     return draft
 
 

@@ -36,9 +36,10 @@ class Draft:
     directed: bool = False
     node_lines: list[int] = field(default_factory=list)  # empty where the parser keeps none
     edge_lines: list[int] = field(default_factory=list)
-    # In our own formats every number that all links carry is a metric. Other formats carry
-    # numbers that mean something else, so there only the well-known names count.
+    # A file written for another tool gets a delay where it has none, and its other attributes
+    # are metrics only if it types them as numbers.
     foreign: bool = False
+    unknown_delays: bool = False  # the format itself lets some links go without
     decimal: str | None = None
     units: dict[str, float] = field(default_factory=dict)  # attribute: what a bare 1 is worth
     guesses: dict[str, str] = field(default_factory=dict)  # metric: a note, void once overridden

@@ -19,12 +19,13 @@ _ANSWERS |= dict.fromkeys(("false", "no", "n", "0", "falsch", "faux", "undirecte
 
 
 def read_edge_list(text: str, reading: Reading) -> Draft:
-    table = read_table(text, reading.decimal)
-    units = {column: table.unit(column, column) for column in table.units}
-    draft = Draft(decimal=table.decimal, units=units)
+    draft = Draft()
+    table = read_table(text, reading.decimal, draft.notes)
+    draft.decimal = table.decimal
+    draft.units = {column: table.unit(column, column) for column in table.units}
     draft.notes += [
         f"{column} is converted from {table.units[column]} to ms"
-        for column, unit in units.items()
+        for column, unit in draft.units.items()
         if unit != 1 and kind_of(column) not in UNITS
     ]
     nodes: dict[str, Record] = {}

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 from xml.sax.saxutils import escape
 
 from ..errors import InputError
-from ..limits import check_limit
+from ..limits import check_limit, values_in
 from ..network import Network
 from ..quantities import brief
 from .draft import Draft, Record, located
@@ -42,7 +42,8 @@ def read_graphml(root: Element) -> Draft:
     for element in graph.all("node/graph") + graph.all("hyperedge"):
         raise InputError(f"line {element.line}: nested graphs and hyperedges are not supported")
     keys, defaults = _keys(root)
-    check_limit("values", len(graph.children) * max(map(len, defaults.values())))
+    copied = sum(values_in(default.text) for default in root.all("key/default"))
+    check_limit("values", len(graph.children) * copied)
 
     def record(element: Element, *names: str) -> Record:
         values = dict(defaults[element.tag])

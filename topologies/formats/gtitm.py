@@ -46,7 +46,6 @@ def finish_itm(draft: Draft) -> Draft:
     draft.guesses["delay"] = "delay is the link's length, read as ms (--unit delay=UNIT)"
     if weighted:
         draft.guesses["cost"] = "cost is the routing policy weight (--use cost=length)"
-    draft.graph["not_metrics"] = ["length"]
     draft.foreign = True
     return draft
 

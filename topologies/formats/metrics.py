@@ -4,7 +4,6 @@ import math
 import re
 import statistics
 from collections.abc import Sequence
-from numbers import Real
 from typing import Any
 
 from ..errors import InputError, unknown
@@ -123,7 +122,7 @@ class LinkReader:
             values = self._parse(attribute, kind_of(attribute if metric == "cost" else metric))
             if attribute.casefold() == metric:
                 self.consumed.add(attribute)
-            elif self.draft.foreign or metric == "bandwidth":
+            elif metric == "bandwidth":
                 self.incidental.add(attribute)
             if attribute.casefold() != metric and metric not in self.reading.use:
                 self._note(f"{metric} is {attribute!r} (--use {metric}=ATTRIBUTE)")
@@ -144,18 +143,15 @@ class LinkReader:
     def _cost(self) -> None:
         costs = self._stated("cost") or [None] * len(self.ends)
         if missing := costs.count(None):
-            if missing < len(costs) and not self.draft.foreign:
+            if missing < len(costs):
                 raise InputError(self._gap("cost", costs))
-            self._note(
-                f"no cost on {self._some(missing)}: assumed 1 "
-                "(--assume cost=VALUE, --use cost=ATTRIBUTE)"
-            )
+            self._note("no cost on any link: assumed 1 (--assume cost=VALUE, --use cost=ATTRIBUTE)")
         self.metrics["cost"] = [1 if cost is None else cost for cost in costs]
 
     def _delay(self) -> None:
         delays = self._stated("delay") or [None] * len(self.ends)
         missing = delays.count(None)
-        if 0 < missing < len(delays) and not self.draft.foreign:
+        if 0 < missing < len(delays) and not self.draft.unknown_delays:
             raise InputError(self._gap("delay", delays))
         if missing:
             lengths, origin = self._lengths()
@@ -227,17 +223,15 @@ class LinkReader:
                 self.metrics[metric] = values = self._stated(metric) or []
                 if None in values:
                     raise InputError(self._gap(metric, values))
-        taken = {*self.consumed, *self.metrics, *self.incidental, *SYNONYMS} - {"length"}
+        taken = {*self.consumed, *self.metrics, *self.incidental, *SYNONYMS.keys() - {"length"}}
         spare = [
             name for name in self.names if name not in taken and mostly_numeric(self._raw(name))
         ]
         if any(edge.get("hops", 1) not in (1, "1") for edge in self.draft.edges):
             self._note("hops is always 1 a link; to use the file's, give --use NAME=hops")
-        if not self.draft.foreign:
-            for name in spare:
+        for name in spare:
+            if not self.draft.foreign or not any(type(v) is str for v in self._raw(name)):
                 self._own_metric(name)
-        elif spare := [n for n in spare if all(isinstance(v, Real) for v in self._raw(n))]:
-            self._note(f"not taken as metrics: {', '.join(spare)} (--use NAME)")
 
     def _own_metric(self, name: str) -> None:
         """A flaw in a metric of the user's own stops only the requests that name it."""

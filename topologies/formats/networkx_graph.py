@@ -31,7 +31,7 @@ def to_networkx(network: Network) -> Graph:
     graph.add_nodes_from((node.pop("id"), node) for node in document["nodes"])
     order = []
     for edge in document["edges"]:
-        ends = edge.pop("source"), edge.pop("target")
+        ends: tuple[Any, ...] = edge.pop("source"), edge.pop("target")
         if graph.is_multigraph():
             key = edge.get("key")
             free = isinstance(key, str | int) and not graph.has_edge(*ends, key)

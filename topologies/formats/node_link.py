@@ -42,7 +42,11 @@ def _decode_slowly(text: str) -> Any:
         rest = text[error.pos :]
         short = error.msg.startswith("Unterminated") or not ("]" in rest or "}" in rest)
         cause = f"not valid JSON: {error.msg[0].lower()}{error.msg[1:].removesuffix(' at')}"
-        if short and error.msg != "Extra data":
+        if text[: error.pos].rstrip().endswith(",") and rest.startswith(("]", "}")):
+            cause = "not valid JSON: a comma stands before this closing bracket"
+        elif rest.startswith(("//", "/*", "#")):
+            cause = "JSON has no comments; YAML does"
+        elif short and error.msg != "Extra data":
             cause = "the file is cut short"
         raise InputError(f"line {error.lineno}, column {error.colno}: {cause}") from None
     except ValueError as error:

@@ -129,6 +129,7 @@ def _is_rcsp(head: str, path: Path) -> bool:
     line. The lower limits that follow the sizes of an rcsp file are zeros."""
     if not re.match(r"\d+\s+\d+\s+\d+\s", head):
         return False
-    rows = [line.split() for line in head.split("\n", 20)[:-1]]
-    ragged = any(len(row) != 3 for row in rows[:-1])
-    return ragged or rows[1:2] == [["0"] * 3] or "rcsp" in path.name.lower()
+    first, *rows = (line.split() for line in head.split("\n", 20)[:-1])
+    if "rcsp" in path.name.lower() or first[3:4] == ["0"] or rows[:1] == [["0"] * 3]:
+        return True
+    return len(first) <= 3 and any(len(row) != 3 for row in rows[:-1])

@@ -74,6 +74,10 @@ def _finish(draft: Draft, demands: int, pixels: bool) -> Draft:
     if not any(edge["cost"] for edge in draft.edges):
         for edge in draft.edges:
             del edge["cost"]
+    if any("bandwidth" in edge for edge in draft.edges):
+        draft.guesses["bandwidth"] = (
+            "bandwidth is the installed capacity, read as Mbit/s (--unit bandwidth=UNIT)"
+        )
     if demands:
         draft.notes.append(f"left out: {plural(demands, 'demand')}, and capacity not yet installed")
     draft.foreign = True

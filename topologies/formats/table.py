@@ -9,7 +9,7 @@ from itertools import islice
 
 from ..errors import InputError
 from ..limits import check_limit
-from ..quantities import UNITS, brief, decimal_mark, kind_of, worth
+from ..quantities import UNITS, brief, decimal_mark, kind_of, looks_numeric, worth
 from .draft import located
 from .lines import each_line
 
@@ -32,17 +32,19 @@ _ENDS = [
 ]
 _NAMES = re.compile(r"source|target|(source_|target_)?(domain|label)|id|key|name|srlgs?|avoid")
 _BRACKETS = re.compile(r"(.+?)_?[(\[](?:in_)?(.+)[)\]]")
+_TOTAL = re.compile(r"(grand |sub)?totals?:?|sum(me|a)?:?|gesamt:?", re.IGNORECASE)
 # A spreadsheet runs a cell that starts like this, unless an apostrophe comes first.
 _FORMULA = re.compile(r"'*[=+\-@\t\r]")
 
 _Row = tuple[int, list[str]]
+_Record = tuple[int, dict[str, str]]  # the line, and the cells that are not empty
 
 
 @dataclass
 class Table:
     columns: list[str]  # in lower case, with `_` for spaces, and the ends as source and target
     units: dict[str, str]  # column: the unit that its heading names
-    rows: list[tuple[int, dict[str, str]]]  # the line, and the cells that are not empty
+    rows: list[_Record]
     decimal: str | None  # as `quantity` takes it
 
     def unit(self, column: str, metric: str) -> float:
@@ -60,8 +62,9 @@ def is_table(text: str) -> bool:
     return _find_header(text) is not None
 
 
-def read_table(text: str, decimal: str | None = None) -> Table:
-    """The rows under the first line that names a source and a target column."""
+def read_table(text: str, decimal: str | None, notes: list[str]) -> Table:
+    """The rows under the first line that names a source and a target column. What was left out
+    is added to `notes`."""
     if decimal not in (None, ".", ","):
         raise InputError(f"--decimal must be '.' or ',', not {decimal!r}")
     found = _find_header(text)
@@ -72,7 +75,7 @@ def read_table(text: str, decimal: str | None = None) -> Table:
     cells = _rows(text, start, delimiter)
     line, header = next(cells)
     columns, units = _columns(header, line)
-    rows, short = [], []
+    rows, short = list[_Record](), []
     for line, row in cells:
         if not any(row) or row == header or (row[0].startswith("#") and not any(row[1:])):
             continue
@@ -89,10 +92,23 @@ def read_table(text: str, decimal: str | None = None) -> Table:
     # Some programs drop a row's empty last cells, but then they end its line.
     if len(rows) > 1 and short == [rows[-1][0]] and not text.endswith("\n"):
         raise InputError(f"line {short[0]}: the file is cut short: its last row lacks cells")
+    if rows and _names_units(rows[0][1]):
+        units |= {name: cell.strip("()[]") for name, cell in rows.pop(0)[1].items() if cell != "-"}
+    if rows and _is_total(rows[-1][1]):
+        notes.append(f"line {rows.pop()[0]} is left out: it holds totals")
     numeric = [name for name in columns if name and not _NAMES.fullmatch(name)]
     decimal = decimal or decimal_mark(row.get(name, "") for _, row in rows for name in numeric)
     # Semicolons come from the countries where 1.234 may well be a thousand.
     return Table([*filter(None, columns)], units, rows, decimal or {";": "?"}.get(delimiter))
+
+
+def _names_units(row: dict[str, str]) -> bool:
+    return not ("source" in row or "target" in row or any(map(looks_numeric, row.values())))
+
+
+def _is_total(row: dict[str, str]) -> bool:
+    is_link = "source" in row and "target" in row
+    return not is_link and "source_domain" not in row and any(map(_TOTAL.fullmatch, row.values()))
 
 
 def _find_header(text: str) -> tuple[int, str] | None:

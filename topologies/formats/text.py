@@ -18,6 +18,7 @@ _MARKS = {
     codecs.BOM_UTF8: "utf-8",
 }
 _DECLARED = re.compile(rb"""\s*<\?xml[^>]*encoding=["']([\w.-]+)""")
+_FENCED = re.compile(r"\s*```\w*(\n.*\n)```\s*", re.DOTALL)  # as copied from a README
 
 
 def read_text(path: str | os.PathLike[str], encoding: str | None, notes: list[str]) -> str:
@@ -28,6 +29,8 @@ def read_text(path: str | os.PathLike[str], encoding: str | None, notes: list[st
     text = _decode(data, encoding, notes)
     text = text.replace("\r\n", "\n").replace("\r", "\n").replace("\0", "")
     text = text.lstrip("\N{BYTE ORDER MARK}").rstrip("\x1a")  # DOS ends a file with Ctrl-Z
+    if fenced := _FENCED.fullmatch(text):
+        text = fenced[1]
     if not text or text.isspace():
         raise InputError("the file is empty")
     check_limit("values", text.count("\n"))
@@ -75,7 +78,10 @@ def _code_page(data: bytes, error: UnicodeDecodeError, notes: list[str]) -> str:
     if not data.decode(errors="ignore").isascii():
         if error.reason == "unexpected end of data":
             raise InputError(f"line {line}: the file is cut short")
-        raise InputError(f"line {line} is not UTF-8, though other text is; give --encoding NAME")
+        raise InputError(
+            f"line {line} is not UTF-8, though other text looks like it; "
+            "save the file as UTF-8, or give --encoding NAME"
+        )
     if re.search(rb"[\x80-\xff]{4}", data):  # no Western word has so many accents in a row
         raise InputError(
             f"line {line} is not UTF-8 or Western text; give --encoding NAME, such as cp1251"

@@ -24,12 +24,11 @@ def locate(name: str) -> Path:
 
 
 def adapt(draft: Draft) -> Draft:
-    """If a node-link file is TopoHub's, its numbers are lengths and statistics, not metrics."""
+    """If a node-link file is TopoHub's, give its names and positions their usual keys."""
     is_topohub = "stats" in draft.graph and "demands" in draft.graph
     if not is_topohub or "format_version" in draft.graph:
         return draft
     draft.foreign = True
-    draft.graph["not_metrics"] = ["dist"]
     points = sites(draft.nodes).points
     axes = ("lon", "lat") if on_earth(points) else ("x", "y")
     for node, point in zip(draft.nodes, points, strict=True):

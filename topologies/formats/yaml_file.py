@@ -11,8 +11,8 @@ from typing import Any
 import msgspec
 import yaml
 
-from ..errors import InputError
-from ..limits import check_limit
+from ..errors import InputError, MacrorouteError
+from ..limits import check_limit, values_in
 from ..network import Network
 from ..quantities import brief
 from .draft import Draft
@@ -51,11 +51,11 @@ class _Composer:
         if getattr(event, "tag", None) and not _TAGS.fullmatch(event.tag):
             raise InputError(f"the tag {brief(event.tag)} is not supported")
         if isinstance(event, yaml.ScalarEvent):
-            self._add(value := self._scalar(event, top), 1, 0)
-            self.anchors[event.anchor] = value, 1, 0
+            self.anchors[event.anchor] = self._scalar(event, top), values_in(event.value), 0
+            self._add(*self.anchors[event.anchor])
         elif isinstance(event, yaml.CollectionStartEvent):
-            value = {} if isinstance(event, yaml.MappingStartEvent) else []
-            self.lines[id(value)] = event.start_mark.line + 1
+            value: Any = {} if isinstance(event, yaml.MappingStartEvent) else []
+            self.lines[id(value)] = _line(event)
             check_limit("levels of nesting", len(self.stack))
             self.stack.append(_Open(value, event.anchor, self.count, top.key))
         elif isinstance(event, yaml.CollectionEndEvent):
@@ -99,6 +99,10 @@ class _Composer:
             top.key = str(value)
 
 
+def _line(event: Any) -> int:
+    return int(event.start_mark.line) + 1
+
+
 def _merge(mapping: dict[str, Any]) -> None:
     bases = mapping.pop("<<")
     for base in bases if type(bases) is list else [bases]:
@@ -114,12 +118,14 @@ def _compose(text: str) -> tuple[Any, dict[int, int]]:
         for event in yaml.parse(text, _Loader):
             try:
                 composer.take(event)
-            except InputError as error:
-                raise InputError(f"line {event.start_mark.line + 1}: {error}") from None
+            except MacrorouteError as error:
+                raise type(error)(f"line {_line(event)}: {error}") from None
     except yaml.MarkedYAMLError as error:
         line = error.problem_mark.line if error.problem_mark else 0
         last = text.rstrip().count("\n")
         cause = "the file is cut short" if line > last else f"not valid YAML: {error.problem}"
+        if line <= last and text.split("\n", line + 1)[line].lstrip(" ").startswith("\t"):
+            cause = "YAML is indented with spaces, not tabs"
         raise InputError(f"line {min(line, last) + 1}: {cause}") from None
     except yaml.YAMLError as error:
         raise InputError(f"not valid YAML: {str(error).splitlines()[0]}") from None

@@ -52,7 +52,8 @@ def _mend(
         ends.append((a, b))
         joined += piece
     rng.shuffle(ends)
-    tree, spare, groups = [], [], [[router] for router in range(size)]
+    tree, spare = list[tuple[int, int]](), list[tuple[int, int]]()
+    groups = [[router] for router in range(size)]
     for a, b in ends:
         small, large = sorted((groups[a], groups[b]), key=len)
         (spare if small is large else tree).append((a, b))
