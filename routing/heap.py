@@ -4,10 +4,10 @@ The least entry is `keys[0], items[0]`. Among equal keys the least item comes fi
 """
 
 from ..topologies.network import Floats, Ints
-from .kernels import kernel
+from .kernels import inner
 
 
-@kernel
+@inner
 def push(keys: Floats, items: Ints, size: int, key: float, item: int) -> int:
     """Add an entry, and return the new size."""
     hole = size
@@ -21,7 +21,7 @@ def push(keys: Floats, items: Ints, size: int, key: float, item: int) -> int:
     return size + 1
 
 
-@kernel
+@inner
 def pop(keys: Floats, items: Ints, size: int) -> int:
     """Remove the least entry, and return the new size."""
     size -= 1
@@ -38,6 +38,6 @@ def pop(keys: Floats, items: Ints, size: int) -> int:
     return size
 
 
-@kernel
+@inner
 def _before(key: float, item: int, other_key: float, other_item: int) -> bool:
     return (key < other_key) | ((key == other_key) & (item < other_item))

@@ -5,9 +5,12 @@ to reach the target is optimal, and a label can be dominated only by one that le
 whose first metric is known to be no greater and need not be compared.
 """
 
+import contextlib
+
+from ...topologies.errors import LimitError
 from ...topologies.network import Floats, Ints
 from ..answer import Answer, Arcs
-from ..kernels import kernel
+from ..kernels import inline, inner, kernel
 from ..options import Options
 from ..request import Problem
 from .graph import Graph, both_ways, lower_bounds
@@ -25,7 +28,10 @@ from .labels import (
     Labels,
     extend,
     run,
+    unlink,
 )
+
+_ARCS_PER_LABEL = 8  # Dijkstra scans about this many arcs in the time that one label takes
 
 
 def solve(problem: Problem, options: Options) -> Answer:
@@ -46,13 +52,23 @@ def search(
     front: bool,
 ) -> tuple[list[Arcs], int]:
     """The paths, and how many labels were made."""
-    bounds = lower_bounds(backward, target, limits)
 
-    def step(labels: Labels) -> int:
-        return _advance(forward, labels, bounds, limits, target, front)
+    def attempt(guided: int, most: int) -> tuple[list[Arcs], int]:
+        bounds = lower_bounds(backward, target, limits, guided)
 
-    labels = run(step, bounds.shape, source, budget)
-    return [labels.arcs(label) for label in labels.at(target)], labels.counts.item(MADE)
+        def step(labels: Labels) -> int:
+            return _advance(forward, labels, bounds, limits, target, front)
+
+        labels = run(step, bounds.shape, source, most)
+        return [labels.arcs(label) for label in labels.at(target)], labels.counts.item(MADE)
+
+    # Most of an easy request's time would go to the lower bounds, a Dijkstra run for each metric.
+    # So first try with the first metric's alone, for about as long as the others would take.
+    trial = min(budget, len(forward.arcs) * (len(limits) - 1) // _ARCS_PER_LABEL)
+    if len(limits) > 2 and trial and not front:
+        with contextlib.suppress(LimitError):
+            return attempt(1, trial)
+    return attempt(len(limits), budget)
 
 
 @kernel
@@ -70,17 +86,18 @@ def _advance(
             return FULL
         queued -= 1
         _sink(keys, items, queued, totals, trail, bounds)
-        beaten, compared = _dominated(totals, trail, newest[node], label, bounds, target)
-        if not beaten:  # nor may the best it can become be dominated by a finished path
-            beaten, more = _dominated(totals, trail, newest[target], label, bounds, node)
-            compared += more
+        outdone, compared = _outdone(totals, trail, newest[target], label, bounds, node)
         work += compared + 20
-        if beaten:
+        if outdone:
             continue
-        _record(totals, trail, newest, label, node == target)
         if node == target:
+            trail[label, NEXT], newest[node] = newest[node], label
             if not front:
                 queued = 0
+            continue
+        admitted, compared = _admit(totals, trail, newest, label)
+        work += compared
+        if not admitted:
             continue
         for slot in range(first[node], first[node + 1]):
             arc = arcs[slot]
@@ -89,7 +106,7 @@ def _advance(
                 continue
             if not extend(totals, label, made, weights, arc >> 1, bounds, end, limits):
                 continue
-            # A full test now would be repeated later. The newest label does most of the good.
+            # A full test now would be repeated later. The list's head does most of the good.
             if newest[end] >= 0 and _covers(totals, newest[end], made):
                 continue
             trail[made, NODE], trail[made, ARC], trail[made, PARENT] = end, arc, label
@@ -101,21 +118,21 @@ def _advance(
     return PAUSED if queued else DONE
 
 
-@kernel
+@inner
 def _covers(totals: Floats, label: int, other: int) -> bool:
     """Is the label no worse than the other in every metric after the first?"""
     metric = 1
     while metric < totals.shape[1] and totals[label, metric] <= totals[other, metric]:
         metric += 1
-    return metric >= totals.shape[1]
+    return bool(metric >= totals.shape[1])
 
 
-@kernel
-def _dominated(
+@inline
+def _outdone(
     totals: Floats, trail: Ints, rival: int, label: int, bounds: Floats, node: int
 ) -> tuple[bool, int]:
-    """Does one of the list from `rival` cover the label plus `bounds[node]`, and how many were
-    tried? The target's bounds are 0."""
+    """Does a finished path, in the list from `rival`, cover the best that the label can become?
+    Also how many were tried."""
     metrics, tried = totals.shape[1], 0
     while rival >= 0:
         metric = 1
@@ -133,24 +150,35 @@ def _dominated(
     return False, tried
 
 
-@kernel
-def _record(totals: Floats, trail: Ints, newest: Ints, label: int, keep_all: bool) -> None:
-    """Put the label first in its node's list. Those it covers can stop nothing that it cannot."""
+@inline
+def _admit(totals: Floats, trail: Ints, newest: Ints, label: int) -> tuple[bool, int]:
+    """Put the label first in its node's list, unless one there covers it. Those that it covers
+    leave, since they can stop nothing that it cannot. Also how many were tried."""
     node = trail[label, NODE]
-    last, rival = label, newest[node]
-    trail[label, NEXT], newest[node] = rival, label
-    while rival >= 0 and not keep_all:
-        if _covers(totals, label, rival):
-            trail[last, NEXT] = trail[rival, NEXT]
-        else:
+    last, rival, tried = -1, newest[node], 0
+    while rival >= 0:
+        better = worse = False
+        for metric in range(1, totals.shape[1]):
+            better |= totals[label, metric] < totals[rival, metric]
+            worse |= totals[label, metric] > totals[rival, metric]
+        if better and worse:
             last = rival
+        else:
+            unlink(trail, newest, last, rival)
+        if not better:
+            break
         rival = trail[rival, NEXT]
+        tried += 1
+    # A rival that has just covered one label is the likeliest to cover the next.
+    head = label if rival < 0 else rival
+    trail[head, NEXT], newest[node] = newest[node], head
+    return rival < 0, tried
 
 
 # The shared heap breaks ties by number. This one must break them by the other metrics.
 
 
-@kernel
+@inner
 def _wins_tie(label: int, other: int, totals: Floats, trail: Ints, bounds: Floats) -> bool:
     for metric in range(1, totals.shape[1]):
         ours = totals[label, metric] + bounds[trail[label, NODE], metric]
@@ -160,7 +188,7 @@ def _wins_tie(label: int, other: int, totals: Floats, trail: Ints, bounds: Float
     return label > other  # depth first across a plateau
 
 
-@kernel
+@inner
 def _rise(
     keys: Floats, items: Ints, hole: int, totals: Floats, trail: Ints, bounds: Floats
 ) -> None:
@@ -177,7 +205,7 @@ def _rise(
     keys[hole], items[hole] = key, label
 
 
-@kernel
+@inner
 def _sink(
     keys: Floats, items: Ints, size: int, totals: Floats, trail: Ints, bounds: Floats
 ) -> None:

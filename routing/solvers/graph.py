@@ -114,16 +114,13 @@ def tree_totals(graph: Graph, tree: Tree) -> Floats:
     return totals
 
 
-@kernel
-def lower_bounds(backward: Graph, target: int, limits: Floats) -> Floats:
-    """By node and metric: the least weight still to come; infinite where that breaks the limit."""
-    weights = backward.weights
-    bounds = np.empty((len(backward.first) - 1, len(limits)))
-    lengths = np.empty(len(weights))
-    for metric in range(len(limits)):
-        for link in range(len(weights)):
-            lengths[link] = weights[link, metric]
-        distance = dijkstra(backward, lengths, target, limits[metric]).distance
-        for node in range(len(bounds)):
-            bounds[node, metric] = distance[node]
+def lower_bounds(backward: Graph, target: int, limits: Floats, guided: int) -> Floats:
+    """By node and metric: the least weight still to come; infinite where that breaks the limit.
+
+    Metrics after the first `guided` get the trivial bound, 0.
+    """
+    bounds = np.zeros((len(backward.first) - 1, len(limits)))
+    for metric in range(guided):
+        lengths = np.ascontiguousarray(backward.weights[:, metric])
+        bounds[:, metric] = dijkstra(backward, lengths, target, limits.item(metric)).distance
     return bounds

@@ -7,7 +7,7 @@ import numpy as np
 from ...topologies.network import Floats, Ints
 from ..answer import Answer
 from ..heap import pop, push
-from ..kernels import kernel
+from ..kernels import inner, kernel
 from ..options import Options
 from ..request import Problem
 from .graph import Graph, branch, tree_totals
@@ -102,7 +102,7 @@ def _look_ahead(
     return via, False
 
 
-@kernel
+@inner
 def _score(totals: Floats, scales: Floats, power: float) -> float:
     """The λth root of the paper's g, which has the same order and does not overflow."""
     largest = 0.0

@@ -8,12 +8,13 @@ import numpy as np
 from ...topologies.errors import LimitError
 from ...topologies.network import Floats, Ints
 from ..answer import Arcs
-from ..kernels import kernel
+from ..kernels import inline
 
 NODE, ARC, PARENT, NEXT = range(4)  # the columns of `Labels.trail`
 MADE, QUEUED = range(2)  # the entries of `Labels.counts`
 DONE, PAUSED, FULL = range(3)  # why a kernel returned
 WORK_PER_CALL = 5_000_000  # comparisons between pauses, at which Python can see Ctrl-C
+_WORK_PER_LABEL = 1000  # comparisons grow as the square of the labels, so they have a budget too
 
 
 class Labels(NamedTuple):
@@ -52,19 +53,27 @@ def run(step: Callable[[Labels], int], shape: tuple[int, ...], source: int, budg
     labels = _allot(room, metrics, np.full(nodes, -1, np.int64), np.array([1, 1], np.int64))
     labels.totals[0] = labels.keys[0] = labels.items[0] = 0
     labels.trail[0] = source, -1, -1, -1
+    work = 0
     while (outcome := step(labels)) != DONE:
         if outcome == PAUSED:
+            work += WORK_PER_CALL
+            if work > budget * _WORK_PER_LABEL:
+                raise _runaway(f"more comparisons than a budget of {budget:,} labels allows")
             continue
         if room == budget:
-            raise LimitError(
-                f"the search needs more than {budget:,} labels; tighten the bounds, "
-                "raise --max-labels, or use a heuristic such as --algorithm h-mcop"
-            )
+            raise _runaway(f"more than {budget:,} labels")
         room = min(budget, 4 * room)
         full, labels = labels, _allot(room, metrics, labels.newest, labels.counts)
         for old, new in zip(full[:4], labels[:4], strict=True):
             new[: len(old)] = old
     return labels
+
+
+def _runaway(need: str) -> LimitError:
+    return LimitError(
+        f"the search needs {need}; tighten the bounds, raise --max-labels, "
+        "or use a heuristic such as --algorithm h-mcop"
+    )
 
 
 def _allot(room: int, metrics: int, newest: Ints, counts: Ints) -> Labels:
@@ -75,7 +84,7 @@ def _allot(room: int, metrics: int, newest: Ints, counts: Ints) -> Labels:
         raise LimitError(f"there is no memory for {room:,} labels; tighten the bounds") from None
 
 
-@kernel
+@inline
 def extend(
     totals: Floats,
     label: int,
@@ -93,3 +102,12 @@ def extend(
             return False
         totals[new, metric] = total
     return bool(bounds[node, 0] < np.inf)
+
+
+@inline
+def unlink(trail: Ints, newest: Ints, before: int, label: int) -> None:
+    """Take a label from its node's list, where it follows `before`: -1 if it is the head."""
+    if before < 0:
+        newest[trail[label, NODE]] = trail[label, NEXT]
+    else:
+        trail[before, NEXT] = trail[label, NEXT]

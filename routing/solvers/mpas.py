@@ -36,15 +36,19 @@ _tables: Memo[Tables] = Memo(16)
 _menus: Memo[_Menu] = Memo(2**28, lambda menu: 140 * len(menu.first) + menu.arcs.nbytes + 2000)
 
 
-def tables(network: Network, metric: str = "cost") -> Tables:
-    """The tables of least `metric`, shared by every request whatever links it closes."""
-    return _tables.get(network, metric, lambda: Tables(network, metric))
+def tables(network: Network, metric: str = "cost", barred: frozenset[int] = frozenset()) -> Tables:
+    """The tables of least `metric`. Requests share them, whatever their bounds and whichever links
+    are down or full at the moment."""
+    return _tables.get(network, (metric, barred), lambda: Tables(network, metric, barred))
 
 
 def solve(problem: Problem, options: Options) -> Answer:
-    network, metric = problem.network, problem.request.minimize
+    network, request = problem.network, problem.request
     ends = problem.source, problem.target
-    menu = _menus.get(network, (metric, *ends), lambda: _menu(tables(network, metric), *ends))
+    key = request.minimize, request.bandwidth, (*request.avoid,), ends
+    menu = _menus.get(
+        network, key, lambda: _menu(tables(network, request.minimize, _barred(problem)), *ends)
+    )
     usable, weights, candidates = _price(
         menu.forward, menu.first, menu.arcs, problem.usable, problem.weights
     )
@@ -62,6 +66,12 @@ def solve(problem: Problem, options: Options) -> Answer:
             joints.append(network.routers[end].id)
     details = {"candidates": int(candidates), "identifiers": identifiers, "joints": joints}
     return Answer("found", [without_loops(network, walk)], details=details)
+
+
+def _barred(problem: Problem) -> frozenset[int]:
+    """The arcs that this request could not use even in an idle network."""
+    idle = Problem(problem.network, problem.request)
+    return frozenset(np.flatnonzero(problem.network.passable & ~idle.usable).tolist())
 
 
 def _menu(routes: Tables, source: int, target: int) -> _Menu:

@@ -9,7 +9,7 @@ import numpy as np
 from ...topologies.network import Floats, Ints
 from ..answer import Arcs
 from ..heap import pop, push
-from ..kernels import kernel
+from ..kernels import inner, kernel
 from .graph import Flags, Graph, branch, one_way
 
 
@@ -37,16 +37,17 @@ class DomainGraph:
         numbers: dict[int, int] = {}
         risks = [[numbers.setdefault(risk, len(numbers)) for risk in hop.risks] for hop in hops]
         self._risks, self._risk_count = ragged(risks), len(numbers)
-        self._srlg = ragged([[group % 2**32 for group in hop.srlg] for hop in hops])
+        self._srlg = ragged([hop.srlg for hop in hops])
         self._at_router: dict[int, set[int]] = {}
         for hop in hops:
-            self._at_router.setdefault(hop.end, set()).update(g % 2**32 for g in hop.srlg)
+            self._at_router.setdefault(hop.end, set()).update(hop.srlg)
 
     def paths(self, start: int, end: int) -> list[Arcs]:
         """The cheapest path, then the cheapest that shares no risk with it, and so on."""
         source, target = self._nodes[start], self._nodes[end]
         goal = np.array(sorted(self._at_router.get(end, ())), dtype=np.int64)
-        pruned, paths = np.zeros(self._risk_count, dtype=bool), []
+        pruned = np.zeros(self._risk_count, dtype=bool)
+        paths: list[Arcs] = []
         while True:
             via = _a_star(
                 self._graph, self._places, *self._srlg, goal, *self._risks, pruned, source, target
@@ -74,7 +75,7 @@ def _in_cost_units(places: Floats, starts: Ints, ends: Ints, costs: Floats) -> F
 
 @kernel
 def closeness(srlg: Ints, goal: Ints) -> float:
-    """U = 1/|α - β| for the closest two SRLGs; 1 where they are equal, or one side has none.
+    """U = 1/|alpha - beta| for the closest two SRLGs; 1 if they are equal, or a side has none.
 
     `goal` is sorted.
     """
@@ -83,7 +84,7 @@ def closeness(srlg: Ints, goal: Ints) -> float:
         low, high = 0, len(goal)
         while low < high:
             middle = (low + high) // 2
-            gap = min(gap, abs(alpha - goal[middle]))
+            gap = min(gap, abs(float(alpha) - float(goal[middle])))
             low, high = (middle + 1, high) if goal[middle] < alpha else (low, middle)
     return 1 / gap if 0 < gap < np.inf else 1.0
 
@@ -138,7 +139,7 @@ def _a_star(
     return via
 
 
-@kernel
+@inner
 def _any(flags: Flags, positions: Ints, start: int, stop: int) -> bool:
     while start < stop and not flags[positions[start]]:
         start += 1

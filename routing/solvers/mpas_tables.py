@@ -19,11 +19,11 @@ class Tables:
     """A domain's nodes are its routers in layer 1, and above that its children's border routers.
     Its table has the paths between every two of them.
 
-    They depend on no request. Each pair's paths are computed when first needed and then kept,
-    so a large network pays only for the pairs that it uses.
+    Each pair's paths are computed when first needed and then kept, so a large network pays only
+    for the pairs that it uses. No path uses a `barred` arc.
     """
 
-    def __init__(self, network: Network, metric: str) -> None:
+    def __init__(self, network: Network, metric: str, barred: frozenset[int]) -> None:
         self.hierarchy = hierarchy = network.hierarchy
         self._costs = network.weights(metric).tolist()
         self._places = _places(network)
@@ -36,7 +36,7 @@ class Tables:
                 self._borders.setdefault((layer, members[router]), []).append(router)
                 self._nodes.setdefault((layer + 1, parents[router]), []).append(router)
         self._links: dict[tuple[int, int], list[Hop]] = {}
-        for arc in np.flatnonzero(network.passable).tolist():
+        for arc in sorted(set(np.flatnonzero(network.passable).tolist()) - barred):
             layer, tail = hierarchy.arc_levels.item(arc), network.tails.item(arc)
             hops = self._links.setdefault((layer, self.domain(layer, tail)), [])
             hops.append(self._hop(tail, network.heads.item(arc), (arc,)))

@@ -6,7 +6,7 @@ import numpy as np
 
 from ...topologies.network import Floats
 from ..answer import Answer
-from ..kernels import kernel
+from ..kernels import inner, kernel
 from ..options import Options
 from ..request import Problem
 from .graph import Graph, Tree, branch, dijkstra, tree_totals
@@ -93,7 +93,7 @@ def _anneal(
 # `mass[c]` their sum of exp(-(energy - least[c]) / T), which cannot underflow.
 
 
-@kernel
+@inner
 def offer(least: Floats, mass: Floats, node: int, energy: float, temperature: float) -> None:
     """Set a node's energy. Infinity withdraws it."""
     cell = len(least) // 2 + node
@@ -105,7 +105,7 @@ def offer(least: Floats, mass: Floats, node: int, energy: float, temperature: fl
         mass[cell] = mass[low] + _share(least, mass, high, temperature)
 
 
-@kernel
+@inner
 def draw(least: Floats, mass: Floats, uniform: float, temperature: float) -> int:
     cell, size = 1, len(least) // 2
     while cell < size:
@@ -119,7 +119,7 @@ def draw(least: Floats, mass: Floats, uniform: float, temperature: float) -> int
     return cell - size
 
 
-@kernel
+@inner
 def _share(least: Floats, mass: Floats, cell: int, temperature: float) -> float:
     """What a cell adds to its parent's mass."""
     if mass[cell] == 0 or least[cell] == least[cell >> 1]:

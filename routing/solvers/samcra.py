@@ -8,7 +8,7 @@ import numpy as np
 from ...topologies.network import Floats, Ints
 from ..answer import Answer
 from ..heap import pop, push
-from ..kernels import kernel
+from ..kernels import inner, kernel
 from ..options import Options
 from ..request import Problem
 from .graph import Graph, lower_bounds
@@ -27,6 +27,7 @@ from .labels import (
     Labels,
     extend,
     run,
+    unlink,
 )
 
 _RETIRED = -1  # in place of a queued label's node
@@ -46,10 +47,7 @@ def search(problem: Problem, options: Options, k: int | None) -> Answer:
     weights = problem.weights.take(columns, axis=1)
     forward, backward = (graph._replace(weights=weights) for graph in view[:2])
     limits, scales, target = problem.limits[columns], view.scales[columns], problem.target
-    if k is None:
-        bounds = lower_bounds(backward, target, limits)
-    else:
-        bounds = np.zeros((len(problem.network.routers), len(columns)))
+    bounds = lower_bounds(backward, target, limits, 0 if k else len(limits))
     room = min(k or 2**62, 2**62)
 
     def step(labels: Labels) -> int:
@@ -115,7 +113,7 @@ def _advance(
     return DONE
 
 
-@kernel
+@inner
 def _length(totals: Floats, label: int, bounds: Floats, node: int, scales: Floats) -> float:
     length = 0.0
     for metric in range(len(scales)):
@@ -123,7 +121,7 @@ def _length(totals: Floats, label: int, bounds: Floats, node: int, scales: Float
     return length
 
 
-@kernel
+@inner
 def _compete(totals: Floats, trail: Ints, newest: Ints, new: int, node: int) -> int:
     """Retire the node's labels that the new one dominates, and count the rest. If one dominates
     it, as one does whenever it has looped, the count so far is returned negative."""
@@ -143,7 +141,7 @@ def _compete(totals: Floats, trail: Ints, newest: Ints, new: int, node: int) -> 
     return rivals
 
 
-@kernel
+@inner
 def _evict(
     totals: Floats,
     trail: Ints,
@@ -166,10 +164,7 @@ def _evict(
     return longest >= 0
 
 
-@kernel
+@inner
 def _retire(trail: Ints, newest: Ints, before: int, label: int) -> None:
-    if before < 0:
-        newest[trail[label, NODE]] = trail[label, NEXT]
-    else:
-        trail[before, NEXT] = trail[label, NEXT]
+    unlink(trail, newest, before, label)
     trail[label, NODE] = _RETIRED

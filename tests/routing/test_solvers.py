@@ -9,11 +9,14 @@ import msgspec
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from typer.testing import CliRunner
 
+from macroroute.cli.app import app
 from macroroute.routing.options import Options
 from macroroute.routing.request import Problem, Request
 from macroroute.routing.solvers import NAMES, solver
 from macroroute.topologies.errors import InputError
+from macroroute.topologies.formats import save
 from macroroute.topologies.network import Link, Network, Router
 from tests import oracle
 from tests.routing.solving import flat, solve, tight_requests
@@ -64,9 +67,10 @@ def test_without_bounds_the_path_is_the_shortest(name, case):
     assert min(totals, default=None) == oracle.optimum(network, request)
 
 
-@every_solver
+@pytest.mark.parametrize("name", [name for name in NAMES if name != "mpas"])
 def test_tight_requests_are_mostly_served(name):
-    """All are feasible. A heuristic that gave up early would pass the test of soundness."""
+    """All are feasible. A heuristic that gave up early would pass the test of soundness. MPAS is
+    left out, since its tables are made without regard to the bounded metrics."""
     found = 0
     for network, request in tight_requests():
         answer = solve(name, network, request)
@@ -74,7 +78,7 @@ def test_tight_requests_are_mostly_served(name):
         for path in answer.paths:
             oracle.assert_valid(network, request, path)
         found += answer.status == "found"
-    assert found >= {"exact": 100, "samcra": 100, "mpas": 50}.get(name, 80)
+    assert found >= {"exact": 100, "samcra": 100}.get(name, 80)
 
 
 @every_solver
@@ -104,6 +108,30 @@ def test_extreme_weights(name, unit):
     answer = solve(name, network, Request("0", "2", {"delay": 2 * unit}))
     assert answer.paths == [(4,)]
     assert not solve(name, network, Request("0", "2", {"delay": 5e-324})).paths
+
+
+@pytest.mark.parametrize(
+    "flags",
+    [
+        "exact --front --max-labels 99",
+        "mefpa -b 3 --any-path",
+        "sa-mcp --T0 0.5 --grad 2 -I 4 --seed 7",
+        "mpas",
+        "h-mcop --lambda 25",
+        "samcra",
+        "tamcra -k 2",
+        "tabu --moves 9 --tenure 2",
+    ],
+)
+def test_the_route_command_reaches_each(flags, tmp_path):
+    file = str(tmp_path / "net.json")
+    save(flat([(0, 2, 1, 9), (0, 1, 2, 2), (1, 2, 2, 2)]), file)
+    for bound, code, path in (4, 0, ["0", "1", "2"]), (3, 1, []):
+        arguments = f"0 2 --max delay={bound} --json --algorithm {flags}".split()
+        done = CliRunner().invoke(app, ["route", file, *arguments])
+        route = json.loads(done.stdout)
+        assert (done.exit_code, route["path"]) == (code, path)
+        assert [hop["router"] for hop in route["labels"]] == path
 
 
 @pytest.mark.parametrize(("typed", "meant"), [("samcr", "samcra"), ("marco", "macro")])

@@ -1,0 +1,121 @@
+"""`exact` beside cspy and Boost, and MEFPA's table beside SciPy's Dijkstra."""
+
+import functools
+import math
+import os
+import random
+import statistics
+from collections.abc import Callable, Iterator
+from pathlib import Path
+
+import numpy as np
+
+from macroroute.routing.options import Options
+from macroroute.routing.request import Problem, Request, own_request
+from macroroute.routing.solvers import exact, mefpa
+from macroroute.topologies.formats import load
+from macroroute.topologies.generators import random_flat
+from macroroute.topologies.network import Link, Network, Router
+
+from . import rivals
+from .measure import Row, race
+from .rivals import Absent, Outcome, timed
+
+DATA = Path(os.environ.get("MACROROUTE_DATA", Path(__file__).parents[2] / "shared" / "data"))
+ROUNDS = 5
+
+Rival = Callable[[Problem], Outcome]
+RIVALS: dict[str, Rival] = {
+    "cspy": rivals.cspy,
+    "Boost": rivals.boost,
+    "Boost, stopped early": functools.partial(rivals.boost, stop_early=True),
+}
+
+
+def rows() -> Iterator[Row]:
+    yield from _or_library()
+    for name in "cspy", "Boost, stopped early":
+        yield _duel("`exact`, 20×20 grid, 2 bounds", [_grid(20)], name)
+    yield _mefpa_table()
+
+
+def _or_library() -> Iterator[Row]:
+    files = sorted(DATA.glob("orlib-rcsp/rcsp*.txt"))
+    if not files:
+        yield Row("`exact`, OR-Library", None, note="needs `$MACROROUTE_DATA/orlib-rcsp/rcsp*.txt`")
+        return
+    networks = [load(file, domains=1) for file in files]
+    problems = [Problem(n, own_request(n, Request("", ""), None)) for n in networks]
+    for name in RIVALS:
+        task = f"`exact`, {len(files)} OR-Library instances in all"
+        yield _duel(task, problems, name, targets=(50, 5) if name == "cspy" else None)
+
+
+def _duel(
+    task: str, problems: list[Problem], name: str, targets: tuple[int, int] | None = None
+) -> Row:
+    """`targets` are the least speed-ups: in total, and by geometric mean."""
+    try:
+        times = [_medians(problem, RIVALS[name]) for problem in problems]
+    except Absent as absent:
+        return Row(task, None, name, note=str(absent))
+    ours, theirs = map(sum, zip(*times, strict=True))
+    ratios = [rival / own for own, rival in times]
+    mean = statistics.geometric_mean(ratios)
+    note = f"geometric mean {mean:.1f}×, least {min(ratios):.1f}×" if len(ratios) > 1 else ""
+    if targets is None:
+        return Row(task, ours, name, theirs, note=note)
+    met = theirs / ours >= targets[0] and mean >= targets[1]
+    return Row(task, ours, name, theirs, f"{targets[0]}×, and {targets[1]}× by mean", met, note)
+
+
+def _medians(problem: Problem, rival: Rival) -> tuple[float, float]:
+    """Our time and the rival's. They take turns, and must agree on the optimum."""
+    ours, theirs = [], []
+    for _ in range(ROUNDS + 1):
+        ours.append(timed(lambda: _optimum(problem.network, problem.request)))
+        theirs.append(rival(problem))
+        if ours[-1][1] != theirs[-1][1]:
+            raise AssertionError(f"the optimum is {ours[-1][1]} to us, {theirs[-1][1]} to {rival}")
+    own, other = (statistics.median(t for t, _ in outcomes[1:]) for outcomes in (ours, theirs))
+    return own, other
+
+
+def _optimum(network: Network, request: Request) -> float:
+    problem = Problem(network, request)
+    paths = exact.solve(problem, Options()).paths
+    return problem.weigh(paths[0])[0] if paths else math.inf
+
+
+def _grid(side: int) -> Problem:
+    """Corner to corner, under bounds that the cheapest path breaks. Its paths are long, where
+    OR-Library's have a few links."""
+    rng, size = random.Random(1), side * side
+    ends = [(n, n + 1) for n in range(size) if (n + 1) % side]
+    ends += [(n, n + side) for n in range(size - side)]
+    links = [Link(a, b, {m: rng.randint(1, 100) for m in ("cost", "w1", "w2")}) for a, b in ends]
+    network = Network([Router(str(n)) for n in range(size)], links)
+    bound = 40 * 2 * (side - 1)  # the mean link weighs 50
+    return Problem(network, Request("0", str(size - 1), {"w1": bound, "w2": bound}))
+
+
+def _mefpa_table() -> Row:
+    task, rival = "MEFPA's table, 500 routers, k=2, b=7", "7 SciPy Dijkstra runs"
+    try:
+        from scipy.sparse import csr_array
+        from scipy.sparse.csgraph import dijkstra
+    except ImportError:
+        return Row(task, None, rival, note="needs `pip install scipy`")
+    network = random_flat(500, 4, 2)
+    problem = Problem(network, Request("0", "1", {"w2": math.inf}, minimize="w1"))
+    ends = network.tails.astype(np.int32), network.heads.astype(np.int32)
+    mixes = mefpa.coefficients(2, 7) / problem.weights.max(axis=0)
+    matrices = [csr_array(((problem.weights @ mix).repeat(2), ends)) for mix in mixes]
+
+    def trees() -> list[tuple[np.ndarray, np.ndarray]]:
+        return [dijkstra(matrix, indices=0, return_predecessors=True) for matrix in matrices]
+
+    energies = mefpa.Table(problem, b=7).weights(1) * mixes
+    np.testing.assert_allclose(energies.sum(axis=1), [distance[1] for distance, _ in trees()])
+    ours, theirs = race(lambda: mefpa.Table(problem, b=7), trees, rounds=200)
+    return Row(task, ours, rival, theirs, "1×", ours <= theirs)
