@@ -4,7 +4,7 @@ from typing import TYPE_CHECKING, Annotated
 from typer import Argument, Exit, Option
 
 from ..topologies.errors import InputError
-from .flags import JsonFlag, grouped
+from .flags import JsonFlag, ReplayFlag, TraceFlag, grouped
 from .network_flags import NetworkFile, NetworkFlags
 from .output import say, show_json, with_progress
 from .report import show_batch, show_protection, show_recoveries, show_route
@@ -34,12 +34,8 @@ def command(
         tuple[str, str] | None,
         Option(metavar="U V", help="Then fail the link between two routers, and recover."),
     ] = None,
-    replay: Annotated[
-        Path | None, Option(metavar="OUT.html", help="Write a page that replays the agents' work.")
-    ] = None,
-    trace: Annotated[
-        Path | None, Option(metavar="OUT.json", help="Write what the agents did.")
-    ] = None,
+    replay: ReplayFlag = None,
+    trace: TraceFlag = None,
     reading: NetworkFlags,
     json: JsonFlag = False,
 ) -> None:

@@ -16,6 +16,13 @@ _Floats = NDArray[np.float64]
 _Positions = NDArray[np.intp]
 _WORD = 2**64 - 1
 
+# To `spread`, a bound is at most this many times the heaviest candidate. So a metric with a loose
+# bound, or none, still counts.
+LOOSEST_BOUND = 4
+# Scores are whole numbers of such steps. That rounds away the noise of division, so that
+# 1/3 + 2/3 ties with 1/2 + 1/2.
+SCORE_STEPS = 2**36
+
 
 @dataclass(frozen=True)
 class Candidates:
@@ -45,12 +52,12 @@ Selector = Callable[[Candidates, int], Iterable[int]]
 
 def tn(candidates: Candidates, T: int) -> _Positions:
     """TRUNCATE NORMAL: the smallest sums."""
-    return _smallest(_settled(candidates.normalised.sum(axis=1)), T)
+    return _smallest(_settled_sums(candidates.normalised), T)
 
 
 def tr(candidates: Candidates, T: int) -> _Positions:
     """TRUNCATE RADIUS: the smallest Euclidean norms."""
-    return _smallest(_settled((candidates.normalised**2).sum(axis=1)), T)
+    return _smallest(_settled_sums(candidates.normalised**2), T)
 
 
 def ts(candidates: Candidates, T: int, metric: str | None = None) -> _Positions:
@@ -88,13 +95,34 @@ def pareto(candidates: Candidates, T: int) -> range:
     return range(len(candidates))
 
 
+def spread(candidates: Candidates, T: int) -> list[int]:
+    """Ours: the path that uses least of the bounds, then those that best stand in for the rest.
+
+    The regret for a dropped path is the most, over the metrics, by which its nearest kept path
+    uses more of a bound. Each further pick makes the sum of regrets least. Its floods prune, so
+    the candidates are non-dominated.
+    """
+    units = np.minimum(candidates.bounds, LOOSEST_BOUND * candidates.weights.max(axis=0))
+    shares = np.rint(candidates.weights / np.where(units > 0, units, 1) * SCORE_STEPS)
+    kept = [int(shares.sum(axis=1).argmin())]
+    excess = np.zeros((len(shares), len(shares)))  # [k, d]: the regret for d if only k is kept
+    for column in shares.T:
+        np.maximum(excess, column[:, None] - column, out=excess)
+    while len(kept) < T:
+        totals = np.minimum(excess, excess[kept].min(axis=0)).sum(axis=1)
+        totals[kept] = np.inf
+        kept.append(int(totals.argmin()))
+    return kept
+
+
 def _smallest(scores: _Floats, T: int) -> _Positions:
     return np.argsort(scores, kind="stable")[:T]
 
 
-def _settled(scores: _Floats) -> _Floats:
-    """Round away the noise of division, so that 1/3 + 2/3 ties with 1/2 + 1/2."""
-    return np.rint(scores * 2**40)
+def _settled_sums(terms: _Floats) -> _Floats:
+    """Each row's sum, added from left to right as the compiled engine does."""
+    sums: _Floats = np.rint(terms.cumsum(axis=1)[:, -1] * SCORE_STEPS)
+    return sums
 
 
 def _lot(seed: int, arcs: Sequence[int]) -> int:
@@ -109,6 +137,6 @@ def _lot(seed: int, arcs: Sequence[int]) -> int:
 
 
 SELECTORS: dict[str, Selector] = {
-    selector.__name__: selector for selector in (pareto, tn, tr, ts, qr, random, fcfs)
+    selector.__name__: selector for selector in (pareto, spread, tn, tr, ts, qr, random, fcfs)
 }
-ALWAYS_PRUNE = frozenset({"pareto"})
+ALWAYS_PRUNE = frozenset({"pareto", "spread"})

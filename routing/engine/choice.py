@@ -1,18 +1,29 @@
 """The selectors of `routing.selectors`, compiled. Each makes the same choice to the last bit."""
 
-from typing import Any
-
 import numpy as np
-from numba import types
-from numba.extending import intrinsic
 
+from ...topologies.network import Floats
 from ..heap import pop, push
-from .inner import inline, inner
-from .tables import Halt, Rules, Work
+from ..kernels import inline, inner
+from ..selection import Selection
+from ..selectors import LOOSEST_BOUND, SCORE_STEPS
+from .callback import call_back
+from .tables import Rules, Work
 from .vectors import copy, non_dominated, spell
 
 TN, TR, TS_METRIC, TS, QR, RANDOM, FCFS, SPREAD, CALLBACK = range(9)
-CODES = {"tn": TN, "tr": TR, "ts": TS, "qr": QR, "random": RANDOM, "fcfs": FCFS}
+_CODES = {"tn": TN, "tr": TR, "ts": TS, "qr": QR, "random": RANDOM, "fcfs": FCFS, "spread": SPREAD}
+
+
+def rules_for(selection: Selection, callback: int) -> Rules:
+    name, limits = selection.selector, np.array(selection.limits)
+    if name.startswith("ts:"):
+        code, argument = TS_METRIC, selection.metrics.index(name[3:])
+    elif name in _CODES:
+        code, argument = _CODES[name], selection.seed
+    else:
+        code, argument = CALLBACK, callback
+    return Rules(limits, code, argument, selection.T, selection.prunes, selection.exhaustive)
 
 
 @inner
@@ -28,10 +39,10 @@ def fold(work: Work, rules: Rules, first: int, stop: int) -> int:
             work.chosen[rank] = ((rank + 1) * count - 1) // kept
     elif rules.selector == TS:
         _drop_worst_in_turn(work, first, count, kept)
+    elif rules.selector == SPREAD:
+        _spread(work, rules, first, count)
     elif rules.selector == CALLBACK:
-        kept = _call(rules.argument, first, stop)
-        if kept < 0:
-            raise Halt
+        kept = call_back(work, rules.argument, first, stop)
     else:
         _score(work, rules, first, count)
         _choose_smallest(work, count, kept)
@@ -68,7 +79,7 @@ def _score_normalised(work: Work, first: int, count: int, squared: bool) -> None
         for metric in range(len(lows)):
             share = (weights[first + position, metric] - lows[metric]) / spans[metric]
             total += share * share if squared else share
-        work.scores[0, position] = np.rint(total * 2**40)
+        work.scores[0, position] = np.rint(total * SCORE_STEPS)
 
 
 @inline
@@ -110,10 +121,56 @@ def _drop_worst_in_turn(work: Work, first: int, count: int, T: int) -> None:
             stays[position] = False
             dropped += 1
             metric = dropped % metrics
+    _choose_flagged(work, count)
+
+
+@inner
+def _spread(work: Work, rules: Rules, first: int, count: int) -> None:
+    weights, shares, metrics = work.weights, work.shares, len(rules.limits)
+    stays, regrets = work.scores[0], work.scores[1]
+    for metric in range(metrics):
+        heaviest = 0.0
+        for row in range(first, first + count):
+            heaviest = max(heaviest, weights[row, metric])
+        unit = min(rules.limits[metric], LOOSEST_BOUND * heaviest) or 1.0
+        for position in range(count):
+            shares[position, metric] = np.rint(
+                weights[first + position, metric] / unit * SCORE_STEPS
+            )
+    for position in range(count):
+        stays[position], regrets[position] = False, np.inf
+    for turn in range(rules.T):
+        pick, least = 0, np.inf
+        for position in range(count):
+            total = 0.0
+            if turn:
+                for other in range(count):
+                    total += min(regrets[other], _excess(shares, position, other))
+            else:
+                for metric in range(metrics):
+                    total += shares[position, metric]
+            if total < least and not stays[position]:
+                pick, least = position, total
+        stays[pick] = True
+        for other in range(count):
+            regrets[other] = min(regrets[other], _excess(shares, pick, other))
+    _choose_flagged(work, count)
+
+
+@inline
+def _excess(shares: Floats, kept: int, dropped: int) -> float:
+    most = 0.0
+    for metric in range(shares.shape[1]):
+        most = max(most, shares[kept, metric] - shares[dropped, metric])
+    return most
+
+
+@inline
+def _choose_flagged(work: Work, count: int) -> None:
     kept = 0
     for position in range(count):
         work.chosen[kept] = position
-        kept += stays[position] > 0
+        kept += work.scores[0, position] > 0
 
 
 @inline
@@ -126,19 +183,3 @@ def _lot(work: Work, row: int, seed: int) -> int:
         state = (state ^ state >> word(27)) * word(0x94D049BB133111EB)
         state ^= state >> word(31)
     return int(state >> word(11))
-
-
-def _calling(context: Any, address: Any, first: Any, stop: Any) -> Any:
-    """Call the C function `int64 f(int64, int64)` at an address. A kernel that takes its callback
-    as a number compiles once for every user's selector, and can be cached."""
-    signature = types.int64(types.int64, types.int64)
-    pointer = types.ExternalFunctionPointer(signature, get_pointer=None)
-
-    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        function = builder.inttoptr(arguments[0], context.get_function_pointer_type(pointer))
-        return builder.call(function, arguments[1:])
-
-    return types.int64(types.int64, types.int64, types.int64), generate
-
-
-_call: Any = intrinsic(_calling)

@@ -9,9 +9,8 @@ import numpy as np
 
 from ...topologies.network import Ints
 from ..heap import pop, push
-from ..kernels import kernel
+from ..kernels import inline, inner, kernel
 from .choice import fold
-from .inner import inline, inner
 from .reports import conclude, report
 from .tables import NONE, Full, Halt, Level, Record, Records, Rules, Work
 from .vectors import copy, covered, enrol, extend

@@ -1,8 +1,8 @@
 """A managing node's part: collect the reports of one origin's flood, and fold them."""
 
 from ..efm import SPARE_ALTERNATIVES
+from ..kernels import inline, inner
 from .choice import fold
-from .inner import inline, inner
 from .tables import NONE, Full, Level, Rules, Work
 from .vectors import copy, copy_weights, covered, enrol, enrolled, spell
 

@@ -69,6 +69,7 @@ class Work(NamedTuple):
     trail: Records  # STEPs
     visits: Ints  # by child domain: the number of the last wave that had been there
     scores: Floats  # two rows by candidate, for a selector's own use
+    shares: Floats  # by candidate, likewise
     chosen: Ints  # the positions of the candidates that a selector keeps
     scales: Floats  # two rows, for a selector's own use
     spares: Floats  # see `reports.report`
@@ -103,7 +104,7 @@ class Rules(NamedTuple):
     """A `Selection`, as numbers."""
 
     limits: Floats
-    selector: int  # see `choice.CODES`
+    selector: int  # see `choice.rules_for`
     argument: int  # the metric of `ts:METRIC`, the seed of `random`, or a callback's address
     T: int
     prunes: bool
@@ -128,6 +129,7 @@ def allocate(rows: int, routers: int, metrics: int) -> Work:
         trail=np.empty(routers, STEP),
         visits=np.empty(routers, np.int64),
         scores=np.empty((2, rows)),
+        shares=np.empty((rows, metrics)),
         chosen=np.empty(rows, np.int64),
         scales=np.empty((2, metrics)),
         spares=np.empty(SPARE_ALTERNATIVES),
