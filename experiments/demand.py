@@ -1,0 +1,94 @@
+"""Drawing requests: their ends, and their bounds by each paper's rule."""
+
+import math
+from collections.abc import Sequence
+from random import Random
+
+import numpy as np
+
+from ..routing.options import Options
+from ..routing.request import Problem, Request
+from ..routing.solvers import mefpa, solver
+from ..routing.solvers.graph import blend, both_ways, branch, dijkstra
+from ..topologies.errors import InputError
+from ..topologies.network import Floats, Network, natural
+from .study import Requests
+
+_TRIES = 2000
+_SIGMA = 0.16  # SA_MCP's, so that 99.7% of the coefficients fall within 0.5 of the mean
+
+
+def draw_request(
+    network: Network, wanted: Requests, dice: Random, source: int | None = None
+) -> Request:
+    """A request between two routers that a path joins. A `source` is kept if it has a target."""
+    size = len(network.routers)
+    unbounded = dict.fromkeys(wanted.metrics, math.inf)
+    for attempt in range(_TRIES if size > 1 else 0):
+        start = dice.randrange(size) if source is None or attempt > _TRIES / 2 else source
+        end = dice.randrange(size)
+        if start == end or (wanted.ends == "apart" and not _apart(network, start, end)):
+            continue
+        ends = network.routers[start].id, network.routers[end].id
+        problem = Problem(network, Request(*ends, unbounded, wanted.metrics[0]))
+        if (drawn := _bounds(problem, wanted, dice)) is not None:
+            bounds = {
+                metric: float(f"{natural(metric, weight) * (1 + wanted.slack):.13g}")
+                for metric, weight in zip(problem.metrics, drawn.tolist(), strict=True)
+            }
+            return Request(*ends, bounds | wanted.max, wanted.metrics[0])
+    hint = "; try `ends: any`" if wanted.ends == "apart" else ""
+    raise InputError(f"{_TRIES:,} draws found no source and target that suit the requests{hint}")
+
+
+def _apart(network: Network, a: int, b: int) -> bool:
+    """Are their top-level domains distinct and not neighbours? Without domains, the routers."""
+    domain = network.hierarchy.member[-2]
+    joined = (domain[network.tails] == domain[a]) & (domain[network.heads] == domain[b])
+    return bool(domain[a] != domain[b] and not joined.any())
+
+
+def _bounds(problem: Problem, wanted: Requests, dice: Random) -> Floats | None:
+    """As weights, in the order of `problem.metrics`. None if these ends do not suit the rule."""
+    k = len(problem.metrics)
+    axes = np.eye(k).tolist()
+    if _least_energy(problem, axes[0]) is None:
+        return None
+    match wanted.bounds:
+        case "none":
+            return problem.limits
+        case "pareto":
+            front = solver("exact")(problem, Options(algorithm="exact", front=True)).paths
+            return np.array(dice.choice(sorted(problem.weigh(path).tolist() for path in front)))
+        case "random":  # each bound lies near what the path that is least in the one before weighs
+            paths = np.array([_least_energy(problem, axis) for axis in axes])
+            return np.array([dice.uniform(0.8, 1.2) * paths[m - 1, m] for m in range(k)])
+        case "weighted":
+            return _least_energy(problem, [dice.random() for _ in range(k)])
+        case "uniform" | "normal" | "ab-normal":
+            first = _coefficient(wanted.bounds, dice)
+            return _least_energy(problem, [first, 1 - first])
+        case "unknown":
+            points = mefpa.Table(problem, wanted.unknown_b).unknown_points(problem.target)
+            return np.array(points[dice.randrange(len(points))]) if len(points) else None
+
+
+def _coefficient(law: str, dice: Random) -> float:
+    if law == "uniform":
+        return dice.random()
+    centre, most = (0.5, 1.0) if law == "normal" else (0.0, 0.5)
+    while not 0 <= (coefficient := dice.gauss(centre, _SIGMA)) <= most:
+        pass
+    return coefficient
+
+
+def _least_energy(problem: Problem, coefficients: Sequence[float]) -> Floats | None:
+    """The weights of the path that is least in a mix of the metrics, each scaled to a heaviest
+    link of 1."""
+    heaviest = problem.weights.max(axis=0, initial=0, where=np.isfinite(problem.weights))
+    lengths = blend(problem.weights, np.array(coefficients) / np.where(heaviest, heaviest, 1))
+    backward = both_ways(problem, problem.usable)[1]
+    tree = dijkstra(backward, lengths, problem.target, math.inf)
+    if tree.distance[problem.source] == math.inf:
+        return None
+    return problem.weigh(branch(backward.ends, tree.via, problem.source))

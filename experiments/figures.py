@@ -1,0 +1,214 @@
+"""Figures, as PNG and PDF."""
+
+import io
+import math
+import warnings
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import cycle
+from typing import Any, TypeVar
+
+import matplotlib
+import numpy as np
+from matplotlib import ticker
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure as Canvas
+
+from .measures import Point, View, digits, title_of
+from .study import Cell, Figure, Row
+
+_T = TypeVar("_T")
+
+# Okabe and Ito's palette, which the colour-blind can tell apart, and three of Tol's.
+_COLOURS = (
+    *("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#555555"),
+    *("#882255", "#999933", "#332288"),
+)
+_MARKERS = "osD^vPX<>"
+_MOST_ACROSS = 4
+_MOST_PANELS = 36
+_STYLE: Any = {
+    "text.parse_math": False,  # a user's $ stays a $
+    "text.usetex": False,
+    "font.size": 9,
+    "axes.titlesize": 9.5,
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "axes.axisbelow": True,
+    "grid.color": "#e6e6e6",
+    "legend.frameon": False,
+    "pdf.fonttype": 42,
+}
+
+
+def draw(view: View, points: list[Point]) -> dict[str, bytes]:
+    """Each file's suffix and content."""
+    with matplotlib.rc_context(_STYLE), warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph .* missing|constrained_layout not applied")
+        canvas = _scatter(view) if view.figure.kind == "scatter" else _chart(view.figure, points)
+        if view.figure.title:
+            canvas.suptitle(view.figure.title, fontweight="bold", wrap=True)
+        png, pdf = io.BytesIO(), io.BytesIO()
+        canvas.savefig(png, format="png", dpi=130)
+        canvas.set_layout_engine("none")  # laying it out again would double the time
+        canvas.savefig(pdf, format="pdf", metadata={"CreationDate": None})
+    return {"png": png.getvalue(), "pdf": pdf.getvalue()}
+
+
+def _chart(figure: Figure, points: list[Point]) -> Canvas:
+    panels, series = _distinct(p.panel for p in points), _distinct(p.series for p in points)
+    cells = [(measure, panel) for measure in figure.y for panel in panels][:_MOST_PANELS]
+    across = _across(len(panels) if len(panels) > 1 else len(cells))
+    ranked = figure.x is None
+    canvas, grid = _grid(len(cells), across, 1 + 0.25 * len(series) if ranked else 2.8)
+    looks = dict(zip(series, zip(cycle(_COLOURS), cycle(_MARKERS)), strict=False))
+    firsts: dict[str, Axes] = {}
+    for number, (axes, (measure, panel)) in enumerate(zip(grid, cells, strict=True)):
+        shown = [p for p in points if (p.measure, p.panel) == (measure, panel)]
+        first = firsts.setdefault(measure, axes)
+        axes.set_title(panel)
+        if ranked:
+            _ranking(axes, figure, shown, looks, labelled=number % across == 0)
+            axes.set_xlabel(title_of(measure, figure.against))
+        else:
+            _along_x(axes, figure, shown, looks, _distinct(p.x for p in points))
+            if first is axes or number % across == 0:
+                axes.set_ylabel(title_of(measure, figure.against).replace(", less", ",\nless"))
+        if first is not axes:
+            (axes.sharex if ranked else axes.sharey)(first)
+            axes.autoscale(axis="x" if ranked else "y")
+    if not ranked and len(series) > 1:
+        _legend(canvas, grid, series, across)
+    return canvas
+
+
+def _ranking(
+    axes: Axes,
+    figure: Figure,
+    points: list[Point],
+    looks: dict[str, tuple[str, str]],
+    labelled: bool,
+) -> None:
+    """A bar for each series, with its value."""
+    series = list(looks)
+    for point in points:
+        place, (value, _, high, _) = series.index(point.series), point.estimate
+        axes.barh(place, value, 0.7, xerr=_errors([point]), color=looks[point.series][0])
+        end = max(value, high, 0)
+        axes.annotate(digits(value), (end, place), (4, 0), textcoords="offset points", va="center")
+    axes.set_yticks(range(len(series)), series if labelled else [""] * len(series))
+    axes.set_ylim(len(series) - 0.4, -0.6)
+    if "y" in figure.log and _wide(points):
+        _logarithmic(axes, "x")
+    axes.margins(x=0.2)
+    axes.grid(axis="x")
+
+
+def _along_x(
+    axes: Axes,
+    figure: Figure,
+    points: list[Point],
+    looks: dict[str, tuple[str, str]],
+    xs: list[Cell],
+) -> None:
+    numeric = figure.kind == "lines" and all(isinstance(x, int | float) for x in xs)
+    places = {x: float(x or 0) if numeric else float(number) for number, x in enumerate(xs)}
+    width = 0.8 / len(looks)
+    for number, (series, (colour, marker)) in enumerate(looks.items()):
+        own = sorted((p for p in points if p.series == series), key=lambda p: places[p.x])
+        at, values = np.array([places[p.x] for p in own]), [p.estimate.value for p in own]
+        if own and figure.kind == "bars":
+            at += (number + 0.5) * width - 0.4
+            axes.bar(at, values, width, yerr=_errors(own), color=colour, label=series)
+        elif own:
+            line: Any = {"color": colour, "marker": marker, "markersize": 4, "linewidth": 1.3}
+            axes.errorbar(at, values, _errors(own), elinewidth=0.7, label=series, **line)
+    if numeric and "x" in figure.log and min(places.values()) > 0:
+        _logarithmic(axes, "x")
+    if not numeric or len(xs) <= 8:
+        labels = [f"{x:g}" if isinstance(x, float) else str(x) for x in xs]
+        slanted: Any = {"rotation": 30, "ha": "right"} if sum(map(len, labels)) > 36 else {}
+        axes.set_xticks(list(places.values()), labels, **slanted)
+    if "y" in figure.log and _wide(points):
+        _logarithmic(axes, "y")
+    axes.set_xlabel(figure.x or "")
+    axes.grid(axis="y")
+
+
+def _scatter(view: View) -> Canvas:
+    """A dot for each row, and a large one at each series' mean."""
+    x, (y,) = view.figure.x or "", view.figure.y
+    groups: dict[str, dict[str, list[Row]]] = defaultdict(lambda: defaultdict(list))
+    for row in view.rows:
+        if row.get(x) is not None and row.get(y) is not None:
+            groups[view.panel(row)][view.series(row)].append(row)
+    series = _distinct(name for panel in groups.values() for name in panel)
+    looks = dict(zip(series, zip(cycle(_COLOURS), cycle(_MARKERS)), strict=False))
+    count = min(len(groups), _MOST_PANELS) or 1
+    canvas, grid = _grid(count, _across(count), 3.1)
+    for axes, (panel, members) in zip(grid, groups.items(), strict=False):
+        for name, rows in members.items():
+            xs, ys = np.array([(row[x], row[y]) for row in rows], dtype=float).T
+            colour, marker = looks[name]
+            axes.scatter(xs, ys, s=7, c=colour, marker=marker, alpha=0.3, linewidths=0)
+            centre: Any = {"s": 60, "edgecolors": "black", "zorder": 3, "label": name}
+            axes.scatter(xs.mean(), ys.mean(), c=colour, marker=marker, **centre)
+        axes.set(title=panel, xlabel=title_of(x), ylabel=title_of(y))
+        if axes is not grid[0]:
+            axes.sharex(grid[0])
+            axes.sharey(grid[0])
+        for axis in view.figure.log:
+            _logarithmic(axes, axis)
+        axes.autoscale()
+    if len(series) > 1 and view.figure.panels != "method":
+        _legend(canvas, grid, series, _across(count))
+    return canvas
+
+
+def _across(cells: int) -> int:
+    """As few rows as fit, filled evenly."""
+    return math.ceil(cells / math.ceil(cells / _MOST_ACROSS))
+
+
+def _grid(cells: int, across: int, height: float) -> tuple[Canvas, list[Axes]]:
+    down = math.ceil(cells / across)
+    size = max(6.4, 0.6 + 3 * across), min(0.8 + height * down, 100)
+    canvas = Canvas(figsize=size, layout="constrained")
+    return canvas, [canvas.add_subplot(down, across, number + 1) for number in range(cells)]
+
+
+def _legend(canvas: Canvas, grid: list[Axes], series: list[str], across: int) -> None:
+    artists: Iterator[Any] = (a for axes in grid for a in (*axes.containers, *axes.collections))
+    handles = {artist.get_label(): artist for artist in artists}
+    names = [name for name in series if name in handles]
+    fitting = max(2, across) * 42 // (max(map(len, series)) + 9)
+    columns = max(1, min(len(names), fitting))
+    canvas.legend([handles[n] for n in names], names, loc="outside lower center", ncols=columns)
+
+
+def _logarithmic(axes: Axes, name: str) -> None:
+    axes.set(**{f"{name}scale": "log"})
+    axis = axes.xaxis if name == "x" else axes.yaxis
+    axis.set_major_formatter(ticker.FuncFormatter(_short))
+    axis.set_minor_formatter(ticker.NullFormatter())
+
+
+def _short(value: float, _: int) -> str:
+    size, suffix = (1e6, "M") if value >= 1e6 else (1e3, "k") if value >= 1e3 else (1, "")
+    return f"{value / size:g}{suffix}"
+
+
+def _wide(points: Sequence[Point]) -> bool:
+    """Does a logarithmic axis suit them? Percentages stay linear, even beside counts."""
+    values = [point.estimate.value for point in points]
+    positive = bool(values) and min(values) > 0
+    return positive and "%" not in title_of(points[0].measure) and max(values) > 5 * min(values)
+
+
+def _errors(points: Sequence[Point]) -> Any:
+    estimates = [point.estimate for point in points]
+    return np.nan_to_num([[e.value - e.low, e.high - e.value] for e in estimates]).clip(0).T
+
+
+def _distinct(items: Iterable[_T]) -> list[_T]:
+    return list(dict.fromkeys(items))

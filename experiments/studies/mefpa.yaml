@@ -1,0 +1,73 @@
+title: MEFPA's experiments, against H_MCOP
+about: >
+  Pure random graphs with independent weights from 1 to 1000, ten of each size. The paper gives no
+  link density. Ours is a mean degree of 4, and the last experiment varies it.
+seed: 1
+
+networks: {generate: [random-50, random-100, random-200, random-500], degree: 4, weights: 5, graphs: 10}
+methods:
+  - {algorithm: mefpa, b: [3, 7], any_path: true}
+  - {algorithm: h-mcop, any_path: true}
+
+experiments:
+  - name: The unknown area
+    about: The share of constraints, up to twice the least weights, that MEFPA can neither meet nor rule out.
+    requests: {count: 300, ends: apart, metrics: [w1, w2, w3, w4], constraints: [2, 3, 4], bounds: none}
+    methods: {algorithm: mefpa, b: [2, 3, 4, 5, 7, 9], any_path: true}
+    extras: unknown_area
+    figures:
+      - {name: fig7, title: "Fig. 7: the unknown area", kind: lines, x: b, y: unknown_area, series: constraints, panels: network}
+
+  - name: Requests inside the unknown area
+    about: The paper estimates their feasibility with H_MCOP. The exact solver settles it.
+    requests: {count: 1000, ends: apart, metrics: [w1, w2], bounds: unknown, unknown_b: [2, 3, 5, 7, 9]}
+    methods: {algorithm: h-mcop, any_path: true}
+    figures:
+      - {name: fig8, title: "Fig. 8: inside the unknown area", kind: lines, x: unknown_b, y: [success, feasible], series: network}
+
+  - name: Random constraints
+    about: Each bound is 0.8 to 1.2 times its weight on the path that is shortest in the metric before.
+    requests: {count: 1000, ends: apart, metrics: [w1, w2, w3, w4, w5], constraints: [2, 3, 4, 5], bounds: random}
+    figures:
+      - {name: fig10, title: "Fig. 10: two random constraints", kind: lines, x: routers, y: [success, found], where: {constraints: 2}}
+      - name: table1
+        title: Table I, beside the published numbers
+        kind: table
+        x: constraints
+        y: success
+        series: [network, method]
+        where: {network: [random-50, random-100, random-200]}
+        published:
+          random-50, mefpa b=3: [91.8, 79.7, 64.4, 55.7]
+          random-50, mefpa b=7: [92.8, 80.5, 64.7, 55.8]
+          random-50, h-mcop: [92.5, 80.0, 64.2, 55.6]
+          random-100, mefpa b=3: [91.0, 73.0, 61.8, 51.6]
+          random-100, mefpa b=7: [92.2, 73.7, 62.7, 52.3]
+          random-100, h-mcop: [91.9, 73.5, 62.0, 50.8]
+          random-200, mefpa b=3: [88.2, 73.4, 59.4, 47.8]
+          random-200, mefpa b=7: [90.0, 75.0, 60.9, 49.9]
+          random-200, h-mcop: [89.9, 73.8, 59.9, 48.2]
+      - {name: against-h-mcop, title: MEFPA less H_MCOP, kind: table, x: constraints, y: success, against: {method: h-mcop}}
+
+  - name: Simulated constraints
+    about: The bounds are the weights of the path that is least in a random mix of the metrics.
+    requests: {count: 1000, ends: apart, metrics: [w1, w2, w3, w4, w5], constraints: [2, 3, 4, 5], bounds: weighted}
+    figures:
+      - {name: fig11, title: "Fig. 11: simulated constraints", kind: lines, x: constraints, y: success, panels: network}
+
+  - name: Running time
+    about: Every request has a graph of its own, so MEFPA's time is that of building a whole table.
+    networks: {generate: random-500, degree: 4, graphs: 100}
+    requests: {count: 100, ends: apart, metrics: [w1, w2], bounds: random}
+    methods:
+      - {algorithm: exact}
+      - {algorithm: mefpa, b: 7, any_path: true}
+      - {algorithm: h-mcop, any_path: true}
+    figures:
+      - {name: time, title: Running time on 500 nodes, kind: table, y: ms, published: {mefpa: [51.8], h-mcop: [15.3]}}
+
+  - name: Link density
+    networks: {generate: random-100, degree: [2.5, 3, 4, 6, 10, 16], weights: 5, graphs: 10}
+    requests: {count: 1000, ends: apart, metrics: [w1, w2, w3, w4, w5], constraints: [2, 5], bounds: random}
+    figures:
+      - {name: density, title: The effect of link density on 100 nodes, kind: lines, x: degree, y: [success, found], panels: constraints, log: x}

@@ -1,0 +1,239 @@
+"""Reading a study's YAML file. A list in place of a single value sweeps that setting."""
+
+import dataclasses
+import math
+import os
+from collections import Counter
+from collections.abc import Callable, Collection, Iterator
+from itertools import count, product
+from pathlib import Path
+from typing import Any, TypeVar
+
+import msgspec
+
+from ..routing.options import Options
+from ..topologies.errors import InputError, unknown
+from ..topologies.formats.draft import Reading, located
+from ..topologies.formats.text import read_text
+from ..topologies.formats.yaml_file import parse_yaml
+from .study import (
+    FORMAT_VERSION,
+    TRAFFIC,
+    Experiment,
+    Extra,
+    Figure,
+    Method,
+    Networks,
+    Requests,
+    Row,
+    Study,
+)
+
+_T = TypeVar("_T")
+_Record = dict[str, Any]
+
+_BUILT_IN = Path(__file__).with_name("studies")
+_SHARED = ("networks", "requests", "methods", "extras")  # experiments inherit these
+_TOP = ("format_version", "title", "about", "seed", "experiments", "figures", *_SHARED)
+_METHOD = ("name", "setup", "install_ms", "lab")
+_OPTIONS = {field.encode_name: field.name for field in msgspec.structs.fields(Options)}
+_MOST_SETTINGS = 1000
+
+
+def built_in() -> dict[str, Path]:
+    return {path.stem: path for path in sorted(_BUILT_IN.glob("*.yaml"))}
+
+
+def read_study(source: str | os.PathLike[str], seed: int | None = None) -> Study:
+    """The study in a file, or the built-in one of this name. `seed` replaces its own."""
+    path, name = Path(source), os.fspath(source)
+    folder = path.absolute().parent
+    if not os.path.isfile(path) and name in built_in():
+        path = built_in()[name]
+    elif not os.path.exists(path) and path.name == name and not path.suffix:
+        raise unknown("study", name, built_in())
+    with located(source):
+        text = read_text(path, None, [])
+        top = _record(parse_yaml(text), _TOP)
+        if top.get("format_version", FORMAT_VERSION) != FORMAT_VERSION:
+            raise InputError(f"this macroroute reads format_version {FORMAT_VERSION} only")
+        seed = _setting(top, "seed", int, 1) if seed is None else seed
+        return Study(
+            title=_setting(top, "title", str, path.stem),
+            about=_setting(top, "about", str, ""),
+            seed=seed,
+            experiments=_experiments(top, path.stem, seed),
+            folder=str(folder),
+            text=text,
+        )
+
+
+def _experiments(top: _Record, stem: str, seed: int) -> list[Experiment]:
+    shared = {key: top[key] for key in (*_SHARED, "figures") if key in top}
+    names = (f"figure-{number}" for number in count(1))
+    if "experiments" not in top:
+        experiments = [_experiment(shared, stem, seed, names)]
+    elif "figures" in top:
+        raise InputError("with `experiments`, each one lists its own `figures`")
+    else:
+        experiments = []
+        for number, entry in enumerate(_entries(top, "experiments"), 1):
+            with located(f"experiment {number}"):
+                own = _record(entry, ("name", "about", "figures", *_SHARED))
+                experiments.append(_experiment(shared | own, f"Experiment {number}", seed, names))
+    _distinct("experiments", [experiment.name for experiment in experiments])
+    _distinct("figures", [figure.name.lower() for e in experiments for figure in e.figures])
+    return experiments
+
+
+def _experiment(record: _Record, name: str, seed: int, names: Iterator[str]) -> Experiment:
+    def each(key: str, read: Callable[[Any], Iterator[_T]]) -> list[_T]:
+        items: list[_T] = []
+        for number, entry in enumerate(_entries(record, key), 1):
+            with located(f"{key}, entry {number}"):
+                items += read(entry)
+        return items
+
+    record = {"requests": {}, "figures": {"panels": "network"}, **record}
+    record["extras"] = _listed(record.get("extras", []))
+    experiment = Experiment(
+        name=_setting(record, "name", str, name),
+        about=_setting(record, "about", str, ""),
+        networks=each("networks", _networks),
+        requests=each("requests", _requests),
+        methods=each("methods", lambda entry: _methods(entry, seed)),
+        extras=_setting(record, "extras", list[Extra], []),
+        figures=each("figures", lambda entry: _figures(entry, next(names))),
+    )
+    _distinct("networks", [(n.label, n.degree, n.weights) for n in experiment.networks])
+    _distinct("requests", experiment.requests)
+    _distinct("methods", [method.columns for method in experiment.methods])
+    if any(r.sources for r in experiment.requests) and any(m.setup for m in experiment.methods):
+        raise InputError("`setup` is measured on an idle network, so it cannot go with `sources`")
+    return experiment
+
+
+def _networks(entry: Any) -> Iterator[Networks]:
+    entry = {"generate": entry} if isinstance(entry, str) else entry
+    for record in _sweep(_record(entry, Networks.__struct_fields__)):
+        networks = _convert(record, Networks)
+        if (networks.generate is None) == (networks.file is None):
+            raise InputError("give either `generate: NAME` or `file: PATH`")
+        if networks.file is None and networks.load:
+            raise InputError("`load` is for a network file")
+        if networks.file is not None and record.keys() & {"degree", "weights", "graphs"}:
+            raise InputError("`degree`, `weights` and `graphs` are for generated networks")
+        with located("load"):
+            _convert(_record(networks.load, [f.name for f in dataclasses.fields(Reading)]), Reading)
+        yield networks
+
+
+def _requests(entry: Any) -> Iterator[Requests]:
+    for record in _sweep(_record(entry, Requests.__struct_fields__), whole="metrics"):
+        if "sources" not in record and record.keys() & TRAFFIC:
+            raise InputError("traffic needs `sources`, the number of ON/OFF sources at a router")
+        drawing = {"count", "ends", "metrics", "constraints", "bounds", "slack", "sources"}
+        if "file" in record and (extra := sorted(record.keys() & drawing)):
+            raise InputError(f"`{extra[0]}` is for drawn requests, and cannot go with `file`")
+        defaults = {"bounds": "none" if record.keys() & {"max", "file"} else "pareto"}
+        yield _convert(defaults | record | _as_lists(record, "metrics"), Requests)
+
+
+def _methods(entry: Any, seed: int) -> Iterator[Method]:
+    for record in _sweep(_record(entry, (*_METHOD, *_OPTIONS))):
+        own = {key: value for key, value in record.items() if key in _METHOD}
+        stated = {key: value for key, value in record.items() if key in _OPTIONS}
+        options = _convert({"seed": seed} | stated, Options)
+        method = _convert(own | {"options": options}, Method)
+        if method.setup is None and own.keys() & {"install_ms", "lab"}:
+            raise InputError("`install_ms` and `lab` need `setup: parallel` or `setup: sequential`")
+        if options.algorithm != "macro" and stated.keys() & {"selector", "T", "prune"}:
+            raise InputError(f"`selector`, `T` and `prune` are not for {options.algorithm}")
+        yield msgspec.structs.replace(method, columns=_columns(method, record))
+
+
+def _columns(method: Method, stated: _Record) -> Row:
+    options = method.options
+    macro = options.algorithm == "macro"
+    columns: Row = {
+        "method": method.name or method.setup or (options.selector if macro else options.algorithm),
+        "algorithm": options.algorithm,
+        "selector": options.selector if macro else None,
+        "T": options.T if macro and options.selector != "pareto" else None,
+    }
+    for key in stated:
+        if key != "name":
+            value = getattr(method, key) if key in _METHOD else getattr(options, _OPTIONS[key])
+            columns.setdefault(key, value)
+    return columns
+
+
+def _figures(entry: Any, name: str) -> Iterator[Figure]:
+    record = _record(entry, Figure.__struct_fields__)
+    figure = _convert({"name": name} | record | _as_lists(record, "y", "series"), Figure)
+    if not figure.y or not figure.series:
+        raise InputError("`y` and `series` cannot be empty")
+    if figure.kind in ("lines", "scatter") and figure.x is None:
+        raise InputError(f"a figure of kind {figure.kind} needs `x`")
+    if len(figure.y) > 1 and (figure.kind == "scatter" or figure.published):
+        raise InputError("a scatter plot, or a figure with `published`, takes a single `y`")
+    if figure.kind == "scatter" and (figure.against or figure.published):
+        raise InputError("a scatter plot takes neither `against` nor `published`")
+    yield figure
+
+
+def _sweep(record: _Record, whole: str = "") -> Iterator[_Record]:
+    """Every combination of the values given as lists. The key `whole` takes a list as it is."""
+    choices = {k: [v] if k == whole else _listed(v) for k, v in record.items()}
+    for key, values in choices.items():
+        if not values:
+            raise InputError(f"`{key}` is an empty list")
+    if math.prod(map(len, choices.values())) > _MOST_SETTINGS:
+        raise InputError(f"the lists make more than {_MOST_SETTINGS:,} combinations")
+    for combination in product(*choices.values()):
+        yield dict(zip(choices, combination, strict=True))
+
+
+def _listed(value: Any) -> list[Any]:
+    return value if isinstance(value, list) else [value]
+
+
+def _as_lists(record: _Record, *keys: str) -> _Record:
+    return {key: _listed(record[key]) for key in keys if key in record}
+
+
+def _entries(record: _Record, key: str) -> list[Any]:
+    if key != "figures" and record.get(key) in (None, []):
+        raise InputError(f"there are no `{key}`; `macroroute study show selectors` has an example")
+    return _listed(record[key])
+
+
+def _record(value: Any, keys: Collection[str]) -> _Record:
+    if not isinstance(value, dict):
+        raise InputError(f"expected `key: value` pairs, not {str(value)[:40]!r}")
+    for key in value:
+        if key not in keys:
+            raise unknown("key", str(key), keys)
+    return {key: item for key, item in value.items() if item is not None}
+
+
+def _setting(record: _Record, key: str, kind: type[_T], default: _T) -> _T:
+    with located(key):
+        return _convert(record.get(key, default), kind)
+
+
+def _convert(value: Any, kind: type[_T]) -> _T:
+    try:
+        return msgspec.convert(value, kind, strict=False)
+    except msgspec.ValidationError as error:
+        cause, _, place = str(error).partition(" - at `$")
+        place = place.strip(".`").removesuffix("[...]")
+        cause = cause.replace("Invalid enum value", "cannot be").replace("Expected", "expected")
+        raise InputError(f"{place}: {cause}" if place else cause) from None
+
+
+def _distinct(key: str, entries: list[Any]) -> None:
+    counts = Counter(msgspec.json.encode(entry, order="sorted") for entry in entries)
+    for entry, times in counts.items():
+        if times > 1:
+            raise InputError(f"two of the {key} are alike: {entry.decode()[:120]}")

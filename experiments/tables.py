@@ -1,0 +1,51 @@
+"""Estimates laid out as a table of text, for the report and the terminal."""
+
+import math
+from typing import NamedTuple
+
+from .measures import Point, digits, title_of
+from .statistics import Estimate
+from .study import Cell, Figure
+
+
+class Entry(NamedTuple):
+    value: str
+    interval: str = ""
+    published: str = ""
+
+
+class Table(NamedTuple):
+    headings: list[str]
+    rows: list[tuple[str, list[Entry]]]
+
+
+def tabulate(figure: Figure, points: list[Point]) -> Table:
+    """A row for each panel and series. The columns are the values of x, or else the measures."""
+    along_x = figure.kind != "scatter" and figure.x is not None
+    columns: dict[Cell, str] = {}
+    rows: dict[tuple[str, str, str], dict[Cell, Estimate]] = {}
+    for point in points:
+        measure = title_of(point.measure, figure.against)
+        column = point.x if along_x else point.measure
+        columns[column] = _heading(figure.x, point.x) if along_x else measure
+        key = measure if along_x and len(figure.y) > 1 else "", point.panel, point.series
+        rows.setdefault(key, {})[column] = point.estimate
+    corner = title_of(figure.y[0], figure.against) if along_x and len(figure.y) == 1 else ""
+    table = Table([corner, *columns.values()], [])
+    for key, estimates in rows.items():
+        published = dict(zip(columns, figure.published.get(key[2], []), strict=False))
+        entries = [_entry(estimates.get(column), published.get(column)) for column in columns]
+        table.rows.append((", ".join(filter(None, key)), entries))
+    return table
+
+
+def _heading(name: str | None, x: Cell) -> str:
+    return x if isinstance(x, str) else f"{name} not set" if x is None else f"{name}={x:g}"
+
+
+def _entry(estimate: Estimate | None, published: float | None) -> Entry:
+    if estimate is None:
+        return Entry("")
+    value, low, high, _ = estimate
+    interval = "" if math.isnan(low) else f"{digits(low, value)} to {digits(high, value)}"
+    return Entry(digits(value), interval, "" if published is None else f"{published:g}")
