@@ -2,6 +2,10 @@
 
 Credit recovery needs each wave to arrive exactly once, so every link direction has a `Channel`:
 a checksum, fragments, selective acknowledgement and retransmission. Like a place, it does no I/O.
+
+A link keeps its frames in order, so one is sent again when a later one has been acknowledged.
+Silence proves less, since the machine may only be busy: it brings a probe of a few frames, never
+the whole window.
 """
 
 import struct
@@ -9,19 +13,23 @@ import zlib
 from collections import deque
 from collections.abc import Callable
 from dataclasses import dataclass
+from itertools import islice
 from typing import Any, Protocol
 
 _CHECKSUM = struct.Struct("!I")
 # Frames state their length, since Ethernet pads short ones.
 _HEADER = struct.Struct("!BH")  # kind, length of the body
-_FRAGMENT = struct.Struct("!IIHH")  # number, the oldest still unacknowledged, index, count
-_NUMBER = struct.Struct("!I")
+_FRAGMENT = struct.Struct("!IIIHH")  # turn, number, the oldest unacknowledged, index, count
+_NUMBER = struct.Struct("!I")  # an acknowledgement is the latest turn heard, then numbers
 _DATA, _ACK = 1, 2
 
 MAX_FRAME = 1400  # bytes, without the Ethernet header
 _ROOM = MAX_FRAME - _CHECKSUM.size - _HEADER.size - _FRAGMENT.size
 _WINDOW = 128  # frames in flight; keeps a burst of clones within a device's queue
-_ATTEMPTS = 30
+_PROBE = 2  # frames
+_MOST_SILENCES = 30  # in a row, before the link counts as dead
+_LONGEST_BACKOFF = 3  # timeouts
+_ACK_DELAY = 10_000_000  # nanoseconds for which acknowledgements gather
 _GRACE = 100_000_000  # nanoseconds allowed for an acknowledgement, beyond the round trip
 
 
@@ -36,8 +44,7 @@ class _Fragment:
     index: int
     count: int
     data: bytes
-    sent: int = 0
-    attempts: int = 0
+    turn: int = 0  # of its latest transmission, among all of this channel's
 
 
 class Channel:
@@ -46,7 +53,8 @@ class Channel:
     def __init__(self, clock: Clock, latency: int, transmit: Callable[[bytes], None]) -> None:
         self._clock, self._transmit = clock, transmit
         self._timeout = 2 * latency + _GRACE
-        self._numbered = 0
+        self._numbered = self._turn = 0
+        self._silences = self._quiet_since = 0
         self._queue: deque[_Fragment] = deque()
         self._unacknowledged: dict[int, _Fragment] = {}  # oldest first
         self._watching = False
@@ -54,6 +62,7 @@ class Channel:
         self._seen: set[int] = set()
         self._partial: dict[int, dict[int, bytes]] = {}  # by the number of its last fragment
         self._owed: list[int] = []
+        self._heard = 0  # the other end's latest turn
 
     def send(self, message: bytes) -> None:
         pieces = [message[start : start + _ROOM] for start in range(0, len(message), _ROOM)]
@@ -65,47 +74,58 @@ class Channel:
     def receive(self, frame: bytes) -> bytes | None:
         """Take whatever came off the link. Returns a message when this frame completes one."""
         kind, body = _unframe(frame)
-        if kind == _ACK and len(body) % _NUMBER.size == 0:
-            for (number,) in _NUMBER.iter_unpack(body):
-                self._unacknowledged.pop(number, None)
-            self._pump()
+        if kind == _ACK and body and len(body) % _NUMBER.size == 0:
+            self._acknowledged(*(number for (number,) in _NUMBER.iter_unpack(body)))
         elif kind == _DATA and len(body) >= _FRAGMENT.size:
             return self._accept(body)
         return None
 
+    def _acknowledged(self, turn: int, *numbers: int) -> None:
+        self._silences, self._quiet_since = 0, self._clock.now()
+        for number in numbers:
+            self._unacknowledged.pop(number, None)
+        for fragment in self._unacknowledged.values():
+            if fragment.turn < turn:
+                self._emit(fragment)
+        self._pump()
+
     def _pump(self) -> None:
+        if not self._unacknowledged:
+            self._quiet_since = self._clock.now()
         while self._queue and len(self._unacknowledged) < _WINDOW:
             fragment = self._queue.popleft()
             self._unacknowledged[fragment.number] = fragment
             self._emit(fragment)
         if self._unacknowledged and not self._watching:
             self._watching = True
-            self._clock.later(self._timeout, self._retransmit)
+            self._clock.later(self._timeout, self._watch)
 
     def _emit(self, fragment: _Fragment) -> None:
-        fragment.sent = self._clock.now()
-        fragment.attempts += 1
+        fragment.turn = self._turn = self._turn + 1
         oldest = next(iter(self._unacknowledged))
-        head = _FRAGMENT.pack(fragment.number, oldest, fragment.index, fragment.count)
+        head = _FRAGMENT.pack(self._turn, fragment.number, oldest, fragment.index, fragment.count)
         self._transmit(_frame(_DATA, head + fragment.data))
 
-    def _retransmit(self) -> None:
+    def _watch(self) -> None:
         self._watching = False
-        overdue = self._clock.now() - self._timeout
-        for fragment in [f for f in self._unacknowledged.values() if f.sent <= overdue]:
-            if fragment.attempts < _ATTEMPTS:
+        patience = self._timeout * min(self._silences + 1, _LONGEST_BACKOFF)
+        if self._unacknowledged and self._clock.now() - self._quiet_since >= patience:
+            self._silences, self._quiet_since = self._silences + 1, self._clock.now()
+            if self._silences > _MOST_SILENCES:
+                self._silences = 0
+                self._unacknowledged.clear()
+            for fragment in islice(self._unacknowledged.values(), _PROBE):
                 self._emit(fragment)
-            else:
-                del self._unacknowledged[fragment.number]
         self._pump()
 
     def _accept(self, body: bytes) -> bytes | None:
-        number, oldest, index, count = _FRAGMENT.unpack_from(body)
+        turn, number, oldest, index, count = _FRAGMENT.unpack_from(body)
         if index >= count:
             return None
         if not self._owed:
-            self._clock.later(0, self._acknowledge)
+            self._clock.later(_ACK_DELAY, self._acknowledge)
         self._owed.append(number)
+        self._heard = max(self._heard, turn)
         if oldest > self._floor:
             self._floor = oldest
             self._seen = {seen for seen in self._seen if seen >= oldest}
@@ -121,9 +141,9 @@ class Channel:
         return b"".join(piece for _, piece in sorted(self._partial.pop(last).items()))
 
     def _acknowledge(self) -> None:
-        owed, self._owed = self._owed, []
-        for start in range(0, len(owed), _WINDOW):
-            self._transmit(_frame(_ACK, b"".join(map(_NUMBER.pack, owed[start : start + _WINDOW]))))
+        # Two windows' worth fits a frame. Whatever is left out comes again.
+        owed, self._owed = sorted(set(self._owed))[-2 * _WINDOW :], []
+        self._transmit(_frame(_ACK, b"".join(map(_NUMBER.pack, [self._heard, *owed]))))
 
 
 def _frame(kind: int, body: bytes) -> bytes:

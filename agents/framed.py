@@ -11,7 +11,8 @@ from .runtime import Runtime, Way
 from .wire import Parcel, decode, encode
 
 _Datagram = tuple[tuple[int, ...], bytes]  # the arcs still to cross, and the encoded parcel
-_datagram = msgspec.msgpack.Decoder(_Datagram)
+_datagrams = msgspec.msgpack.Decoder(list[_Datagram])
+_MOST_TOGETHER = 64
 
 
 class FramedRuntime(Runtime):
@@ -20,6 +21,7 @@ class FramedRuntime(Runtime):
     def __init__(self, network: Network) -> None:
         super().__init__(network)
         self._channels: dict[int, Channel] = {}  # by the arc that each sends on
+        self._waiting: dict[int, list[_Datagram]] = {}
 
     @abstractmethod
     def transmit(self, arc: int, frame: bytes) -> None:
@@ -31,21 +33,33 @@ class FramedRuntime(Runtime):
         if message is None:
             return
         try:
-            onward, data = _datagram.decode(message)
+            datagrams = _datagrams.decode(message)
         except msgspec.DecodeError:
             return
-        here = self.network.heads[arc]
+        for onward, data in datagrams:
+            self._arrive(int(self.network.heads[arc]), onward, data)
+
+    def carry(self, parcel: Parcel, data: bytes, way: Way) -> None:
+        self._forward(way.arcs, data)
+
+    def _arrive(self, here: int, onward: tuple[int, ...], data: bytes) -> None:
         if onward:
             if 0 <= onward[0] < len(self.network.tails) and self.network.tails[onward[0]] == here:
                 self._forward(onward, data)
         elif (parcel := decode(data)) and parcel.to == here:
             self.deliver(parcel)
 
-    def carry(self, parcel: Parcel, data: bytes, way: Way) -> None:
-        self._forward(way.arcs, data)
-
     def _forward(self, arcs: tuple[int, ...], data: bytes) -> None:
-        self._channel(arcs[0]).send(encode((arcs[1:], data)))
+        """Waves that leave by one link at one moment share frames, which are the costly part."""
+        if not self._waiting:
+            self.later(0, self._flush)
+        self._waiting.setdefault(arcs[0], []).append((arcs[1:], data))
+
+    def _flush(self) -> None:
+        waiting, self._waiting = self._waiting, {}
+        for arc, datagrams in waiting.items():
+            for start in range(0, len(datagrams), _MOST_TOGETHER):
+                self._channel(arc).send(encode(datagrams[start : start + _MOST_TOGETHER]))
 
     def _channel(self, arc: int) -> Channel:
         if arc not in self._channels:

@@ -89,7 +89,7 @@ class Capture:
         """Yield frames as they come, instead of keeping them, for so long or until the lab ends."""
         deadline = None if seconds is None else time.time() + seconds
         events = select.poll()
-        for each in (self._lab_ended, *self._sockets):
+        for each in (self._lab_ended, *(listener.fileno() for listener in self._sockets)):
             events.register(each, select.POLLIN)
         while True:
             wait = None if deadline is None else min(max(deadline - time.time(), 0), 86400) * 1000

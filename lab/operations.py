@@ -52,7 +52,7 @@ class Operations:
         if len(rivals) >= SUBNETS:
             raise LimitError(f"two routers can have at most {SUBNETS} connections at once")
         if options.algorithm == "macro" and options.selector.partition(":")[0] != "ts":
-            load_selector(options.selector, (), folder)
+            load_selector(options.selector, (), folder, fresh=True)
         recorder = Recorder(self._runtime) if record else None
         try:
             result = await self._runtime.run(self._connections.connect(request, options, terms))

@@ -6,6 +6,8 @@ from pathlib import Path
 import pytest
 from hypothesis import HealthCheck, settings
 
+from macroroute.lab import check
+
 settings.register_profile(
     "quick",
     max_examples=int(os.environ.get("EXAMPLES", 60)),
@@ -38,6 +40,11 @@ def cli(tmp_path):
         return done
 
     return run
+
+
+def pytest_runtest_setup(item):
+    if item.get_closest_marker("lab") and (missing := check()):
+        pytest.skip(f"no lab can run here; missing: {', '.join(need.name for need in missing)}")
 
 
 @pytest.hookimpl(wrapper=True)

@@ -86,6 +86,21 @@ def test_long_messages_cross_in_fragments_once_each(seeds, rng):
     assert sorted(filter(None, received)) == sorted(messages)
 
 
+def test_a_busy_receiver_is_probed_and_not_flooded():
+    clock, sent, received = Simulation(Network([], [])), [], []
+
+    def transmit(frame):
+        sent.append(frame)
+        clock.later(2 * 10**9, lambda: received.append(far.receive(frame)))
+
+    near, far = Channel(clock, 0, transmit), Channel(clock, 0, lambda frame: near.receive(frame))
+    for number in range(100):
+        near.send(bytes([number]))
+    clock.run([Pause(10**11)] for _ in range(1))
+    assert len([*filter(None, received)]) == 100
+    assert len(sent) < 130
+
+
 @given(st.binary(max_size=40), st.integers(0, 60))
 def test_the_wire_takes_only_whole_well_typed_waves(junk, cut):
     parcel = Parcel(1, 2, waves.Explore(3, 1, (4, 5), (6,), (0.5,), 7, 8))

@@ -1,0 +1,121 @@
+"""The `lab` commands and the demo, as a user types them."""
+
+import json
+import os
+import re
+import signal
+import subprocess
+import sys
+
+import pytest
+
+import macroroute
+from macroroute.lab import Lab
+from tests.lab.probes import diamond, fresh_name
+
+LAB = [sys.executable, "-m", "macroroute", "lab"]
+
+
+@pytest.fixture
+def name(tmp_path, cli, monkeypatch):
+    macroroute.write(diamond(bandwidth=20), tmp_path / "net.json")
+    monkeypatch.setenv("MACROROUTE_LAB", chosen := fresh_name())
+    assert json.loads(cli("lab", "up", "net.json", "--json").stdout)["nodes"] == 5
+    (tmp_path / "net.json").unlink()  # a lab goes by its own record
+    yield chosen
+    assert "is down" in cli("lab", "down").stdout
+
+
+@pytest.mark.lab
+def test_connect_capture_fail_and_replay(name, cli, tmp_path):
+    asked = ["s", "t", "--max", "delay=9", "--bandwidth", 5, "--protect", "--replay", "a.html"]
+    made = json.loads(cli("lab", "connect", *asked, "--json").stdout)
+    assert made.keys() >= {"status", "metrics", "waves", "alternatives", "source_ip"}
+    command = [*LAB, "capture", "s", "a", "-w", "seen.pcap"]
+    with subprocess.Popen(command, cwd=tmp_path, stderr=subprocess.PIPE) as capture:
+        assert b"Capturing" in capture.stderr.readline()
+        cli("lab", "exec", "s", "--", "ping", "-c", 1, made["target_ip"])
+        capture.send_signal(signal.SIGINT)
+        assert b"frames captured" in capture.communicate()[1]
+    assert capture.returncode == 0
+    with (tmp_path / "seen.pcap").open("rb") as pcap:
+        lines = subprocess.check_output(["tcpdump", "-nr", "-", "mpls"], stdin=pcap, text=True)
+    assert f"(label {made['labels'][0]['out'][0]}," in lines
+    assert f"{made['source_ip']} > {made['target_ip']}: ICMP echo request" in lines
+
+    assert re.search(r"1 +up, protected .* 5 +1 +1 +0 +s a t", cli("lab", "status").stdout)
+    assert "moved to its backup" in cli("lab", "fail", "s", "a").stdout
+    cli("lab", "replay", made["id"], "-o", "b.html")
+    assert '"by":"backup"' in (tmp_path / "b.html").read_text()
+    assert '"by":"backup"' not in (tmp_path / "a.html").read_text()
+    assert json.loads(cli("lab", "restore", "a", "s", "--json").stdout) == {"recoveries": []}
+    cli("lab", "disconnect", made["id"])
+    assert json.loads(cli("lab", "status", "--json").stdout)["tables"] == []
+
+
+@pytest.mark.lab
+def test_mistakes_get_one_line_and_the_shell_has_our_verbs(name, cli, tmp_path):
+    assert "delay" in cli("lab", "connect", "s", "t", "--max", "delay=1", code=1).stdout
+    for words, message in [
+        (["connect", "s", "T"], "did you mean 't'"),
+        (["disconnect", 7], "unknown connection '7'"),
+        (["fail", "s", "t"], "no link joins"),
+        (["replay", 7, "-o", "x.html"], "no recording"),
+    ]:
+        (line,) = cli("lab", *words, code=2).stderr.splitlines()
+        assert message in line
+    cli("lab", "exec", "s", "--", "sh", "-c", "exit 7", code=7)
+    script = "routers\nconnect s t\nlink s1 s2 down\nh1 ping -c1 h3\nexit\n"
+    shell = subprocess.run(
+        [*LAB, "shell"],
+        input=script,
+        capture_output=True,
+        text=True,
+        timeout=60,
+        env=os.environ | {"HOME": str(tmp_path)},  # for Mininet's history file
+    )
+    assert "connection 2 is up" in shell.stdout
+    assert "1 received" in shell.stderr
+    assert Lab.attach(name).status().failed == ["link s -- a"]
+
+
+@pytest.mark.lab
+def test_the_demo_shows_on_the_wire_what_the_agents_set_up(cli, tmp_path):
+    shown = cli("demo").stdout
+    rows = re.findall(r"^\S+ > \S+ +(\[.*?\]) +(\[.*?\])", shown, re.MULTILINE)
+    assert len(rows) == 11
+    assert all(planned == captured for planned, captured in rows)
+    assert " 0% packet loss" in shown
+    assert (tmp_path / "macroroute-demo.html").exists()
+    assert "demo-" not in cli("lab", "list").stdout
+
+
+@pytest.fixture
+def no_switches(tmp_path, monkeypatch):
+    """Each command is run on a machine that seems to lack Open vSwitch."""
+    (tmp_path / "sitecustomize.py").write_text(
+        "import shutil\n"
+        "which = shutil.which\n"
+        "shutil.which = lambda name, **k: None if 'ovs' in name else which(name, **k)\n"
+    )
+    monkeypatch.setenv("PYTHONPATH", str(tmp_path))
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="elsewhere Linux itself is what is missing")
+def test_without_open_vswitch_the_remedy_is_named_and_the_demo_simulates(
+    no_switches, cli, tmp_path
+):
+    remedy = "apt-get install --no-install-recommends openvswitch-switch"
+    assert remedy in cli("lab", "check", code=3).stdout
+    macroroute.write(diamond(), tmp_path / "net.json")
+    assert remedy in cli("lab", "up", "net.json", "--name", fresh_name(), code=3).stderr
+    demo = cli("demo")
+    (notice,) = demo.stderr.splitlines()
+    assert "simulated" in notice
+    assert remedy in notice
+    assert re.search(r"7\.2 > 7\.8 +\[\d+ \d+\]", demo.stdout)
+    assert (tmp_path / "macroroute-demo.html").exists()
+
+
+def test_a_labs_name_cannot_leave_its_folder(cli):
+    assert "a lab's name" in cli("lab", "down", "--name", "../etc", code=2).stderr

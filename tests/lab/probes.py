@@ -1,0 +1,121 @@
+"""Looking at a lab from outside: with real packets, Open vSwitch's own tools, and /proc."""
+
+import os
+import re
+import secrets
+import subprocess
+import time
+from contextlib import ExitStack, contextmanager
+from itertools import pairwise
+from pathlib import Path
+
+import networkx as nx
+
+from macroroute.lab.home import Home
+from macroroute.lab.ovs import environment
+
+
+def fresh_name():
+    return f"test-{secrets.token_hex(4)}"
+
+
+def graph(links, domains=None, kind=nx.MultiGraph, **common):
+    """`links` are `(u, v)` or `(u, v, attributes)`. A router is its own domain unless told."""
+    network = kind()
+    for u, v, *own in links:
+        network.add_edge(u, v, **{"cost": 1, "delay": 1} | common | (own[0] if own else {}))
+    for number, router in enumerate(network):
+        network.nodes[router]["domain"] = (domains or {}).get(router, f"d{number}")
+    return network
+
+
+def diamond(**common):
+    """s to t by a (cheapest), b (which shares a's duct) or c."""
+    ways = {"a": {"cost": 1, "srlg": [9]}, "b": {"cost": 2, "srlg": [9]}, "c": {"cost": 3}}
+    return graph([(end, via, own) for via, own in ways.items() for end in "st"], **common)
+
+
+def round_trips(lab, router, address, count=2, *options):
+    """Milliseconds, of the pings that came back."""
+    command = ["ping", "-n", "-c", count, "-i", "0.01", "-W", "1", *options, address]
+    return [float(ms) for ms in re.findall(r"time=([\d.]+)", lab.exec(router, command).stdout)]
+
+
+def passes(lab, connection):
+    return len(round_trips(lab, connection.source, connection.target_ip)) == 2
+
+
+def assert_labels_on_the_wire(lab, connection):
+    """Each link carries the stack that was reported, in each direction. Returns those one way."""
+    hops = [*pairwise(connection.labels), *pairwise(connection.return_labels)]
+    with ExitStack() as captures:
+        seen = [captures.enter_context(lab.capture(a.router, b.router)) for a, b in hops]
+        assert passes(lab, connection)
+    assert [capture.stacks() for capture in seen] == [[a.out] for a, _ in hops]
+    return [capture.stacks()[0] for capture in seen[: len(connection.labels) - 1]]
+
+
+@contextmanager
+def iperf_server(lab, router):
+    server = lab.popen(router, ["iperf3", "-s", "-1", "--forceflush"], stdout=subprocess.PIPE)
+    while b"listening" not in (line := server.stdout.readline()):
+        assert line
+    try:
+        yield
+    finally:
+        server.kill()
+        server.stdout.close()
+
+
+def ofctl(lab, *arguments):
+    command = ["ovs-ofctl", "-O", "OpenFlow13", *arguments]
+    env = environment(Home(lab.name).ovs)
+    return subprocess.run(command, env=env, capture_output=True, text=True, check=True).stdout
+
+
+def switch_state(lab):
+    """Every flow and meter, as the switches themselves list them."""
+    return {
+        site.router: (
+            sorted(ofctl(lab, "dump-flows", "--no-stats", site.switch).splitlines()),
+            re.findall(r"meter=\d+", ofctl(lab, "dump-meters", site.switch)),
+        )
+        for site in lab.status().routers
+    }
+
+
+def is_clean(lab):
+    status = lab.status()
+    in_switches = any(flows or meters for flows, meters in switch_state(lab).values())
+    booked = any(use.reserved for use in status.links)
+    return not (status.connections or status.tables or booked or in_switches)
+
+
+def processes():
+    """Each live process: its command line and its PID namespace."""
+    found = {}
+    for folder in Path("/proc").glob("[0-9]*"):
+        try:
+            if command := (folder / "cmdline").read_bytes():
+                found[int(folder.name)] = (
+                    command.decode(errors="replace"),
+                    os.readlink(folder / "ns/pid"),
+                )
+        except OSError:
+            continue
+    return found
+
+
+def members(supervisor):
+    everyone = processes()
+    return {
+        pid: what for pid, (what, space) in everyone.items() if space == everyone[supervisor][1]
+    }
+
+
+def eventually(condition, seconds=20):
+    deadline = time.monotonic() + seconds
+    while not (outcome := condition()):
+        assert time.monotonic() < deadline, "it never happened"
+        time.sleep(0.02)
+    return outcome

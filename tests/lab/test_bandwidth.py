@@ -1,0 +1,124 @@
+"""Bandwidth and loss on real links, and what reservations promise."""
+
+import json
+import random
+from concurrent.futures import ThreadPoolExecutor
+from subprocess import DEVNULL
+
+import pytest
+
+from macroroute.lab import Lab
+from tests.lab.probes import (
+    diamond,
+    eventually,
+    graph,
+    iperf_server,
+    is_clean,
+    ofctl,
+    passes,
+    round_trips,
+)
+
+pytestmark = pytest.mark.lab
+
+
+@pytest.fixture(scope="module")
+def running():
+    with Lab(diamond(bandwidth=20)) as lab:
+        yield lab
+
+
+@pytest.fixture
+def lab(running):
+    yield running
+    for connection in running.status().connections:
+        running.disconnect(connection.id)
+    assert is_clean(running)
+
+
+def goodput(lab, connection, *options):
+    with iperf_server(lab, connection.target):
+        command = ["iperf3", "--json", "-t", 2, "-c", connection.target_ip, *options]
+        report = json.loads(lab.exec(connection.source, command, timeout=60).stdout)
+    return report["end"]["sum_received"]["bits_per_second"] / 1e6
+
+
+def test_a_link_carries_no_more_than_its_bandwidth(lab):
+    assert 12 < goodput(lab, lab.connect("s", "t")) <= 20
+
+
+def test_a_reservation_is_policed_at_the_ingress(lab):
+    connection = lab.connect("s", "t", bandwidth=10)
+    assert 7 < goodput(lab, connection, "-u", "-b", "18M") <= 10.5
+    assert eventually(lambda: lab.status().connections[0].sent.policed)
+    assert not any(use.dropped for use in lab.status().links if use.source == "a")
+
+
+def test_a_flood_of_data_holds_up_neither_waves_nor_reserved_traffic(lab):
+    greedy = lab.connect("s", "t")
+    with iperf_server(lab, "t"):
+        command = ["iperf3", "-u", "-b", "40M", "-t", 60, "-c", greedy.target_ip]
+        flood = lab.popen("s", command, stdout=DEVNULL, stderr=DEVNULL)
+        before = sum(use.dropped for use in lab.status().links)
+        eventually(lambda: sum(use.dropped for use in lab.status().links) > before)
+        reserved = lab.connect("s", "t", bandwidth=1)
+        queued = round_trips(lab, "s", greedy.target_ip, 20)
+        direct = round_trips(lab, "s", reserved.target_ip, 20)
+        flood.kill()
+    assert reserved.complete
+    assert reserved.path == greedy.path
+    assert len(direct) == 20
+    assert sorted(direct)[10] < min(queued, default=100) / 2
+
+
+@pytest.mark.parametrize("sequential", [False, True])
+def test_rivals_never_overbook(lab, sequential):
+    with ThreadPoolExecutor(4) as pool:
+        ask = lambda _: lab.connect("s", "t", bandwidth=12, sequential=sequential)  # noqa: E731
+        made = [connection for connection in pool.map(ask, range(4)) if connection.id]
+    assert sorted(connection.path[1] for connection in made) == ["a", "b", "c"]
+    assert {use.reserved for use in lab.status().links} == {12}
+    assert all(passes(lab, connection) for connection in made)
+    assert all(connection.setup_ms and connection.setup_messages for connection in made)
+
+
+def test_a_rule_that_a_switch_refuses_leaves_nothing(lab):
+    first = lab.connect("s", "t")
+    lab.disconnect(first.id)
+    switch = next(site.switch for site in lab.status().routers if site.router == "t")
+    ofctl(lab, "add-meter", switch, f"meter={first.id + 1},kbps,band=type=drop,rate=1")
+    refused = lab.connect("s", "t", bandwidth=1)
+    # The meter in the way goes with the release, so the second attempt stands.
+    assert "METER_EXISTS" in refused.refusals[0]
+    assert passes(lab, refused)
+
+
+def test_stored_efms_are_reused_until_a_link_fills(lab):
+    fresh = lab.connect("s", "t", bandwidth=15, precomputed=True)
+    assert fresh.path == ["s", "a", "t"]
+    stored = lab.connect("s", "t", bandwidth=15, precomputed=True)
+    assert stored.details["efms_reused"]
+    assert stored.path == ["s", "b", "t"]
+
+
+def test_two_hundred_connections_leave_the_switches_as_they_began(lab):
+    def come_and_go(seed):
+        rng = random.Random(seed)
+        terms = {"protect": rng.random() < 0.2, "sequential": rng.random() < 0.3}
+        connection = lab.connect(*rng.sample("sabct", 2), bandwidth=rng.choice([0, 1, 2]), **terms)
+        lab.disconnect(connection.id)
+
+    with ThreadPoolExecutor(8) as pool:
+        list(pool.map(come_and_go, range(200)))
+    assert is_clean(lab)
+    assert all(lab.exec(host, "ip -o -4 address | wc -l").stdout == "2\n" for host in "sabct")
+
+
+def test_a_lossy_link_loses_its_share_of_data_and_waves_still_get_through():
+    with Lab(graph([("a", "b", {"loss": 0.2}), ("b", "c", {"loss": 0})])) as lab:
+        connection = lab.connect("a", "c")
+        assert connection.complete
+        command = ["ping", "-c", 600, "-i", 0.002, "-l", 30, "-W", 0.3, connection.target_ip]
+        answered = lab.exec("a", command).stdout.count("bytes from")
+        assert 0.54 < answered / 600 < 0.74  # 0.8 * 0.8, within five standard deviations
+        assert {use.link for use in lab.status().links if use.lost} == {0}

@@ -1,0 +1,93 @@
+"""Links, routers, SRLGs and the lab's own processes fail."""
+
+import os
+import signal
+from concurrent.futures import ThreadPoolExecutor
+
+import pytest
+
+from macroroute.lab import Lab
+from tests.lab.probes import (
+    diamond,
+    eventually,
+    is_clean,
+    members,
+    ofctl,
+    passes,
+    round_trips,
+    switch_state,
+)
+
+pytestmark = pytest.mark.lab
+
+
+@pytest.fixture
+def lab():
+    with Lab(diamond(bandwidth=20)) as running:
+        yield running
+
+
+def way(lab, connection):
+    """The router between s and t that a ping really passes."""
+    with lab.capture("s", "a") as a, lab.capture("s", "b") as b, lab.capture("s", "c") as c:
+        assert passes(lab, connection)
+    (via,) = [name for name, capture in zip("abc", (a, b, c), strict=True) if capture.stacks()]
+    return via
+
+
+def kill(lab, word):
+    victims = [pid for pid, command in members(lab.status().pid).items() if word in command]
+    assert victims
+    for pid in victims:
+        os.kill(pid, signal.SIGKILL)
+
+
+def test_a_connection_moves_to_an_alternative_then_searches_then_waits(lab):
+    connection = lab.connect("s", "t", bandwidth=5)
+    assert way(lab, connection) == "a"
+    (moved,) = lab.fail("a", "t")
+    assert (moved.by, moved.waves, way(lab, connection)) == ("alternative", 0, "b")
+    (moved,) = lab.fail("b")
+    assert (moved.by, way(lab, connection)) in {("alternative", "c"), ("search", "c")}
+    (moved,) = lab.fail("c", "s")
+    assert moved.by is None
+    assert not passes(lab, connection)
+    assert lab.status().failed == ["link a -- t", "link s -- c", "router b"]
+    assert not any(use.reserved for use in lab.status().links)
+    lab.restore("b")
+    assert way(lab, connection) == "b"
+    lab.disconnect(connection.id)
+    assert is_clean(lab)
+
+
+def test_a_backup_shares_no_risk_and_takes_over(lab):
+    connection = lab.connect("s", "t", protect=True, record=True)
+    assert connection.backup.path == ["s", "c", "t"]
+    (moved,) = lab.fail(srlg=9)
+    assert (moved.by, moved.waves, way(lab, connection)) == ("backup", 0, "c")
+    assert lab.trace(connection.id).episodes[-1].recovery == moved
+    assert "without the working path" in lab.connect("s", "t", protect=True).unprotected
+
+
+def test_traffic_outlives_the_controller_and_its_rules_are_reconciled(lab):
+    connection, idle = lab.connect("s", "t", bandwidth=5), lab.connect("b", "c")
+    before = switch_state(lab)
+    switches = {site.router: site.switch for site in lab.status().routers}
+    ofctl(lab, "del-flows", switches[idle.target])
+    ofctl(lab, "add-flow", switches["a"], "cookie=77,in_port=1,actions=drop")
+    with ThreadPoolExecutor() as pool:
+        pings = pool.submit(round_trips, lab, "s", connection.target_ip, 200)
+        kill(lab, "controller/app.py")
+        eventually(lambda: switch_state(lab) == before)
+    assert len(pings.result()) == 200
+    assert [p.restarts for p in lab.status().processes if "controller" in p.name] == [1]
+    kill(lab, "controller/app.py")
+    assert passes(lab, lab.connect("a", "c")), "a set-up waits for the controller to return"
+
+
+@pytest.mark.parametrize("word", ["lab.relay", "ovs-vswitchd"])
+def test_other_daemons_are_started_again_too(lab, word):
+    connection = lab.connect("s", "t", bandwidth=5)
+    kill(lab, word)
+    eventually(lambda: any(process.restarts for process in lab.status().processes))
+    eventually(lambda: passes(lab, connection))
