@@ -224,7 +224,7 @@ class Recorder:
     def _episodes_of(
         self, history: _History, route: Connected, recoveries: list[Recovery]
     ) -> list[Episode]:
-        """The set-up, then each change of the links that concerned this connection, and the last."""
+        """The set-up, each change of the links that concerned this connection, and the latest."""
         first = min(history.takes, default=0)
         if first and not set(route.links).isdisjoint(self._episodes[first].down):
             first -= 1  # its set-up came before the recorder did

@@ -83,7 +83,7 @@ const RECOVERIES = {
 };
 
 function recoveryCaption({ by, ms, reason }) {
-  if (!by) return `The connection is down: ${reason}. Agents release its labels.`;
+  if (!by) return `The connection has no path and gives up its labels: ${reason}.`;
   return `${RECOVERIES[by]}: traffic flows again after ${millis(ms)}. Then the old labels are released.`;
 }
 
@@ -153,7 +153,10 @@ const CAPTIONS = {
   packet: packetCaption,
   standby: standbyCaption,
   failure: ({ chapter }) => failureCaption(chapter),
-  search: () => "No stored path avoids the failure, so the agents search again on what is left.",
+  search: ({ chapter }) =>
+    chapter.oldPath
+      ? "No stored path avoids the failure, so the agents search again on what is left."
+      : "The connection is down, so the agents search again.",
   recovery: ({ chapter }) => recoveryCaption(chapter.episode.recovery),
   release: () => "Agents release the labels that are no longer needed.",
   outcome: outcomeCaption,

@@ -24,7 +24,7 @@ const RULES = new Map([
   ["qr", "evenly spaced paths, in depth-first order"],
   ["random", "paths drawn by lot"],
   ["fcfs", "the first to arrive"],
-  ["spread", "non-dominated paths, spread along their front"],
+  ["spread", "the path that uses least of the bounds, then the best stand-ins for the rest"],
 ]);
 
 /** The viewer's choices last from one domain to the next. */

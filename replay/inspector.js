@@ -41,11 +41,14 @@ export class Inspector {
   choose(chosen) {
     this.chosen = chosen && { ...chosen, arcs: chosen.wave?.paths.flatMap(([arcs]) => arcs) };
     this.built = null;
+    byId("panel").scrollTop = 0;
     this.changed();
   }
 
   show(moment) {
     const { chosen } = this;
+    if (this.chapter !== moment.chapter && !chosen) byId("panel").scrollTop = 0;
+    this.chapter = moment.chapter;
     byId("close").hidden = !chosen;
     byId("upper-card").hidden = levels === 1 || chosen?.level !== undefined;
     if (chosen?.level === undefined) return this.fill(this.passivePanel(moment));

@@ -155,6 +155,7 @@ export const phaseOf = ({ kind }) =>
 export function titleOf({ kind, level, number, episode }) {
   if (kind === "flood") return levels > 1 ? "In domains" : "Flood";
   if (kind === "cross") return levels > 2 ? `Across level ${level}` : "Across domains";
+  if (kind === "recovery" && !episode.recovery.by) return "Down";
   if (kind === "failure" && episode.down.every((link) => wasDown(number, link))) return "Repair";
   return kind[0].toUpperCase() + kind.slice(1);
 }

@@ -12,10 +12,12 @@ from types import SimpleNamespace
 import pytest
 from msgspec.structs import replace
 
+from macroroute.agents.records import Terms
 from macroroute.agents.routes import build_efm
 from macroroute.agents.simulation import Simulation
 from macroroute.agents.waves import Refund
 from macroroute.replay.page import write_page
+from macroroute.replay.recording import recorded_route
 from macroroute.routing.options import Options
 from macroroute.routing.request import Request
 from macroroute.routing.selection import adopt_selector
@@ -238,6 +240,14 @@ def test_a_failure_shows_the_recovery(viewer, tmp_path):
     assert viewer.rows("hops") == hop_rows(recovery["labels"])
     viewer.choose("#inspect", "Router 0.3")
     assert viewer.rows("rules") == []
+
+
+def test_a_failure_off_the_path_is_shown_too(viewer, tmp_path):
+    page = tmp_path / "page.html"
+    recorded_route(preset("paper-4x4"), SMALL, Options(), Terms(), ("1.0", "1.1"), page)
+    viewer.open(page)
+    viewer.press("End")
+    assert viewer.text("#caption") == "Link 1.0 – 1.1 went down. No traffic used it."
 
 
 def test_a_large_flood_is_sampled_and_still_counted(viewer, tmp_path):
