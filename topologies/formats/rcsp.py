@@ -39,6 +39,8 @@ def read_rcsp(text: str) -> Draft:
         what = f"arc {number + 1} of {arcs}"
         source, target, cost = take(3, what)
         used = amounts(what)
+        if min(used, default=0) < 0:
+            raise lines.error(f"an amount in {what} is negative: {min(used)}")
         # What a vertex uses is charged on the way in.
         used = [a + b for a, b in zip(used, tolls.get(target, used), strict=True)]
         edge = {"source": source, "target": target, "cost": lines.real(cost, "cost")}

@@ -45,11 +45,24 @@ def load(source: Any, **options: Any) -> Network:
     with located(name), _no_collection():
         in_topohub = name.startswith(topohub.PREFIX)
         path = topohub.locate(name.removeprefix(topohub.PREFIX)) if in_topohub else Path(name)
-        draft = _parse(read_text(path, reading.encoding, notes), path, reading)
-        network = build(draft, reading)
+        text = read_text(path, reading.encoding, notes)
+        draft = _parse(text, path, reading)
+        try:
+            network = build(draft, reading)
+        except InputError as error:
+            raise _with_suspicion(error, draft, text) from None
     for note in dict.fromkeys(notes + draft.notes):
         logging.getLogger(__name__).warning("%s: %s", os.path.basename(name), _printable(note))
     return network
+
+
+def _with_suspicion(error: InputError, draft: Draft, text: str) -> InputError:
+    """YAML and CSV have no closing mark, so one that is cut short only has a flawed last link."""
+    if draft.edge_lines and not text.endswith(("\n", ">", "]")):
+        last = draft.edge_place(len(draft.edges) - 1)
+        if str(error).startswith(f"{last}:"):
+            return InputError(f"{error} (the file ends here, perhaps cut short)")
+    return error
 
 
 def _printable(note: str) -> str:

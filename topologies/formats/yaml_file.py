@@ -12,7 +12,7 @@ import msgspec
 import yaml
 
 from ..errors import InputError, MacrorouteError
-from ..limits import check_limit, values_in
+from ..limits import LIMITS, check_limit, values_in
 from ..network import Network
 from ..quantities import brief
 from .draft import Draft
@@ -122,6 +122,8 @@ def _compose(text: str) -> tuple[Any, dict[int, int]]:
                 raise type(error)(f"line {_line(event)}: {error}") from None
     except yaml.MarkedYAMLError as error:
         line = error.problem_mark.line if error.problem_mark else 0
+        if "nesting depth" in str(error.problem):  # the parser looks ahead, and met its own limit
+            check_limit("levels of nesting", LIMITS["levels of nesting"] + 1, f"line {line + 1}")
         last = text.rstrip().count("\n")
         cause = "the file is cut short" if line > last else f"not valid YAML: {error.problem}"
         if line <= last and text.split("\n", line + 1)[line].lstrip(" ").startswith("\t"):

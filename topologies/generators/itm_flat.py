@@ -84,6 +84,11 @@ def connected_graph(model: Model, rng: Subtractive) -> Flat:
     """Draw graphs until one is connected."""
     if model.size > model.scale**2:
         raise InputError(f"{model.size} nodes do not fit on a grid of scale {model.scale}")
+    if model.size > 1 and not model.probability(np.array([1.0, model.scale])).any():
+        raise InputError(
+            f"no connected graph of {model.size} nodes: every link has the probability 0; "
+            "raise beta or gamma"
+        )
     attempts = max(3, _PATIENCE // (model.size * (model.size + 60) // 2 + 2000))
     links = hopeless = 0
     for attempt in range(1, attempts + 1):
