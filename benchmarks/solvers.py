@@ -5,6 +5,10 @@ import math
 import os
 import random
 import statistics
+import subprocess
+import sys
+import tempfile
+import time
 from collections.abc import Callable, Iterator
 from pathlib import Path
 
@@ -13,7 +17,7 @@ import numpy as np
 from macroroute.routing.options import Options
 from macroroute.routing.request import Problem, Request, own_request
 from macroroute.routing.solvers import exact, mefpa
-from macroroute.topologies.formats import load
+from macroroute.topologies.formats import load, save
 from macroroute.topologies.generators import random_flat
 from macroroute.topologies.network import Link, Network, Router
 
@@ -37,6 +41,7 @@ def rows() -> Iterator[Row]:
     for name in "cspy", "Boost, stopped early":
         yield _duel("`exact`, 20×20 grid, 2 bounds", [_grid(20)], name)
     yield _mefpa_table()
+    yield _first_run()
 
 
 def _or_library() -> Iterator[Row]:
@@ -119,3 +124,18 @@ def _mefpa_table() -> Row:
     np.testing.assert_allclose(energies.sum(axis=1), [distance[1] for distance, _ in trees()])
     ours, theirs = race(lambda: mefpa.Table(problem, b=7), trees, rounds=200)
     return Row(task, ours, rival, theirs, "1×", ours <= theirs)
+
+
+def _first_run() -> Row:
+    with tempfile.TemporaryDirectory() as folder:
+        save(_grid(4).network, f"{folder}/net.json")
+        route = ["route", f"{folder}/net.json", "0", "15", "--algorithm", "exact"]
+
+        def run() -> float:
+            start, environment = time.perf_counter(), os.environ | {"NUMBA_CACHE_DIR": folder}
+            command = [sys.executable, "-m", "macroroute", *route]
+            subprocess.run(command, env=environment, check=True, capture_output=True)
+            return time.perf_counter() - start
+
+        cold, warm = run(), run()
+    return Row("`route --algorithm exact`, first run", cold, note=f"the next takes {warm:.1f} s")

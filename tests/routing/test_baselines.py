@@ -21,21 +21,27 @@ def length(network, request, path):
     return max(oracle.total(network, path, m) / bound for m, bound in request.bounds.items())
 
 
-def linear_path(network, request):
-    """The path with the least sum of shares of the bounds."""
+def linear_paths(network, request):
+    """By router: its path to the target with the least sum of shares of the bounds."""
     graph = nx.DiGraph()
     for tail, head, arc in oracle.arc_graph(network).edges:
         shares = [network.links[arc // 2].metrics[m] / c for m, c in request.bounds.items()]
         graph.add_edge(tail, head, weight=sum(shares), arc=arc)
-    stops = nx.dijkstra_path(graph, network.index(request.source), network.index(request.target))
-    return [graph.edges[edge]["arc"] for edge in nx.utils.pairwise(stops)]
+    paths = nx.shortest_path(graph, target=network.index(request.target), weight="weight")
+    return {
+        node: [graph.edges[edge]["arc"] for edge in nx.utils.pairwise(stops)]
+        for node, stops in paths.items()
+    }
 
 
 @pytest.mark.parametrize("name", ["h-mcop", "tabu"])
 def test_they_serve_whatever_the_linear_path_serves_and_more(name):
     outcomes = {
-        (oracle.within(*case, linear_path(*case)), bool(solve(name, *case).paths))
-        for case in tight_requests()
+        (
+            oracle.within(network, request, linear_paths(network, request)[int(request.source)]),
+            bool(solve(name, network, request).paths),
+        )
+        for network, request in tight_requests()
     }
     assert (True, False) not in outcomes
     assert (False, True) in outcomes
@@ -58,6 +64,35 @@ def test_shares_that_sum_to_too_much_are_a_proof(name):
 )
 def test_h_mcop_s_preference(options, paths):
     assert solve("h-mcop", LOPSIDED, Request("0", "1", TENS), **options).paths == paths
+
+
+def plain_h_mcop(network, request):
+    """With an infinite exponent: foreseen feasible labels by cost, then the others by score."""
+    graph, labels, settled = oracle.arc_graph(network), {network.index(request.source): []}, set()
+    rest = linear_paths(network, request)
+
+    def rank(node, path):
+        score = length(network, request, path + rest[node])
+        return (0, oracle.total(network, path, "cost")) if score <= 1 else (1, score)
+
+    while True:
+        node = min(labels.keys() - settled, key=lambda node: rank(node, labels[node]))
+        if node == network.index(request.target):
+            return [tuple(labels[node])] if oracle.within(network, request, labels[node]) else []
+        settled.add(node)
+        for _, end, arc in graph.out_edges(node, keys=True):
+            path = [*labels[node], arc]
+            if end not in labels or (
+                end not in settled and rank(end, path) < rank(end, labels[end])
+            ):
+                labels[end] = path
+
+
+def test_h_mcop_equals_a_plain_version():
+    for network, tight in tight_requests()[:20]:
+        loose = replace(tight, bounds={m: 1.5 * bound for m, bound in tight.bounds.items()})
+        for request in tight, loose:
+            assert solve("h-mcop", network, request).paths == plain_h_mcop(network, request)
 
 
 @pytest.mark.parametrize(("name", "k"), [("samcra", 1), ("tamcra", 10**6)])
