@@ -2,6 +2,7 @@
 
 import io
 import math
+import textwrap
 import warnings
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
@@ -47,7 +48,8 @@ def draw(view: View, points: list[Point]) -> dict[str, bytes]:
         warnings.filterwarnings("ignore", "Glyph .* missing|constrained_layout not applied")
         canvas = _scatter(view) if view.figure.kind == "scatter" else _chart(view.figure, points)
         if view.figure.title:
-            canvas.suptitle(view.figure.title, fontweight="bold", wrap=True)
+            title = textwrap.fill(view.figure.title, int(canvas.get_figwidth() * 10))
+            canvas.suptitle(title, fontweight="bold")
         png, pdf = io.BytesIO(), io.BytesIO()
         canvas.savefig(png, format="png", dpi=130)
         canvas.set_layout_engine("none")  # laying it out again would double the time

@@ -184,9 +184,12 @@ def _telling(methods: Sequence[Row], where: Mapping[str, Cell | list[Cell]]) -> 
     columns = dict.fromkeys(column for method in methods for column in method)
     shown = [m for m in methods if _matches(m, {c: v for c, v in where.items() if c in columns})]
     names = len({method["method"] for method in shown})
-    return [
+    telling = [
         column
         for column in columns
         if len({(method["method"], method.get(column)) for method in shown}) > names
         or (column == "T" and len({method["T"] for method in shown} - {None}) > 1)
     ]
+    brief = [column for column in telling if not column.startswith("max_")]  # budgets are clutter
+    labels = {tuple(method.get(column) for column in ("method", *brief)) for method in shown}
+    return brief if len(labels) == len(shown) else telling

@@ -101,7 +101,7 @@ def _shortfalls(rows: list[Row]) -> list[str]:
     notices = []
     if count := sum(row["status"] == "limit" for row in rows):
         notices.append(
-            f"{plural(count, 'search')} hit a limit such as max_waves; each counts as not found"
+            f"{plural(count, 'attempt')} hit a limit such as max_waves; each counts as not found"
         )
     if count := len({(row["setting"], row["request"]) for row in rows if row["feasible"] is None}):
         notices.append(f"the exact solver gave up on {plural(count, 'request')}")

@@ -70,7 +70,8 @@ def load(bursts: Bursts, until: float, samples: int) -> Floats:
     def time_since(events: Floats) -> Floats:
         events = np.sort(np.minimum(events, until))
         past = np.searchsorted(events, grid)
-        return past * grid - np.concatenate([[0], events.cumsum()])[past]
+        elapsed: Floats = past * grid - np.concatenate([[0], events.cumsum()])[past]
+        return elapsed
 
     time_on: Floats = np.diff(time_since(bursts.starts) - time_since(bursts.ends))
     return time_on * samples / until

@@ -1,0 +1,177 @@
+"""What a study reports, against brute force and against its own files."""
+
+import csv
+import json
+from collections import defaultdict
+from html.parser import HTMLParser
+from statistics import fmean
+
+import pytest
+
+import macroroute
+from macroroute import lab
+from macroroute.experiments.measures import View
+from macroroute.experiments.run import run_study
+from macroroute.experiments.study import Figure
+from macroroute.experiments.study_file import built_in
+from macroroute.routing.request import Request
+from macroroute.topologies.generators import generate
+from tests.experiments.conftest import untimed
+from tests.oracle import optimum
+
+
+def request_of(row):
+    bounds = {key[4:]: value for key, value in row.items() if key.startswith("max_")}
+    return Request(row["source"], row["target"], bounds, row["minimize"])
+
+
+def summary_of(results, figure):
+    return {(r["measure"], r["series"]): r for r in results.summary if r["figure"] == figure}
+
+
+def test_the_ground_truth_is_brute_forces_and_each_row_can_be_rerun(run):
+    results = run(
+        networks={"generate": "3x5", "degree": 3.4, "graphs": 3},
+        requests={"count": 30, "bounds": "random", "slack": 0.1},
+    )
+    assert {row["feasible"] for row in results.rows} == {True, False}
+    for row in results.rows:
+        network, request = generate("3x5", row["graph_seed"], 3.4), request_of(row)
+        assert row["optimum"] == optimum(network, request)
+        if row["method"] != "exact":
+            ends, method = (request.source, request.target), {"selector": row["method"], "T": 1}
+            route = macroroute.route(network, *ends, bounds=request.bounds, **method)
+            assert (route.metrics.get("cost"), route.waves) == (row.get("path_cost"), row["waves"])
+            if route.path:
+                assert row["gap"] == pytest.approx(
+                    100 * route.metrics["cost"] / row["optimum"] - 100
+                )
+
+
+def test_all_methods_get_the_same_requests_whatever_else_runs(run):
+    asked = defaultdict(list)
+    for row in run().rows + run(methods={"algorithm": "tabu"}).rows:
+        asked[row["method"]].append((row["graph_seed"], request_of(row)))
+    assert len(asked["tr"]) == 12
+    assert asked["tr"] == asked["qr"] == asked["exact"] == asked["tabu"]
+    assert [request_of(row) for row in run(options={"seed": 2}).rows[::3]] != [
+        request for _, request in asked["tr"]
+    ]
+
+
+def test_the_summary_follows_from_the_rows(run):
+    figure = {"name": "less", "kind": "table", "y": "found", "against": {"method": "exact"}}
+    results = run(requests={"count": 60, "bounds": "random", "slack": 0.1}, figures=figure)
+    rows = [row for row in untimed(results.folder) if row["method"] == "qr"]
+    feasible = [row for row in rows if row["feasible"] == "1"]
+    found = 100 * fmean(row["status"] == "found" for row in feasible)
+    assert 0 < found < 100
+    assert len(feasible) < 60
+    overview = summary_of(results, "overview")
+    share = overview["found", "qr"]
+    assert share["low"] < share["value"] == pytest.approx(found)
+    assert share["n"] == len(feasible)
+    assert overview["waves", "qr"]["value"] == pytest.approx(fmean(int(r["waves"]) for r in rows))
+    assert summary_of(results, "less")["found", "qr"]["value"] == pytest.approx(found - 100)
+
+
+def test_labels_tell_methods_apart_and_no_figure_pools_them():
+    methods = [
+        {"method": "tr", "T": 5, "prune": False, "max_waves": 10**8},
+        {"method": "tr", "T": 5, "prune": True},
+        {"method": "spread", "T": 3},
+        {"method": "exact", "T": None},
+    ]
+    rows = [method | {"network": "n"} for method in methods]
+    for series, prefix in [("method", ""), ("network", "n, ")]:
+        view = View(Figure(series=(series,)), rows, methods)
+        labels = ["tr T=5", "tr T=5 prune", "spread T=3", "exact"]
+        assert [view.series(row) for row in rows] == [prefix + label for label in labels]
+
+
+def test_a_search_that_hits_its_limit_is_recorded_and_noted(run):
+    results = run(
+        methods={"selector": "tr", "max_waves": 1}, requests={"count": 12, "bounds": "none"}
+    )
+    assert {row["status"] for row in results.rows} == {"limit"}
+    assert "12 attempts hit a limit" in results.report.read_text()
+
+
+class Page(HTMLParser):
+    def __init__(self, text):
+        super().__init__()
+        self.tags, self.text = set(), ""
+        self.feed(text)
+
+    def handle_starttag(self, tag, attrs):
+        self.tags |= {tag, *(name for name, _ in attrs)}
+
+    def handle_data(self, data):
+        self.text += data
+
+
+def test_own_files_and_names_that_stay_text(run, tmp_path):
+    formula, markup = "=SUM(A1)", '_<script>$\\x$</script>" onload="x'
+    links = [[formula, "b", 1, 9], ["b", "c", 1, 9], [formula, "c", 5, 1]]
+    with open(tmp_path / "net.csv", "w", newline="") as file:
+        csv.writer(file).writerows([["source", "target", "cost", "delay"], *links])
+    (tmp_path / "asked.csv").write_text(f"source,target,max_delay\n{formula},c,2\n{formula},c,0\n")
+    results = run(
+        title=markup,
+        about=markup,
+        networks={"file": "net.csv", "name": markup},
+        requests={"file": "asked.csv"},
+        methods=[{"name": formula}, {"name": markup, "algorithm": "exact"}],
+        figures={"title": markup, "x": "network", "panels": "network"},
+    )
+    rows = untimed(results.folder)
+    assert [(row["status"], row["path_cost"]) for row in rows[::2]] == [
+        ("found", "5"),
+        ("infeasible", ""),
+    ]
+    assert rows[0]["method"] == rows[0]["source"] == f"'{formula}"
+    assert f"'{formula}" in (results.folder / "summary.csv").read_text()
+    page = Page(results.report.read_text())
+    assert not page.tags & {"script", "onload"}
+    assert markup in page.text
+    assert (results.folder / "figure-1.png").read_bytes().startswith(b"\x89PNG")
+    assert (results.folder / "figure-1.pdf").read_bytes().startswith(b"%PDF")
+
+
+@pytest.mark.parametrize("name", built_in())
+def test_every_built_in_study_runs_quickly(name, tmp_path, monkeypatch):
+    if name != "selectors":  # it has every kind of figure, and drawing is what takes the time
+        monkeypatch.setattr("macroroute.experiments.outputs.draw", lambda *_: {})
+    results = run_study(name, tmp_path, quick=True, jobs=1)
+    assert len(results.notices) == 1 + (name == "signalling"), results.notices
+    assert all(row["feasible"] for row in results.rows if row["status"] == "found")
+    assert all(row.get("gap", 0) >= 0 for row in results.rows)
+    facts = json.loads((tmp_path / "run.json").read_text())
+    assert facts["quick"]
+    assert f"Seed {facts['seed']}; macroroute " in results.report.read_text()
+
+
+SET_UP = {
+    "networks": "paper-4x4",
+    "requests": {"count": 2, "ends": "apart", "bounds": "none"},
+    "methods": {"algorithm": "exact", "setup": ["parallel", "sequential"], "lab": [False, True]},
+}
+
+
+def test_without_a_lab_its_trials_are_skipped_with_a_notice(run, monkeypatch):
+    monkeypatch.setenv("PATH", "")
+    monkeypatch.setattr("macroroute.lab.requirements.path", lambda: "")
+    results = run(**SET_UP)
+    assert results.rows == []
+    assert "the trials in the lab were skipped: a lab needs" in results.report.read_text()
+
+
+@pytest.mark.lab
+def test_the_lab_sends_the_simulations_messages_and_takes_at_least_its_time(run):
+    if missing := lab.check():
+        pytest.skip(f"a lab needs {missing[0]}")
+    rows = run(**SET_UP).rows
+    assert len(rows) == 8
+    for simulated, live in zip(rows[::2], rows[1::2], strict=True):
+        assert live["setup_messages"] == simulated["setup_messages"]
+        assert live["setup_ms"] > 0.8 * simulated["setup_ms"] > 0

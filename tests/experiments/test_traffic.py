@@ -1,0 +1,71 @@
+from collections import Counter
+
+import numpy as np
+import pytest
+
+from macroroute.experiments import traffic
+from macroroute.experiments.wavelengths import Wavelengths
+from macroroute.topologies.network import Link, Network, Router
+
+
+def fractional_noise(hurst, size, seed):
+    """Exact fractional Gaussian noise, by Davies and Harte's circulant embedding."""
+    lags, power = np.arange(size + 1.0), 2 * hurst
+    covariance = (abs(lags - 1) ** power - 2 * lags**power + (lags + 1) ** power) / 2
+    spectrum = np.fft.fft(np.concatenate([covariance, covariance[-2:0:-1]])).real
+    real, imaginary = np.random.default_rng(seed).normal(size=(2, 2 * size))
+    return np.fft.fft(np.sqrt(spectrum) * (real + 1j * imaginary)).real[:size]
+
+
+@pytest.mark.parametrize("hurst", [0.5, 0.7, 0.9])
+def test_the_estimator_on_noise_of_known_hurst(hurst):
+    estimates = [traffic.estimate_hurst(fractional_noise(hurst, 2**15, seed)) for seed in range(8)]
+    assert np.mean(estimates) == pytest.approx(hurst, abs=0.02)
+
+
+@pytest.mark.parametrize("hurst", [0.6, 0.75, 0.9])
+def test_the_sources_have_the_hurst_parameter_and_the_load_asked_for(hurst):
+    series = traffic.load(traffic.on_off(200, hurst, 0.25, 16384, seed=1), 16384, 16384)
+    assert traffic.estimate_hurst(series) == pytest.approx(hurst, abs=0.07)
+    assert series.mean() == pytest.approx(50, rel=0.1)
+
+
+def test_arrivals_start_from_a_full_network_and_never_overlap_at_a_source():
+    bursts = traffic.arrivals(1000, 0.8, 0.25, 3000, seed=2)
+    assert np.count_nonzero(bursts.starts > 0) == 3000
+    assert np.count_nonzero(bursts.starts == 0) == pytest.approx(250, abs=45)
+    busy_until = Counter()
+    for source, start, end in zip(*bursts, strict=True):
+        assert busy_until[source] <= start < end
+        busy_until[source] = end
+
+
+def test_wavelengths_and_ports_are_held_and_released():
+    line = Network(map(Router, "abc"), [Link(0, 1, {}), Link(1, 2, {})])
+    fibres = Wavelengths(line, per_arc=2, ports=9)
+    fibres.hold((0, 2), until=5)
+    assert fibres.closed(1, 0, 2) == []
+    fibres.hold((2,), until=3)
+    assert fibres.closed(2, 0, 2) == [2]
+    assert fibres.closed(3, 0, 2) == []
+    ports = Wavelengths(line, per_arc=9, ports=1)
+    ports.hold((0,), until=5)
+    assert ports.closed(1, 0, 2) == [0]  # no add port at a
+    assert ports.closed(1, 2, 1) == [3]  # no drop port at b
+    assert ports.closed(1, 1, 0) == ports.closed(5, 0, 1) == []
+
+
+def test_blocking_comes_from_scarcity_alone(run):
+    requests = {"count": 150, "metrics": "cost", "bounds": "none", "sources": 3}
+    results = run(
+        networks="3x4",
+        requests=[
+            requests | {"wavelengths": [1, 3, 100], "ports": 100},
+            requests | {"wavelengths": 100, "ports": 1},
+        ],
+        methods={"algorithm": "exact"},
+    )
+    assert len(results.rows) == 600
+    blocked = Counter(row["setting"] for row in results.rows if row["blocking"])
+    assert 150 > blocked[0] > blocked[1] > blocked[2] == 0 < blocked[3]
+    assert any(row["status"] == "found" for row in results.rows[130:150])  # so some were released
