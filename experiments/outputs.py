@@ -6,8 +6,11 @@ import json
 import math
 import platform
 from collections.abc import Sequence
+from dataclasses import dataclass, field
 from importlib.metadata import version
 from pathlib import Path
+
+from msgspec.structs import replace
 
 from ..topologies.atomic import write_atomically
 from ..topologies.formats.draft import plural
@@ -15,44 +18,47 @@ from ..topologies.formats.table import as_text
 from .figures import draw
 from .measures import Point, View
 from .report import Exhibit, Section, report
-from .study import FORMAT_VERSION, Cell, Experiment, Figure, Row, Study
+from .study import FORMAT_VERSION, TRAFFIC, Cell, Experiment, Figure, Row, Study
 from .tables import Table, tabulate
 
 _PACKAGES = ("macroroute", "numpy", "numba", "networkx", "matplotlib")
 _OVERVIEW = Figure(
     name="overview", y=("found", "gap", "waves", "bytes", "ms", "setup_ms", "setup_messages")
 )
+_SWEPT = (
+    *("network", "degree", "weights", "requests", "ends", "constraints", "bounds", "slack"),
+    *("unknown_b", *TRAFFIC),
+)
 _FIRST = ("experiment", "network", "request", "source", "target", "method", "T", "status")
 _SUMMARY = ("experiment", "figure", "measure", "panel", "series", "x", "value", "low", "high", "n")
 
 
+@dataclass
 class Results:
     """A finished study. `rows` and `summary` hold what results.csv and summary.csv do."""
 
-    def __init__(self, folder: Path, rows: list[Row], notices: list[str]) -> None:
-        self.folder = folder
-        self.report = folder / "report.html"
-        self.rows = rows
-        self.summary: list[Row] = []
-        self.overviews: dict[str, Table] = {}  # by experiment
-        self.notices = notices  # what was skipped or cut short
-        self.files: list[str] = []
+    folder: Path
+    rows: list[Row] = field(repr=False)
+    notices: list[str]  # what was skipped or cut short
+    summary: list[Row] = field(default_factory=list, repr=False)
+    overviews: dict[str, Table] = field(default_factory=dict, repr=False)  # by experiment
+    files: list[str] = field(default_factory=list)
 
-    def _write(self, name: str, content: str | bytes) -> None:
-        write_atomically(self.folder / name, content)
-        self.files.append(name)
+    @property
+    def report(self) -> Path:
+        return self.folder / "report.html"
 
 
 def write_outputs(
     study: Study, rows: list[Row], folder: Path, notices: list[str], quick: bool
 ) -> Results:
     results = Results(folder, rows, [*notices, *_shortfalls(rows)])
-    results._write("results.csv", _csv(_FIRST, rows))
+    _write(results, "results.csv", _csv(_FIRST, rows))
     sections = []
     for experiment in study.experiments:
         if own := [row for row in rows if row["experiment"] == experiment.name]:
             sections.append(_section(experiment, own, results))
-    results._write("summary.csv", _csv(_SUMMARY, results.summary))
+    _write(results, "summary.csv", _csv(_SUMMARY, results.summary))
     versions = {name: version(name) for name in _PACKAGES} | {"Python": platform.python_version()}
     facts = {
         "format_version": FORMAT_VERSION,
@@ -63,9 +69,14 @@ def write_outputs(
         "notices": results.notices,
         "study": study.text,
     }
-    results._write("run.json", json.dumps(facts, indent=1) + "\n")
-    results._write("report.html", report(study, sections, versions, results.notices))
+    _write(results, "run.json", json.dumps(facts, indent=1) + "\n")
+    _write(results, "report.html", report(study, sections, versions, results.notices))
     return results
+
+
+def _write(results: Results, name: str, content: str | bytes) -> None:
+    write_atomically(results.folder / name, content)
+    results.files.append(name)
 
 
 def _section(experiment: Experiment, rows: list[Row], results: Results) -> Section:
@@ -79,13 +90,20 @@ def _section(experiment: Experiment, rows: list[Row], results: Results) -> Secti
             continue
         pictures = {} if figure.kind == "table" else draw(view, points)
         for suffix, content in pictures.items():
-            results._write(f"{figure.name}.{suffix}", content)
+            _write(results, f"{figure.name}.{suffix}", content)
         exhibits.append(Exhibit(figure, tabulate(figure, points), pictures.get("png")))
         results.summary += _summary(experiment, figure, points)
-    points = View(_OVERVIEW, rows, methods).points()
-    results.summary += _summary(experiment, _OVERVIEW, points)
-    overview = results.overviews[experiment.name] = tabulate(_OVERVIEW, points)
-    return Section(experiment, len(rows) // len(methods), overview, exhibits)
+
+    def table(figure: Figure) -> Table:
+        points = View(figure, rows, methods).points()
+        results.summary += _summary(experiment, figure, points)
+        return tabulate(figure, points)
+
+    overview = results.overviews[experiment.name] = table(_OVERVIEW)
+    settings = {row["setting"]: row for row in rows}.values()
+    swept = tuple(c for c in _SWEPT if len({setting.get(c) for setting in settings}) > 1)
+    by_setting = table(replace(_OVERVIEW, name="settings", series=swept)) if swept else None
+    return Section(experiment, exhibits, len(rows) // len(methods), overview, by_setting)
 
 
 def _summary(experiment: Experiment, figure: Figure, points: list[Point]) -> list[Row]:

@@ -101,7 +101,8 @@ def make_plan(study: Study, quick: bool = False) -> Plan:
     if quick:
         settings = [_shrunk(setting, len(settings)) for setting in settings]
     names = {name.partition(":")[0] for setting in settings for name in own_selectors(setting)}
-    modules = [file for name in sorted(names) if (file := sys.modules[name].__file__)]
+    files = (getattr(sys.modules.get(name), "__file__", None) for name in sorted(names))
+    modules = [file for file in files if file]
     parts = {
         "study": [replace(setting, packed=b"", listed=[], routers=0) for setting in settings],
         "network file": [hashlib.sha256(setting.packed).digest() for setting in settings],

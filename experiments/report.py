@@ -39,9 +39,10 @@ class Exhibit(NamedTuple):
 
 class Section(NamedTuple):
     experiment: Experiment
+    exhibits: list[Exhibit]
     requests: int
     overview: Table
-    exhibits: list[Exhibit]
+    by_setting: Table | None
 
 
 def report(
@@ -77,6 +78,8 @@ def _section(section: Section) -> Iterator[str]:
         yield f"<details{' open' * bool(figure.published)}><summary>Numbers</summary>"
         yield f'{_table(table)}<a href="{figure.name}.pdf">{figure.name}.pdf</a></details></figure>'
     yield f"<h3>Over all {section.requests:,} requests</h3>{_table(section.overview)}"
+    if section.by_setting:
+        yield f"<details><summary>By setting</summary>{_table(section.by_setting)}</details>"
 
 
 def _table(table: Table) -> str:

@@ -7,9 +7,6 @@ from contextlib import closing
 from itertools import groupby
 from pathlib import Path
 
-from rich.console import Console
-from rich.progress import MofNCompleteColumn, Progress
-
 from .. import lab
 from ..topologies.errors import InputError, MachineError
 from ..topologies.formats.draft import located
@@ -17,6 +14,7 @@ from . import workers
 from .measures import check_figure
 from .outputs import Results, write_outputs
 from .plan import Plan, make_plan
+from .progress import progress_of
 from .store import Key, Store, open_store
 from .study import Row, Study
 from .study_file import read_study
@@ -99,28 +97,13 @@ def _announce(plan: Plan, store: Store) -> None:
 
 
 def _collect(
-    finished: workers.Stream,
-    batches: list[Batch],
-    store: Store,
-    title: str,
-    progress: bool,
+    finished: workers.Stream, batches: list[Batch], store: Store, title: str, shown: bool
 ) -> None:
-    console = Console(stderr=True)
-    bar = Progress(
-        *Progress.get_default_columns(),
-        MofNCompleteColumn(),
-        console=console,
-        auto_refresh=False,  # which would start a thread before the workers fork
-        transient=True,
-        redirect_stdout=False,
-        redirect_stderr=False,
-        disable=not (progress and batches and (console.is_terminal or console.is_jupyter)),
-    )
-    task = bar.add_task(title, total=sum(len(batch.numbers) for batch in batches))
-    with bar, closing(finished):
+    total = sum(len(batch.numbers) for batch in batches)
+    with progress_of(title, total, shown) as advance, closing(finished):
         for batch, trials in finished:
             store.add(zip(((batch.position, n) for n in batch.numbers), trials, strict=False))
-            bar.update(task, advance=len(trials), refresh=True)
+            advance(len(trials))
 
 
 def _in_the_lab(batches: list[Batch], store: Store, quick: bool, progress: bool) -> str | None:
