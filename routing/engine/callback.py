@@ -13,8 +13,8 @@ from typing import Any
 from numba import types
 from numba.extending import intrinsic
 
-from ..kernels import inner
 from ..selection import Selection
+from .compact import inner
 from .tables import NONE, Halt, Work
 from .vectors import spell
 

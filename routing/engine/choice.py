@@ -4,10 +4,10 @@ import numpy as np
 
 from ...topologies.network import Floats
 from ..heap import pop, push
-from ..kernels import inline, inner
 from ..selection import Selection
 from ..selectors import LOOSEST_BOUND, SCORE_STEPS
 from .callback import call_back
+from .compact import inline, inner
 from .tables import Rules, Work
 from .vectors import copy, non_dominated, spell
 
@@ -16,24 +16,30 @@ _CODES = {"tn": TN, "tr": TR, "ts": TS, "qr": QR, "random": RANDOM, "fcfs": FCFS
 
 
 def rules_for(selection: Selection, callback: int) -> Rules:
-    name, limits = selection.selector, np.array(selection.limits)
+    name, code, argument = selection.selector, None, selection.seed
     if name.startswith("ts:"):
         code, argument = TS_METRIC, selection.metrics.index(name[3:])
     elif name in _CODES:
-        code, argument = _CODES[name], selection.seed
-    else:
+        code = _CODES[name]
+    elif not selection.exhaustive:
         code, argument = CALLBACK, callback
+    limits = np.array(selection.limits)
     return Rules(limits, code, argument, selection.T, selection.prunes, selection.exhaustive)
 
 
-@inner
-def fold(work: Work, rules: Rules, first: int, stop: int) -> int:
+@inline
+def fold(work: Work, rules: Rules, selector: int | None, first: int, stop: int) -> int:
     """Shrink a run to the vectors that an EFM or a wave keeps, and return its new stop."""
     if rules.prunes:
         stop = non_dominated(work, first, stop)
-    count, kept = stop - first, rules.T
-    if rules.exhaustive or count <= kept:
+    if selector is None or stop - first <= rules.T:
         return stop
+    return _select(work, rules, first, stop)
+
+
+@inner
+def _select(work: Work, rules: Rules, first: int, stop: int) -> int:
+    count, kept = stop - first, rules.T
     if rules.selector == QR:
         for rank in range(kept):
             work.chosen[rank] = ((rank + 1) * count - 1) // kept

@@ -9,8 +9,9 @@ import numpy as np
 
 from ...topologies.network import Ints
 from ..heap import pop, push
-from ..kernels import inline, inner, kernel
 from .choice import fold
+from .compact import inline, inner, kernel
+from .references import refer
 from .reports import conclude, report
 from .tables import NONE, Full, Halt, Level, Record, Records, Rules, Work
 from .vectors import copy, covered, enrol, extend
@@ -19,19 +20,25 @@ from .vectors import copy, covered, enrol, extend
 @kernel
 def flood_level(work: Work, level: Level, rules: Rules, origins: Ints) -> None:
     """Flood from each origin, and add its PAIR with each border node of its domain."""
+    work, level, rules = refer(work), refer(level), refer(rules)
     above, used = level.above, work.used[0]
     depth_first = level.lowest and not rules.prunes
     for origin in origins:
         _launch(work)
-        if depth_first:
-            _explore(work, level, rules, origin)
-        else:
-            _cross(work, level, rules, origin)
+        _flood(work, level, rules, rules.selector, origin)
         above.pairs[origin] = used["pairs"]
         domain = above.domain[origin]
         for position in range(above.first[domain], above.first[domain + 1]):
             conclude(work, level, rules, above.routers[position], depth_first)
         _tidy(work, level, domain)
+
+
+@inline
+def _flood(work: Work, level: Level, rules: Rules, selector: int | None, origin: int) -> None:
+    if selector is None or rules.prunes or not level.lowest:
+        _cross(work, level, rules, origin)
+    else:
+        _explore(work, level, rules, origin)
 
 
 @inline
@@ -67,32 +74,32 @@ def _count(work: Work, first: int, stop: int) -> None:
 @inner
 def _explore(work: Work, level: Level, rules: Rules, origin: int) -> None:
     """A full flood of a lowest domain: one wave for each simple path within the bounds."""
-    used, visits, trail = work.used[0], work.visits, work.trail
-    used["visits"] += 1
-    on_trail = visits[origin] = used["visits"]
-    depth, router, vector, position = 0, origin, 0, level.first_exit[origin]
+    sites, trail, pending, exits = work.sites, work.trail, work.waves, level.exits
+    router, row, depth, waiting = origin, 0, 0, 0
     while True:
-        if position == level.first_exit[router + 1]:
-            if not depth:
+        # A router is on the trail if the trail agrees with its depth, so nothing needs undoing.
+        trail[depth]["router"], trail[depth]["vector"], sites[router]["depth"] = router, row, depth
+        first = level.first_exit[router]
+        position = first if router == level.target else level.first_exit[router + 1]
+        while position > first:  # backwards, so that the first link is followed first
+            position -= 1
+            link, wave = exits[position], pending[waiting]
+            wave["parent"], wave["entry"], wave["arc"] = depth, link["peer"], link["arc"]
+            seen = sites[link["peer"]]["depth"]
+            waiting += (seen > depth) | (trail[seen]["router"] != link["peer"])
+        while True:
+            if not waiting:
                 return
-            visits[router] = 0
-            depth -= 1
-            step = trail[depth]
-            router, vector, position = step["router"], step["vector"], step["exit"]
-            continue
-        link = level.exits[position]
-        position += 1
-        peer, row = link["peer"], max(used["pinned"], vector + 1)
-        if visits[peer] == on_trail or not extend(work, rules.limits, vector, link["arc"], row):
-            continue
+            waiting -= 1
+            wave = pending[waiting]
+            head = trail[wave["parent"]]["vector"]
+            row = max(work.used[0]["pinned"], head + 1)
+            if extend(work, rules.limits, head, wave["arc"], row):
+                break
+        router, depth = wave["entry"], wave["parent"] + 1
         _count(work, row, row + 1)
-        if level.above.member[peer]:
-            report(work, level, peer, row)
-        if peer != level.target:
-            step = trail[depth]
-            step["router"], step["vector"], step["exit"] = router, vector, position
-            depth, router, vector, position = depth + 1, peer, row, level.first_exit[peer]
-            visits[peer] = on_trail
+        if level.above.member[router]:
+            report(work, level, router, row)
 
 
 @inner
@@ -195,8 +202,7 @@ def _through(
         for piece in range(pair["first"], pair["stop"]):
             fits = extend(work, rules.limits, head, piece, stop)
             stop += fits and not (prunes and covered(work, end, stop))
-    if rules.prunes or stop - first > rules.T:
-        stop = fold(work, rules, first, stop)
+    stop = fold(work, rules, rules.selector, first, stop)
     for row in range(first, stop if prunes else first):
         enrol(work, end, row)
     return stop

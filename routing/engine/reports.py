@@ -1,8 +1,8 @@
 """A managing node's part: collect the reports of one origin's flood, and fold them."""
 
 from ..efm import SPARE_ALTERNATIVES
-from ..kernels import inline, inner
 from .choice import fold
+from .compact import inline, inner
 from .tables import NONE, Full, Level, Rules, Work
 from .vectors import copy, copy_weights, covered, enrol, enrolled, spell
 
@@ -55,7 +55,7 @@ def conclude(work: Work, level: Level, rules: Rules, end: int, in_order: bool) -
     if level.top:
         stop = _shortlist(work, end, first, first + found)
     else:
-        stop = fold(work, rules, first, first + found)
+        stop = fold(work, rules, rules.selector, first, first + found)
     pair = work.pairs[used["pairs"]]
     used["pairs"] += 1
     pair["first"], pair["stop"], pair["found"] = (

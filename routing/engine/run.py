@@ -79,7 +79,7 @@ class Run:
         work.piece_weights[: len(arcs)] = self._weights.repeat(2, axis=0)
         work.used.fill(0)
         work.used["pieces"] = work.used["arcs"] = len(arcs)
-        work.sites[:] = 0, 0, 0, NONE, NONE
+        work.sites[:] = 0, 0, 0, NONE, NONE, 0
         work.visits.fill(0)
         return work
 

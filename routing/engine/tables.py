@@ -18,7 +18,7 @@ NONE = -1
 
 
 def _record(narrow: str, wide: str = "") -> np.dtype[Any]:
-    fields = [(name, "i8") for name in wide.split()] + [(name, "i4") for name in narrow.split()]
+    fields = [(name, "i8") for name in wide.split()] + [(name, "i8") for name in narrow.split()]
     return np.dtype(fields, align=True)
 
 
@@ -34,10 +34,10 @@ WAVE = _record("parent entry arc first stop")
 # A link out of a child domain. `flight` is the time from one managing node to the next.
 EXIT = _record("arc peer", "flight")
 # What the present flood has left at a router: its front, which is `members` rows of `Work.fronts`
-# from `front` with `room` for more, and the ends of its chain of reports.
-SITE = _record("front members room first_report last_report")
-# A router on the trail of a depth-first flood: its vector, and the next exit to try.
-STEP = _record("router vector exit")
+# from `front` with `room` for more, the ends of its chain of reports, and its last depth on the trail.
+SITE = _record("front members room first_report last_report depth")
+# A router on the trail of a depth-first flood, with its vector.
+STEP = _record("router vector")
 # How many rows of each table are taken, and the counts so far. Vectors below `pinned` may have
 # been reported. `allowance` is what remains of the wave budget.
 USED = _record("", "pieces arcs pairs fronts pinned visits waves payload allowance")
@@ -104,7 +104,9 @@ class Rules(NamedTuple):
     """A `Selection`, as numbers."""
 
     limits: Floats
-    selector: int  # see `choice.rules_for`
+    # A code from `choice`, or None for `pareto`. Numba skips the branches that a None argument
+    # rules out, so the default search does not wait for the other selectors to compile.
+    selector: int | None
     argument: int  # the metric of `ts:METRIC`, the seed of `random`, or a callback's address
     T: int
     prunes: bool

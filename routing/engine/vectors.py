@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ...topologies.network import Floats
-from ..kernels import inline, inner
+from .compact import inline, inner
 from .tables import Full, Work
 
 
