@@ -6,17 +6,18 @@ PIP := $(BIN)/python -m pip install --quiet --disable-pip-version-check
 PARTS := agents cli controller experiments lab replay routing topologies
 
 # Each is a Debian package and the command that shows it is there.
-LAB_PACKAGES := mininet:mnexec openvswitch-switch:ovs-vswitchd ethtool:ethtool iproute2:ip \
+LAB_PACKAGES := mininet:mnexec openvswitch-switch:ovs-vswitchd iproute2:ip \
 	iputils-ping:ping iperf3:iperf3 tcpdump:tcpdump util-linux:unshare
-TEST_PACKAGES := chromium:chromium npm:npm git:git
+TEST_PACKAGES := chromium:chromium npm:npm
 
-.PHONY: demo test lint bench lab-packages test-packages shape
+.PHONY: demo test lint lint-page bench lab-packages test-packages shape
 
 demo: .venv/installed
 	@$(BIN)/macroroute demo
 
 # The lab's tests run alone, since they measure real delays.
 test: lint
+	@scripts/ryu-venv .venv/ryu
 	$(BIN)/pytest -q -n auto -m "not lab"
 	$(BIN)/pytest -q -m lab
 
@@ -25,6 +26,14 @@ lint: .venv/dev-installed shape
 	$(BIN)/ruff format --check .
 	cd build/shape && ../../$(BIN)/mypy --config-file ../../pyproject.toml --strict -p macroroute
 	cd build/shape && ../../$(BIN)/lint-imports --config ../../pyproject.toml --no-cache
+	@if command -v npm >/dev/null || [ -n "$$CI" ]; then $(MAKE) --no-print-directory lint-page; \
+	else echo "There is no npm here, so the replay page is not linted."; fi
+
+lint-page: node_modules/.package-lock.json
+	npm run --silent lint
+
+node_modules/.package-lock.json: package-lock.json
+	npm ci --silent --no-audit --no-fund
 
 bench: .venv/bench-installed
 	$(BIN)/python -m benchmarks

@@ -189,14 +189,13 @@ class Connection:
         links = self.working.links
         if not self.terms.protect and not links.intersection(*map(_links, self._alternatives)):
             return
-        risks = {group for link in links for group in self._network.links[link].srlg}
-        request = self.request
         if self.terms.protect:
-            request = replace(request, avoid=(*request.avoid, *sorted(risks)))
+            risks = {group for link in links for group in self._network.links[link].srlg}
+            links |= {n for n, link in enumerate(self._network.links) if risks & {*link.srlg}}
         closed, tally = [arc for link in links for arc in (2 * link, 2 * link + 1)], Tally()
         try:
-            answer = yield from self._solve(request, closed, tally)
-            trips = yield from self._trips(answer, request, closed, tally)
+            answer = yield from self._solve(self.request, closed, tally)
+            trips = yield from self._trips(answer, self.request, closed, tally)
         except (_NoPath, LimitError) as failure:
             reason = failure.reason if isinstance(failure, _NoPath) else str(failure)
             if self.terms.protect:

@@ -1,14 +1,15 @@
 """The `macroroute` command. Commands import their work lazily, so that `--help` is quick."""
 
-import importlib.util
 import logging
 import os
 import sys
+from typing import Annotated
 
 import typer
 
 from ..topologies.errors import MacrorouteError
-from .output import say
+from . import convert, demo, draw, efm, generate, info, lab, replay, route, schema, study
+from .output import say, show
 
 app = typer.Typer(
     help="Hierarchical QoS routing by mobile agents, in simulation and on real MPLS switches.",
@@ -18,32 +19,34 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     context_settings={"help_option_names": ["-h", "--help"]},
 )
+app.command("demo")(demo.command)
+app.command("generate")(generate.command)
+app.command("info")(info.command)
+app.command("convert")(convert.command)
+app.command("draw")(draw.command)
+app.command("schema")(schema.command)
+app.command("route")(route.command)
+app.command("efm")(efm.command)
+app.command("replay")(replay.command)
+app.add_typer(lab.app, name="lab")
+app.add_typer(study.app, name="study")
+
+
+def _print_version(wanted: bool) -> None:
+    if wanted:
+        from importlib.metadata import version
+
+        show(f"macroroute {version('macroroute')}")
+        raise typer.Exit
 
 
 @app.callback()
-def _common() -> None:
+def _common(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_print_version, help="Print the version.")
+    ] = False,
+) -> None:
     pass
-
-
-for _name in (
-    "demo",
-    "generate",
-    "info",
-    "convert",
-    "draw",
-    "schema",
-    "route",
-    "efm",
-    "replay",
-    "lab",
-    "study",
-):
-    if importlib.util.find_spec(f".{_name}", __package__):
-        _module = importlib.import_module(f".{_name}", __package__)
-        if hasattr(_module, "app"):
-            app.add_typer(_module.app, name=_name)
-        else:
-            app.command(_name)(_module.command)
 
 
 def main() -> None:

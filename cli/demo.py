@@ -17,6 +17,8 @@ if TYPE_CHECKING:
 
 # The cheapest path between these two is too slow, so the bound has a say.
 _PRESET, _SOURCE, _TARGET, _BOUNDS = "paper-9x9", "1.5", "8.2", {"delay": 240.0}
+# The paper's best selector. Its full flood gives the replay more to show than `pareto` would.
+_SELECTOR, _T = "tr", 3
 
 
 def command(
@@ -48,9 +50,8 @@ def _in_simulation(network: "Network", page: Path) -> None:
     from ..routing.options import Options
     from ..routing.request import Request
 
-    route = recorded_route(
-        network, Request(_SOURCE, _TARGET, _BOUNDS), Options(), Terms(), page=page
-    )
+    request, options = Request(_SOURCE, _TARGET, _BOUNDS), Options(selector=_SELECTOR, T=_T)
+    route = recorded_route(network, request, options, Terms(), page=page)
     show()
     show_route(route)
     show("\nA simulated packet, passed through the routers' label tables:\n")
@@ -67,7 +68,9 @@ def _in_a_lab(network: "Network", page: Path) -> None:
     show("Starting a lab of Open vSwitch routers in Mininet...")
     with Lab(network, f"demo-{secrets.token_hex(4)}") as lab:
         show("Sending the waves...\n")
-        connected = lab.connect(_SOURCE, _TARGET, bounds=_BOUNDS, record=True)
+        connected = lab.connect(
+            _SOURCE, _TARGET, bounds=_BOUNDS, selector=_SELECTOR, T=_T, record=True
+        )
         show_route(connected)
         if connected.id is None:
             raise MachineError("the demo's connection did not come up")

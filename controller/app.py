@@ -137,11 +137,11 @@ class LabelSwitching(_App):  # type: ignore[misc, valid-type]
 
     @_on(ofp_event.EventOFPStateChange, [handler.MAIN_DISPATCHER, handler.DEAD_DISPATCHER])
     def _state_changed(self, event: Any) -> None:
-        datapath, known = event.datapath, self._datapaths.get(event.datapath.id)
+        datapath = event.datapath
         if event.state == handler.MAIN_DISPATCHER:
             self._datapaths[datapath.id] = datapath
             self._report(datapath, "up")
-        elif datapath is known:
+        elif datapath in self._datapaths.values():
             del self._datapaths[datapath.id]
             self._report(datapath, "down")
 

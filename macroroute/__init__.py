@@ -12,7 +12,9 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from ._calls import efm, route, route_all
+    from ._calls import efm, route, route_all, write_replay
+    from .experiments.run import run_study
+    from .lab.client import Lab
     from .routing.result import Route
     from .routing.selectors import Candidates
     from .topologies.api import draw, generate, info, read, write
@@ -21,6 +23,7 @@ if TYPE_CHECKING:
 __all__ = [
     "Candidates",
     "InputError",
+    "Lab",
     "LimitError",
     "MachineError",
     "MacrorouteError",
@@ -32,12 +35,16 @@ __all__ = [
     "read",
     "route",
     "route_all",
+    "run_study",
     "write",
+    "write_replay",
 ]
 
 # Names are imported on first use, so that the command line starts quickly.
 _HOMES = {
-    "._calls": ("efm", "route", "route_all"),
+    "._calls": ("efm", "route", "route_all", "write_replay"),
+    ".experiments.run": ("run_study",),
+    ".lab.client": ("Lab",),
     ".routing.result": ("Route",),
     ".routing.selectors": ("Candidates",),
     ".topologies.api": ("draw", "generate", "info", "read", "write"),

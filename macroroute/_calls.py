@@ -1,4 +1,4 @@
-"""The signatures of `route`, `route_all` and `efm`. The parts do the work."""
+"""The signatures of `route`, `route_all`, `efm` and `write_replay`. The parts do the work."""
 
 import os
 from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence
@@ -6,6 +6,8 @@ from typing import Any
 
 from .agents.records import Terms
 from .agents.routes import DomainEFM, build_efm, find_routes
+from .agents.trace import Trace, load_trace
+from .replay.page import write_page
 from .replay.recording import recorded_route
 from .routing.keywords import options_from, request_from
 from .routing.request import own_request
@@ -66,3 +68,8 @@ def efm(
 ) -> DomainEFM:
     """The paths that a domain's EFM keeps between its border nodes."""
     return build_efm(load(network), str(domain), metrics, dict(bounds or {}), options_from(options))
+
+
+def write_replay(trace: Trace | str | os.PathLike[str], page: str | os.PathLike[str]) -> None:
+    """Make the page that replays a trace, from `Lab.trace` or from a file."""
+    write_page(trace if isinstance(trace, Trace) else load_trace(trace), page)

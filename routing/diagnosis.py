@@ -43,6 +43,8 @@ def _cut_off(problem: Problem) -> str:
     ends = f"from {network.routers[problem.source].id} to {network.routers[problem.target].id}"
     if _least(problem, 0, network.passable) is None:
         return f"no links lead {ends}"
+    if not request.bandwidth and not request.avoid:
+        return f"no path is left {ends}"
     obstacles = [
         *([f"has less than {request.bandwidth:g} Mbit/s free"] if request.bandwidth else []),
         *([f"is in SRLG {' or '.join(map(str, request.avoid))}"] if request.avoid else []),

@@ -13,7 +13,7 @@ if TYPE_CHECKING:
     from ...agents.records import Recovery
 
 _Routers = Annotated[
-    list[str] | None, Argument(metavar="[U [V]]", help="One router, or the two ends of a link.")
+    list[str] | None, Argument(metavar="ROUTER", help="One router, or the two ends of a link.")
 ]
 _Srlg = Annotated[int | None, Option(metavar="N", help="Every link of this shared-risk group.")]
 

@@ -2,6 +2,7 @@
 
 import sys
 from concurrent.futures import ThreadPoolExecutor
+from itertools import pairwise
 from statistics import median
 from subprocess import PIPE
 
@@ -59,7 +60,7 @@ def test_nothing_passes_without_a_connection(lab):
 def test_a_transit_domain_carries_the_two_labels_that_were_reported(lab, across):
     stacks, domains = assert_labels_on_the_wire(lab, across), across.domains
     assert len(set(domains)) >= 3
-    inside = [a == b for a, b in zip(domains, domains[1:], strict=False)]
+    inside = [a == b for a, b in pairwise(domains)]
     assert [len(stack) for stack in stacks] == [2 if within else 1 for within in inside]
     transit = {domain for domain, within in zip(domains, inside, strict=False) if within}
     assert transit - {domains[0], domains[-1]}
