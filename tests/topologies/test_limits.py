@@ -45,6 +45,8 @@ EXCESSES = {
     "domains.csv": (f"source,target,source_domain\na,b,{'d/' * 17}\n", "16 levels of domains"),
     "wide.json": ('{"nodes": [' + "{}," * MANY, "4,000,000 values"),
     "wide.csv": ("source,target\n" + "," * MANY, "4,000,000 values"),
+    "spaced.csv": ("source target\n" + "a " * MANY, "4,000,000 values"),
+    "brackets.txt": ("NODES (\n" + "(" * MANY, "4,000,000 values"),
     "routers.json": (json.dumps({"nodes": [0] * 250_001, "edges": []}), "250,000 routers"),
     "rcsp.txt": ("9 999999999999 1\n0\n5\n", "500,000 links"),
     "claims.brite": ("Nodes: ( 999999999999 )\n0 0 0 1 1 -1 RT_NODE\n", "cut short"),

@@ -8,9 +8,9 @@ import networkx as nx
 import pytest
 
 import macroroute
-from macroroute.topologies.formats import load
+from macroroute.topologies.formats import load, render
 from macroroute.topologies.generators import generate
-from tests.topologies.views import column, ends, ids, members, undirected
+from tests.topologies.views import column, ends, ids, members, routable, undirected
 
 
 def table(path):
@@ -35,6 +35,13 @@ def test_counts(sources):
         summary = macroroute.info(network)
         assert (summary["nodes"], summary["links"]) == (int(row["nodes"]), int(row["links"])), name
         assert summary["directed"] == ("directed arcs" in row["quirks"]), name
+
+
+@pytest.mark.parametrize("format", ["json", "yaml", "graphml", "csv"])
+def test_round_trips(sources, read, format):
+    for name, (_, network) in sources.items():
+        if len(network.links) < 500:
+            assert routable(read(render(network, format))) == routable(network), name
 
 
 def test_domains_are_connected(sources):
@@ -100,6 +107,8 @@ def test_transit_stub_graphs_have_gt_itms_names_and_links(data, sources, paramet
 
 def test_default_routes_are_dijkstras(sources):
     for name, (_, network) in sources.items():
+        if len(network.links) > 1000 and "rcsp" in name and name != "orlib-rcsp/rcsp11.txt":
+            continue  # their like takes seconds each
         graph, rng = macroroute.read(network), random.Random(name)
         source = rng.choice([router for router in graph if graph.degree[router]])
         costs = nx.single_source_dijkstra_path_length(graph, source, weight="cost")

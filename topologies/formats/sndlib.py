@@ -4,12 +4,14 @@ import re
 
 from ..errors import InputError
 from ..geometry import on_earth
+from ..limits import check_limit
 from .draft import Draft, plural
 from .lines import Lines, number_or_text
 from .xml_tree import Element
 
 
 def read_native(text: str) -> Draft:
+    check_limit("values", text.count("(") + text.count(")"))
     # Parentheses need not stand apart from their neighbours.
     lines = Lines(re.sub(r"[()]", r" \g<0> ", text), ("#", "?"))
     draft, sections, demands = Draft(), [], 0

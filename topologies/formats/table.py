@@ -71,7 +71,9 @@ def read_table(text: str, decimal: str | None, notes: list[str]) -> Table:
     if found is None:
         raise InputError("no header row with the columns 'source' and 'target'")
     start, delimiter = found
-    check_limit("values", text.count(delimiter) if delimiter != " " else 0)
+    # Spaces also pad columns, so of them only the most in one line counts.
+    pieces = each_line(text) if delimiter == " " else [text]
+    check_limit("values", max(piece.count(delimiter) for piece in pieces))
     cells = _rows(text, start, delimiter)
     line, header = next(cells)
     columns, units = _columns(header, line)

@@ -112,7 +112,8 @@ def _merge(mapping: dict[str, Any]) -> None:
 
 
 def _compose(text: str) -> tuple[Any, dict[int, int]]:
-    check_limit("values", text.count(",") + text.count("- "))  # sooner than by counting events
+    items, pairs = text.count(",") + text.count("- "), text.count(": ")
+    check_limit("values", max(items, 2 * pairs))  # sooner than by counting events
     composer = _Composer()
     try:
         for event in yaml.parse(text, _Loader):
