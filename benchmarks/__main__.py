@@ -8,7 +8,7 @@ from importlib.metadata import version
 
 from .measure import Row
 
-PARTS = ("solvers", "engine", "lab")
+PARTS = ("solvers", "engine", "reading", "lab")
 COLUMNS = ("task", "ours", "rival", "its time", "speed-up", "target", "note")
 
 

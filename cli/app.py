@@ -1,5 +1,6 @@
 """The `macroroute` command. Commands import their work lazily, so that `--help` is quick."""
 
+import io
 import logging
 import os
 import sys
@@ -50,6 +51,8 @@ def _common(
 
 
 def main() -> None:
+    if isinstance(sys.stdout, io.TextIOWrapper):  # a name may not fit the locale's encoding
+        sys.stdout.reconfigure(errors="backslashreplace")
     notices = logging.getLogger("macroroute")
     notices.addHandler(logging.StreamHandler())
     notices.setLevel(logging.INFO)
