@@ -9,7 +9,7 @@ from collections.abc import Hashable, Sequence
 from typing import Any, TypeAlias
 
 from . import formats, generators
-from .graphs import Graph, to_networkx
+from .formats.networkx_graph import Graph, to_networkx
 from .summary import summarise
 
 Source: TypeAlias = "Graph | str | os.PathLike[str]"

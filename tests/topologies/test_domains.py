@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 
 from macroroute import InputError
 from macroroute.topologies.formats import load
-from macroroute.topologies.graphs import to_networkx
+from macroroute.topologies.formats.networkx_graph import to_networkx
 from tests.strategies import networks
 from tests.topologies.views import domains, members, undirected
 

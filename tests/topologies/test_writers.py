@@ -12,8 +12,8 @@ from hypothesis import given, settings
 
 from macroroute import InputError
 from macroroute.topologies.formats import load, render, save
+from macroroute.topologies.formats.networkx_graph import to_networkx
 from macroroute.topologies.generators import generate
-from macroroute.topologies.graphs import to_networkx
 from tests.strategies import networks
 from tests.topologies.views import SAMPLES, ends, ids, routable, sample
 
