@@ -1,20 +1,21 @@
 """Routing in simulation: the search by any algorithm, then the set-up of its path."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from itertools import permutations
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, TypeVar
 
 from msgspec import Struct, field
-from msgspec.structs import asdict
+from msgspec.structs import asdict, replace
 
-from ..routing.answer import Answer, without_loops
-from ..routing.efm import Pair
+from ..routing.answer import Answer, Flood, without_loops
+from ..routing.efm import EFM, Pair
 from ..routing.macro import selection_for
 from ..routing.options import Options
 from ..routing.request import Problem, Request, limits_of
 from ..routing.result import Labels, Path, Result, Route, route_fields
+from ..routing.selection import Selection
 from ..routing.solvers import solver
-from ..topologies.errors import InputError, unknown
+from ..topologies.errors import InputError, LimitError, unknown
 from ..topologies.network import Network
 from .circuit import Circuit
 from .connections import Connections
@@ -27,17 +28,25 @@ from .tally import Tally, milliseconds
 if TYPE_CHECKING:
     import networkx as nx
 
-# Up to here the agents answer sooner than the compiled engine can be loaded.
-_AGENTS_UP_TO_ROUTERS = 500
 _ENGINES = ("auto", "agents", "compiled")
+# The agents report more than the compiled engine, and start sooner. So `auto` lets them send a
+# second or two's worth of waves before the engine takes over, unless the network has too many
+# weights (links × the request's metrics) for them to stand a chance.
+_AGENTS_UP_TO_WAVES = 30_000
+_AGENTS_UP_TO_WEIGHTS = 4_000
+
+_Outcome = TypeVar("_Outcome")
 
 
 def solve(problem: Problem, options: Options, batch: bool = False) -> Answer:
-    """The search alone. In a `batch`, Macro-routing runs compiled wherever it can."""
-    if answer := _without_agents(problem, options, batch):
-        return answer
-    simulation = Simulation(problem.network)
-    return simulation.run(search(simulation, problem, options, Tally()))
+    """The search alone. In a `batch`, Macro-routing runs compiled."""
+
+    def simulate(options: Options) -> Answer:
+        simulation = Simulation(problem.network)
+        return simulation.run(search(simulation, problem, options, Tally()))
+
+    answer = _by_agents(simulate, options, problem.weights.size, batch)
+    return answer or _compiled(problem, options)
 
 
 def find_route(
@@ -49,14 +58,21 @@ def find_route(
     sequential: bool = False,
 ) -> Route:
     """Search, and set the path up. A simulation that is observed always runs real agents."""
-    problem, tally = Problem(simulation.network, request), Tally()
-    watched = bool(simulation.observers) and options.algorithm == "macro"
-    answer = None if watched else _without_agents(problem, options, batch)
-    search_ms = None
-    if answer is None:
-        began = simulation.now()
+    problem = Problem(simulation.network, request)
+
+    def simulate(options: Options) -> tuple[Answer, Tally, float | None]:
+        tally, began = Tally(), simulation.now()
         answer = simulation.run(search(simulation, problem, options, tally))
-        search_ms = milliseconds(simulation.now() - began)
+        return answer, tally, milliseconds(simulation.now() - began)
+
+    if simulation.observers:
+        options = replace(options, engine="agents")
+    simulated = _by_agents(simulate, options, problem.weights.size, batch)
+    answer, tally, search_ms = simulated or (_compiled(problem, options), Tally(), None)
+    if answer.floods and not simulated:
+        # The engine encodes no waves. It knows their path data, but not their size on the wire.
+        payload = sum(flood.payload for flood in answer.floods)
+        answer.details = {"engine": "compiled", "payload_bytes": payload}
     route = Route(**route_fields(problem, options, answer), search_ms=search_ms)
     if answer.paths and answer.paths[0]:
         circuit, began = (
@@ -92,14 +108,28 @@ def rehearse(
     return Rehearsal(**asdict(connected), recoveries=recoveries)
 
 
-def _without_agents(problem: Problem, options: Options, batch: bool) -> Answer | None:
-    if options.algorithm != "macro":
-        return solver(options.algorithm)(problem, options)
+def _by_agents(
+    simulate: Callable[[Options], _Outcome], options: Options, weights: int, batch: bool = False
+) -> _Outcome | None:
+    """What the agents make of a search, or None if it is not for them."""
     if options.engine not in _ENGINES:
         raise unknown("engine", options.engine, _ENGINES)
-    large = batch or len(problem.network.routers) > _AGENTS_UP_TO_ROUTERS
-    if options.engine == "agents" or (options.engine == "auto" and not large):
+    if options.algorithm != "macro" or options.engine == "compiled":
         return None
+    if options.engine == "auto" and (batch or weights > _AGENTS_UP_TO_WEIGHTS):
+        return None
+    if options.engine == "agents" or options.max_waves <= _AGENTS_UP_TO_WAVES:
+        return simulate(options)
+    try:
+        return simulate(replace(options, max_waves=_AGENTS_UP_TO_WAVES))
+    except LimitError:
+        return None
+
+
+def _compiled(problem: Problem, options: Options) -> Answer:
+    if options.algorithm != "macro":
+        return solver(options.algorithm)(problem, options)
+    selection_for(problem.metrics, problem.limits, options)  # a mistyped name need not wait
     from ..routing import engine
 
     return engine.solve(problem, options)
@@ -149,8 +179,7 @@ def build_efm(
     for name in names:
         network.weights(name)
     selection = selection_for(names, limits_of(names, bounds), options)
-    simulation, tally = Simulation(network), Tally()
-    efm = simulation.run(aggregate(simulation, level, number, selection, tally, options.max_waves))
+    efm, floods = _aggregate(network, level, number, selection, options)
     is_border = network.hierarchy.borders(level)
     borders = {
         r: network.routers[r].id for r in network.hierarchy.routers(level, number) if is_border[r]
@@ -160,5 +189,21 @@ def build_efm(
         found, kept = efm.get(origin, {}).get(end, Pair(0, []))
         paths = [Path.of(network, origin, without_loops(network, vector.arcs)) for vector in kept]
         pairs.append(BorderPair(borders[origin], borders[end], found, paths))
-    waves = sum(flood.waves for flood in tally.floods())
+    waves = sum(flood.waves for flood in floods)
     return DomainEFM(domain, list(names), options.selector, list(borders.values()), waves, pairs)
+
+
+def _aggregate(
+    network: Network, level: int, domain: int, selection: Selection, options: Options
+) -> tuple[EFM, list[Flood]]:
+    def simulate(options: Options) -> tuple[EFM, list[Flood]]:
+        simulation, tally = Simulation(network), Tally()
+        procedure = aggregate(simulation, level, domain, selection, tally, options.max_waves)
+        return simulation.run(procedure), tally.floods()
+
+    # One domain may be small whatever the network's size, so the agents always get to try.
+    if simulated := _by_agents(simulate, options, weights=0):
+        return simulated
+    from ..routing import engine
+
+    return engine.aggregate(network, level, domain, selection, options.max_waves)

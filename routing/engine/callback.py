@@ -14,6 +14,7 @@ from numba import types
 from numba.extending import intrinsic
 
 from ..selection import Selection
+from .budget import handle_signals
 from .compact import inner
 from .tables import NONE, Halt, Work
 from .vectors import spell
@@ -67,6 +68,7 @@ def call_back(work: Work, address: int, first: int, stop: int) -> int:
     written = 0
     for row in range(first, stop):
         written += spell(work, row, work.spelling[0][written:])
+    handle_signals()  # now, since ctypes would swallow what a handler raised on the way in
     kept: int = _call(address, first, stop)
     if kept == NONE:
         raise Halt

@@ -1,12 +1,14 @@
-"""The decorators of `routing.kernels`, for code that LLVM should keep small.
+"""The decorators of `routing.kernels`, with a leaner lowering to machine code.
 
 The engine's loops run over two or three metrics. Unrolling them gains nothing, and more than
-doubles the wait for the first answer.
+doubles the wait for the first answer. And **no index may be negative**: making Python's wrap-around
+work took a third of a flood's time.
 """
 
 from collections.abc import Callable
 from typing import Any
 
+from numba import types
 from numba.core import compiler, compiler_machinery, lowering, typed_passes
 
 from .. import kernels
@@ -26,6 +28,21 @@ class _Lower(_lowering.Lower):  # type: ignore[misc]
         attributes.add("optsize")
         if "alwaysinline" not in attributes:
             attributes.add("noinline")
+
+    def lower_getitem(self, result: Any, expr: Any, value: Any, index: Any, signature: Any) -> Any:
+        return super().lower_getitem(result, expr, value, index, _unsigned(signature))
+
+    def lower_setitem(self, target: Any, index: Any, value: Any, signature: Any) -> Any:
+        return super().lower_setitem(target, index, value, _unsigned(signature))
+
+
+def _unsigned(signature: Any) -> Any:
+    table, index, *value = signature.args
+    if isinstance(index, types.Integer):
+        index = types.uintp
+    elif isinstance(index, types.UniTuple) and isinstance(index.dtype, types.Integer):
+        index = types.UniTuple(types.uintp, len(index))  # type: ignore[no-untyped-call]
+    return signature.replace(args=(table, index, *value))
 
 
 @_machinery.register_pass(mutates_CFG=True, analysis_only=False)

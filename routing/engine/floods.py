@@ -1,4 +1,4 @@
-"""The floods of one level: `agents.explorer` and `agents.transit`, compiled.
+"""The floods of one level: `agents.transit`, and `agents.explorer` when it prunes, compiled.
 
 Floods from different origins never meet, so they run one after another. Without pruning the order
 of waves changes nothing, and the flood goes depth first in little memory. With pruning, waves are
@@ -9,36 +9,35 @@ import numpy as np
 
 from ...topologies.network import Ints
 from ..heap import pop, push
+from .budget import tally
 from .choice import fold
 from .compact import inline, inner, kernel
+from .explore import explore
 from .references import refer
 from .reports import conclude, report
-from .tables import NONE, Full, Halt, Level, Record, Records, Rules, Work
+from .tables import NONE, Full, Level, Record, Records, Rules, Work
 from .vectors import copy, covered, enrol, extend
 
 
 @kernel
-def flood_level(work: Work, level: Level, rules: Rules, origins: Ints) -> None:
+def flood_level(
+    work: Work, level: Level, rules: Rules, selector: int | None, origins: Ints
+) -> None:
     """Flood from each origin, and add its PAIR with each border node of its domain."""
     work, level, rules = refer(work), refer(level), refer(rules)
     above, used = level.above, work.used[0]
     depth_first = level.lowest and not rules.prunes
     for origin in origins:
         _launch(work)
-        _flood(work, level, rules, rules.selector, origin)
+        if selector is None or not depth_first:
+            _cross(work, level, rules, origin)
+        else:
+            explore(work, level, rules, origin)
         above.pairs[origin] = used["pairs"]
         domain = above.domain[origin]
         for position in range(above.first[domain], above.first[domain + 1]):
             conclude(work, level, rules, above.routers[position], depth_first)
         _tidy(work, level, domain)
-
-
-@inline
-def _flood(work: Work, level: Level, rules: Rules, selector: int | None, origin: int) -> None:
-    if selector is None or rules.prunes or not level.lowest:
-        _cross(work, level, rules, origin)
-    else:
-        _explore(work, level, rules, origin)
 
 
 @inline
@@ -58,48 +57,6 @@ def _tidy(work: Work, level: Level, domain: int) -> None:
         site = work.sites[level.sites[position]]
         site["members"] = site["room"] = 0
         site["first_report"] = NONE
-
-
-@inline
-def _count(work: Work, first: int, stop: int) -> None:
-    """A wave sets out with this run of vectors."""
-    used = work.used[0]
-    used["waves"] += 1
-    if used["waves"] > used["allowance"]:
-        raise Halt
-    for row in range(first, stop):
-        used["payload"] += 8 * work.weights.shape[1] + 4 * work.vectors[row]["length"]
-
-
-@inner
-def _explore(work: Work, level: Level, rules: Rules, origin: int) -> None:
-    """A full flood of a lowest domain: one wave for each simple path within the bounds."""
-    sites, trail, pending, exits = work.sites, work.trail, work.waves, level.exits
-    router, row, depth, waiting = origin, 0, 0, 0
-    while True:
-        # A router is on the trail if the trail agrees with its depth, so nothing needs undoing.
-        trail[depth]["router"], trail[depth]["vector"], sites[router]["depth"] = router, row, depth
-        first = level.first_exit[router]
-        position = first if router == level.target else level.first_exit[router + 1]
-        while position > first:  # backwards, so that the first link is followed first
-            position -= 1
-            link, wave = exits[position], pending[waiting]
-            wave["parent"], wave["entry"], wave["arc"] = depth, link["peer"], link["arc"]
-            seen = sites[link["peer"]]["depth"]
-            waiting += (seen > depth) | (trail[seen]["router"] != link["peer"])
-        while True:
-            if not waiting:
-                return
-            waiting -= 1
-            wave = pending[waiting]
-            head = trail[wave["parent"]]["vector"]
-            row = max(work.used[0]["pinned"], head + 1)
-            if extend(work, rules.limits, head, wave["arc"], row):
-                break
-        router, depth = wave["entry"], wave["parent"] + 1
-        _count(work, row, row + 1)
-        if level.above.member[router]:
-            report(work, level, router, row)
 
 
 @inner
@@ -142,11 +99,13 @@ def _cross(work: Work, level: Level, rules: Rules, origin: int) -> None:
             for way in level.exits[link:last]:
                 if not _is_open(work, level, wave, way):
                     continue
-                start = free
+                start, payload = free, 0
                 for row in range(first, stop):
-                    free += extend(work, rules.limits, row, way["arc"], free)
+                    if extend(work, rules.limits, row, way["arc"], free):
+                        payload += 8 * len(rules.limits) + 4 * work.vectors[free]["length"]
+                        free += 1
                 if free > start:
-                    _count(work, start, free)
+                    tally(work, 1, payload)
                     _post(work.waves, sent, number, way["peer"], way["arc"], start, free)
                     due = time + way["flight"] if rules.prunes else -float(sent)
                     queued, sent = push(times, numbers, queued, due, sent), sent + 1

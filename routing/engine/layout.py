@@ -22,6 +22,11 @@ class Layout:
         self.arcs = np.zeros(len(network.tails), PIECE)
         self.arcs["start"], self.arcs["length"] = np.arange(len(self.arcs)), 1
         self.arcs["age"] = network.latencies.repeat(2)
+        lowest = self._all[1]
+        self._bits = np.empty_like(self._routers)
+        self._bits[lowest.routers] = (
+            1 << self._routers - lowest.first[lowest.domain[lowest.routers]]
+        )
         self.reach = cache(self._reach)
         self._exits = cache(self._all_exits)
 
@@ -47,7 +52,7 @@ class Layout:
             if not (open_ := usable[arcs]).all():
                 first, exits = np.append(0, open_.cumsum())[first], exits[open_]
             sites = whole.first, whole.routers
-            levels.append(Level(below, above, first, exits, *sites, level == 1))
+            levels.append(Level(below, above, first, exits, *sites, self._bits, level == 1))
             below = above
         return levels
 

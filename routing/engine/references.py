@@ -35,21 +35,21 @@ class _Reference(types.Type):
 
 
 @_extending.register_model(_Reference)
-class _Model(_extending.models.PrimitiveModel):
+class _Model(_extending.models.PrimitiveModel):  # type: ignore[misc]
     def __init__(self, models: Any, reference: _Reference) -> None:
         address = models.lookup(reference.target).get_value_type().as_pointer()
         super().__init__(models, reference, address)
 
 
 @_templates.infer_getattr
-class _Fields(_templates.AttributeTemplate):
+class _Fields(_templates.AttributeTemplate):  # type: ignore[misc]
     key = _Reference
 
     def generic_resolve(self, reference: _Reference, name: str) -> Any:
         return reference.field(name)
 
 
-@_extending.lower_getattr_generic(_Reference)
+@_extending.lower_getattr_generic(_Reference)  # type: ignore[untyped-decorator]
 def _read(context: Any, builder: Any, reference: _Reference, address: Any, name: str) -> Any:
     field = _cgutils.gep_inbounds(builder, address, 0, reference.target.fields.index(name))
     kind = reference.field(name)
@@ -58,11 +58,13 @@ def _read(context: Any, builder: Any, reference: _Reference, address: Any, name:
     return _imputils.impl_ret_borrowed(context, builder, kind, builder.load(field))
 
 
-@_extending.intrinsic
-def refer(context: Any, target: Any) -> Any:
-    """Only for passing to `inner` kernels, which count no references to the arrays in it."""
+def _refer(context: Any, target: Any) -> Any:
+    """The address of a copy on the stack, good until the calling kernel returns."""
 
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         return _cgutils.alloca_once_value(builder, arguments[0])
 
     return _Reference(target)(target), generate
+
+
+refer: Any = extending.intrinsic(_refer)

@@ -17,6 +17,7 @@ from .tables import NONE, Full, Halt, Level, Work, allocate
 
 _FIRST_ROWS = 1 << 20
 _MOST_ROWS = 1 << 26
+_MOST_WAVES = 1 << 52  # keeps the payload inside 64 bits
 _spare = threading.local()  # each thread reuses its tables, since fresh pages are slow
 
 
@@ -79,22 +80,23 @@ class Run:
         work.piece_weights[: len(arcs)] = self._weights.repeat(2, axis=0)
         work.used.fill(0)
         work.used["pieces"] = work.used["arcs"] = len(arcs)
-        work.sites[:] = 0, 0, 0, NONE, NONE, 0
+        work.sites[:] = 0, 0, 0, NONE, NONE
+        work.barren["router"] = NONE
         work.visits.fill(0)
         return work
 
     def _flood(self, levels: Sequence[Level], origins: Sequence[Ints]) -> list[Flood]:
         callback, used = Callback(self._work, self._selection), self._work.used[0]
         rules = rules_for(self._selection, callback.address)
-        used["allowance"] = min(self._max_waves, 2**62)
+        used["allowance"] = min(self._max_waves, _MOST_WAVES)
         floods = []
         for number, (level, starts) in enumerate(zip(levels, origins, strict=True), 1):
             try:
-                flood_level(self._work, level, rules, starts)
+                flood_level(self._work, level, rules, rules.selector, starts)
             except Halt:
                 raise (callback.failures or [over_budget(self._max_waves)])[0] from None
             if used["waves"]:
                 floods.append(Flood(number, int(used["waves"]), int(used["payload"])))
             used["allowance"] -= used["waves"]
-            used["waves"] = used["payload"] = 0
+            used["waves"] = used["payload"] = used["next_check"] = 0
         return floods

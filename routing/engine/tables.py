@@ -17,30 +17,34 @@ Record = Any  # one row of them
 NONE = -1
 
 
-def _record(narrow: str, wide: str = "") -> np.dtype[Any]:
-    fields = [(name, "i8") for name in wide.split()] + [(name, "i8") for name in narrow.split()]
-    return np.dtype(fields, align=True)
+def _record(fields: str) -> np.dtype[Any]:
+    return np.dtype([(name, "i8") for name in fields.split()], align=True)
 
 
 # A finished path, `Work.arcs[start:start + length]`, along which waves take `age` nanoseconds.
-PIECE = _record("start length", "age")
+PIECE = _record("age start length")
 # A path that a wave carries: the vector `before`, then a piece. Vector 0 is the empty path.
 # `next` chains the vectors that were reported at one router.
-VECTOR = _record("before piece length next", "age")
+VECTOR = _record("before piece length next age")
 # An EFM entry: pieces `first:stop` were kept, of `found` that were reported.
 PAIR = _record("first stop found")
-# A wave that enters a child domain at the router `entry` by `arc`, with vectors `first:stop`.
+# A clone of the wave `parent`, with vectors `first:stop`. It enters a child domain at the router
+# `entry`, by `arc`.
 WAVE = _record("parent entry arc first stop")
 # A link out of a child domain. `flight` is the time from one managing node to the next.
-EXIT = _record("arc peer", "flight")
+EXIT = _record("arc peer flight")
 # What the present flood has left at a router: its front, which is `members` rows of `Work.fronts`
-# from `front` with `room` for more, the ends of its chain of reports, and its last depth on the trail.
-SITE = _record("front members room first_report last_report depth")
-# A router on the trail of a depth-first flood, with its vector.
-STEP = _record("router vector")
+# from `front` with `room` for more, and the ends of its chain of reports.
+SITE = _record("front members room first_report last_report")
+# A router on the trail of a depth-first flood: its vector, the bits of the routers `passed` up to
+# here, and what USED said before its offspring set out.
+STEP = _record("router vector passed pinned waves payload")
+# What a step's offspring came to, given that none of them reported.
+BARREN = _record("router passed waves payload")
+BARREN_BITS = 13
 # How many rows of each table are taken, and the counts so far. Vectors below `pinned` may have
 # been reported. `allowance` is what remains of the wave budget.
-USED = _record("", "pieces arcs pairs fronts pinned visits waves payload allowance")
+USED = _record("pieces arcs pairs fronts pinned visits waves payload allowance next_check")
 
 
 class Full(Exception):
@@ -67,12 +71,13 @@ class Work(NamedTuple):
     fronts: Floats
     sites: Records  # by router
     trail: Records  # STEPs
+    barren: Records  # a hash table
     visits: Ints  # by child domain: the number of the last wave that had been there
     scores: Floats  # two rows by candidate, for a selector's own use
     shares: Floats  # by candidate, likewise
     chosen: Ints  # the positions of the candidates that a selector keeps
     scales: Floats  # two rows, for a selector's own use
-    spares: Floats  # see `reports.report`
+    spares: Floats  # see `reports._hopeless`
     spelling: NDArray[np.int32]  # two rows, to write paths out in
 
 
@@ -95,6 +100,7 @@ class Level(NamedTuple):
     exits: Records  # this level's usable links, in order of link number
     first_site: Ints  # domain d has the routers `sites[first_site[d]:first_site[d + 1]]`
     sites: Ints
+    bits: Ints  # by router: 1 << its position among its domain's sites
     lowest: bool
     top: bool = False
     target: int = NONE  # at the top, unless no links lead there
@@ -129,6 +135,7 @@ def allocate(rows: int, routers: int, metrics: int) -> Work:
         fronts=np.empty((rows, metrics)),
         sites=np.empty(routers, SITE),
         trail=np.empty(routers, STEP),
+        barren=np.empty(1 << BARREN_BITS, BARREN),
         visits=np.empty(routers, np.int64),
         scores=np.empty((2, rows)),
         shares=np.empty((rows, metrics)),
