@@ -102,6 +102,7 @@ def _ranking(
     axes.set_ylim(len(series) - 0.4, -0.6)
     if "y" in figure.log and _wide(points):
         _logarithmic(axes, "x")
+    axes.xaxis.set_major_formatter(_short)
     axes.margins(x=0.2)
     axes.grid(axis="x")
 
@@ -125,16 +126,31 @@ def _along_x(
         elif own:
             line: Any = {"color": colour, "marker": marker, "markersize": 4, "linewidth": 1.3}
             axes.errorbar(at, values, _errors(own), elinewidth=0.7, label=series, **line)
-    if numeric and "x" in figure.log and min(places.values()) > 0:
-        _logarithmic(axes, "x")
-    if not numeric or len(xs) <= 8:
+    if not numeric:
         labels = [f"{x:g}" if isinstance(x, float) else str(x) for x in xs]
         slanted: Any = {"rotation": 30, "ha": "right"} if sum(map(len, labels)) > 36 else {}
         axes.set_xticks(list(places.values()), labels, **slanted)
+    else:
+        _tick_values(axes, sorted(places.values()), "x" in figure.log)
+    axes.yaxis.set_major_formatter(_short)
     if "y" in figure.log and _wide(points):
         _logarithmic(axes, "y")
     axes.set_xlabel(figure.x or "")
     axes.grid(axis="y")
+
+
+def _tick_values(axes: Axes, values: list[float], logarithmic: bool) -> None:
+    """A tick at each value that was run, where there is room for its label."""
+    spots = values
+    if logarithmic and values[0] > 0:
+        _logarithmic(axes, "x")
+        spots = [math.log(value) for value in values]
+    ticks, last = [], -math.inf
+    for value, spot in zip(values, spots, strict=True):
+        if spot - last >= (spots[-1] - spots[0]) / 10:
+            ticks.append(value)
+            last = spot
+    axes.set_xticks(ticks, [f"{tick:g}" for tick in ticks])
 
 
 def _scatter(view: View) -> Canvas:
@@ -184,18 +200,18 @@ def _legend(canvas: Canvas, grid: list[Axes], series: list[str], across: int) ->
     handles = {artist.get_label(): artist for artist in artists}
     names = [name for name in series if name in handles]
     fitting = max(2, across) * 42 // (max(map(len, series)) + 9)
-    columns = max(1, min(len(names), fitting))
+    columns = math.ceil(len(names) / math.ceil(len(names) / max(1, fitting)))
     canvas.legend([handles[n] for n in names], names, loc="outside lower center", ncols=columns)
 
 
 def _logarithmic(axes: Axes, name: str) -> None:
     axes.set(**{f"{name}scale": "log"})
     axis = axes.xaxis if name == "x" else axes.yaxis
-    axis.set_major_formatter(ticker.FuncFormatter(_short))
+    axis.set_major_formatter(_short)
     axis.set_minor_formatter(ticker.NullFormatter())
 
 
-def _short(value: float, _: int) -> str:
+def _short(value: float, _: int | None) -> str:
     size, suffix = (1e6, "M") if value >= 1e6 else (1e3, "k") if value >= 1e3 else (1, "")
     return f"{value / size:g}{suffix}"
 

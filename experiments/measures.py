@@ -36,7 +36,7 @@ _TITLES = {
     "setup_frames": "links crossed in set-up",
     "unknown_area": "unknown area (%)",
     "hurst_estimate": "estimated Hurst parameter",
-    "candidates": "routes on offer",
+    "table_paths": "table paths open and in bounds",
 }
 _UNLABELLED = ("method", "algorithm", "selector", "setup")  # the method's name stands for these
 

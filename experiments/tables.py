@@ -35,7 +35,7 @@ def tabulate(figure: Figure, points: list[Point]) -> Table:
     for key, estimates in rows.items():
         published = dict(zip(columns, figure.published.get(key[2], []), strict=False))
         entries = [_entry(estimates.get(column), published.get(column)) for column in columns]
-        table.rows.append((", ".join(filter(None, key)), entries))
+        table.rows.append((", ".join(filter(None, dict.fromkeys(key))), entries))
     return table
 
 

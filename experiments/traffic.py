@@ -11,7 +11,6 @@ import numpy as np
 
 from ..topologies.network import Floats, Ints
 
-_FINEST_OCTAVE = 4  # blocks of 16 samples: below that the periods' own shape shows
 _FEWEST_BLOCKS = 16
 
 
@@ -25,24 +24,11 @@ class Bursts(NamedTuple):
 
 def on_off(sources: int, hurst: float, duty: float, until: float, seed: int) -> Bursts:
     """The ON periods that start before `until`. The process is stationary from time 0."""
-    shape = 3 - 2 * hurst
-    means = np.array([1.0, (1 - duty) / duty])  # ON, OFF
-    shortest = means * (shape - 1) / shape
-    owners, starts, ends = [], [], []
-    for source in range(sources):
-        rng = np.random.default_rng([seed, source])
-        state = int(rng.random() >= duty)
-        edges = np.array([0.0, shortest[state] * _residual(shape, rng.random())])
-        scales = np.tile(shortest[[1 - state, state]], int(until / means.sum()) + 8)
-        while edges[-1] < until:
-            periods = scales * (1 - rng.random(len(scales))) ** (-1 / shape)
-            edges = np.concatenate([edges, edges[-1] + periods.cumsum()])
-        on, off = edges[state:-1:2], edges[state + 1 :: 2]
-        starts.append(on[on < until])
-        ends.append(off[on < until])
-        owners.append(np.full(len(ends[-1]), source))
-    order = np.argsort(np.concatenate(starts), kind="stable")
-    return Bursts(*(np.concatenate(column)[order] for column in (owners, starts, ends)))
+    periods = [_periods(source, hurst, duty, until, seed) for source in range(sources)]
+    owners = np.repeat(np.arange(sources), [len(own) for own in periods])
+    starts, ends = np.concatenate(periods).T
+    order = np.argsort(starts, kind="stable")
+    return Bursts(owners[order], starts[order], ends[order])
 
 
 def arrivals(sources: int, hurst: float, duty: float, count: int, seed: int) -> Bursts:
@@ -56,25 +42,47 @@ def arrivals(sources: int, hurst: float, duty: float, count: int, seed: int) -> 
             return Bursts(bursts.sources[:wanted], bursts.starts[:wanted], bursts.ends[:wanted])
 
 
+def load(sources: int, hurst: float, duty: float, until: float, seed: int, samples: int) -> Floats:
+    """The mean number of these sources that are ON, in each of `samples` equal spans of time."""
+    grid, time_on = np.linspace(0, until, samples + 1), np.zeros(samples + 1)
+    for source in range(sources):
+        if len(periods := _periods(source, hurst, duty, until, seed)):
+            so_far = np.append(0, (periods[:, 1] - periods[:, 0]).cumsum()).repeat(2)[1:-1]
+            time_on += np.interp(grid, periods.ravel(), so_far)
+    return np.diff(time_on) * samples / until
+
+
+def _periods(source: int, hurst: float, duty: float, until: float, seed: int) -> Floats:
+    """A row for each of a source's ON periods: its start and its end."""
+    shape = 3 - 2 * hurst
+    means = np.array([1.0, (1 - duty) / duty])  # ON, OFF
+    shortest = means * (shape - 1) / shape
+    rng = np.random.default_rng([seed, source])
+    state = int(rng.random() >= duty)
+    edges = np.array([0.0, shortest[state] * _residual(shape, rng.random())])
+    scales = np.tile(shortest[[1 - state, state]], int(until / means.sum() / 4) + 8)
+    while edges[-1] < until:
+        lengths = scales * (1 - rng.random(len(scales))) ** (-1 / shape)
+        edges = np.concatenate([edges, edges[-1] + lengths.cumsum()])
+    starts, ends = edges[state:-1:2], edges[state + 1 :: 2]
+    kept = np.searchsorted(starts, until)
+    return np.column_stack([starts[:kept], ends[:kept]])
+
+
+def measure_hurst(sources: int, hurst: float, duty: float, seed: int) -> float:
+    """The estimate for these sources, or for the first 64.
+
+    Self-similarity is a limit, which Pareto periods approach from above, and slowly where H is near
+    0.5. So this looks at a long trace, in blocks of 1,024 mean ON periods and more.
+    """
+    return estimate_hurst(load(min(sources, 64), hurst, duty, 2**19, seed, samples=2**9))
+
+
 def _residual(shape: float, uniform: float) -> float:
     """What is left of the period under way at a random instant, in shortest periods."""
     if uniform < (shape - 1) / shape:
         return uniform * shape / (shape - 1)
     return float(np.exp(min(-np.log(shape * (1 - uniform)) / (shape - 1), 100)))
-
-
-def load(bursts: Bursts, until: float, samples: int) -> Floats:
-    """The mean number of sources that are ON, in each of `samples` equal spans of time."""
-    grid = np.linspace(0, until, samples + 1)
-
-    def time_since(events: Floats) -> Floats:
-        events = np.sort(np.minimum(events, until))
-        past = np.searchsorted(events, grid)
-        elapsed: Floats = past * grid - np.concatenate([[0], events.cumsum()])[past]
-        return elapsed
-
-    time_on: Floats = np.diff(time_since(bursts.starts) - time_since(bursts.ends))
-    return time_on * samples / until
 
 
 def estimate_hurst(series: Floats) -> float:
@@ -83,15 +91,12 @@ def estimate_hurst(series: Floats) -> float:
     The variance of the differences between neighbouring block means falls with the block's length
     as its power 2H - 2. Coarse octaves have few blocks, so they weigh less in the fit.
     """
-    octaves, logs, counts = [], [], []
-    octave = 0
+    logs, counts = [], []
     while len(series) >= 2 * _FEWEST_BLOCKS:
         left, right = series[: len(series) // 2 * 2].reshape(-1, 2).T
-        if octave >= _FINEST_OCTAVE:
-            octaves.append(octave)
-            # The logarithm of a mean of n squares is low by about 1/n.
-            logs.append((np.log(np.mean((left - right) ** 2)) + 1 / len(left)) / np.log(2))
-            counts.append(len(left))
-        series, octave = (left + right) / 2, octave + 1
-    slope = np.polyfit(octaves, logs, 1, w=np.sqrt(counts))[0]
+        # The logarithm of a mean of n squares is low by about 1/n.
+        logs.append((np.log(np.mean((left - right) ** 2)) + 1 / len(left)) / np.log(2))
+        counts.append(len(left))
+        series = (left + right) / 2
+    slope = np.polyfit(range(len(logs)), logs, 1, w=np.sqrt(counts))[0]
     return float(1 + slope / 2)

@@ -10,7 +10,7 @@ import numpy as np
 from ..lab import Lab
 from ..routing.request import Problem
 from ..routing.selection import load_selector
-from ..routing.solvers import mefpa
+from ..routing.solvers import mefpa, mpas
 from ..topologies.formats.draft import located
 from . import traffic
 from .attempt import Attempt, attempt, truth_of
@@ -20,7 +20,7 @@ from .study import Row
 from .wavelengths import Wavelengths
 
 _SECONDS = 0.5  # how long a batch works before it hands in what it has
-_HURST_SPAN = 8192  # mean ON periods; a run's own span is far too short for an estimate
+_CENSUS_EVERY = 60  # requests; counting MPAS's table takes as long as routing that many
 
 
 class Batch(NamedTuple):
@@ -101,9 +101,8 @@ def _under_traffic(setting: Setting, graph: int) -> Iterator[Row]:
     bursts = traffic.arrivals(sources, wanted.hurst, wanted.duty, stop - first, seed)
     shared: Row = {}
     if "hurst_estimate" in setting.extras:
-        long = traffic.on_off(sources, wanted.hurst, wanted.duty, _HURST_SPAN, seed)
-        series = traffic.load(long, _HURST_SPAN, _HURST_SPAN)
-        shared["hurst_estimate"] = round(traffic.estimate_hurst(series), 6)
+        estimate = traffic.measure_hurst(sources, wanted.hurst, wanted.duty, seed)
+        shared["hurst_estimate"] = round(estimate, 6)
     copies = [Wavelengths(network, wanted.wavelengths, wanted.ports) for _ in setting.methods]
     numbers = range(stop - len(bursts.starts), stop)
     for number, source, start, end in zip(numbers, *(c.tolist() for c in bursts), strict=True):
@@ -113,6 +112,12 @@ def _under_traffic(setting: Setting, graph: int) -> Iterator[Row]:
         for method, copy in zip(setting.methods, copies, strict=True):
             problem = Problem(network, request, copy.closed(start, idle.source, idle.target))
             cells, paths = made = attempt(problem, method, truth_of(problem))
+            if (
+                method.options.algorithm == "mpas"
+                and number >= first
+                and not number % _CENSUS_EVERY
+            ):
+                cells["table_paths"] = mpas.tables(network, request.minimize).paths_found(problem)
             if paths:
                 copy.hold(paths[0], end)
             cells.update(shared, start=round(start, 6), blocking=not paths if possible else None)

@@ -22,8 +22,8 @@ experiments:
       constraints: [2, 3, 4, 5, 6]
     figures:
       - {name: fig3, title: "Fig. 3: success against constraints", kind: lines, x: constraints, y: success, panels: hurst}
-      - {name: fig5, title: "Fig. 5: paths found", kind: lines, x: constraints, y: candidates, series: hurst, where: {method: mpas}}
-      - {name: fig6, title: "Fig. 6: cost", kind: lines, x: constraints, y: [path_cost, gap, ms]}
+      - {name: fig5, title: "Fig. 5: paths found", kind: lines, x: constraints, y: table_paths, series: hurst, where: {method: mpas}}
+      - {name: fig6, title: "Fig. 6: cost", kind: lines, x: constraints, y: [path_cost, gap]}
       - {name: levels, title: Means for each Hurst parameter, kind: table, x: hurst, y: [success, blocking]}
 
   - name: More sources, with four constraints
@@ -31,10 +31,10 @@ experiments:
     figures:
       - {name: fig4, title: "Fig. 4: success against load", kind: lines, x: sources, y: success, panels: hurst}
       - {name: fig7, title: "Fig. 7: blocking", kind: lines, x: sources, y: [blocking, found]}
-      - {name: paths, title: Paths found against load, kind: table, x: sources, y: candidates, where: {method: mpas}}
+      - {name: paths, title: Paths found against load, kind: table, x: sources, y: table_paths, where: {method: mpas}}
 
   - name: The traffic's Hurst parameter
-    about: A wavelet estimate from 8,192 mean ON periods of each run's sources.
+    about: A wavelet estimate from half a million mean ON periods of 64 of each run's sources.
     networks: {generate: mpas-8x8, graphs: 10}
     requests: {count: 10, metrics: cost, bounds: none, sources: 6, hurst: [0.6, 0.75, 0.9]}
     methods: {algorithm: exact}

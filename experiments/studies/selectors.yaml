@@ -33,6 +33,13 @@ experiments:
         y: normalised_hops
         panels: method
         where: {network: paper-20x20}
+      - name: fig7-enlarged
+        title: "Fig. 7, enlarged: without QR"
+        kind: scatter
+        x: normalised_cost
+        y: normalised_hops
+        panels: method
+        where: {network: paper-20x20, method: ["ts:cost", "ts:hops", tn, tr, fcfs]}
       - {name: optimal, title: As the network grows, kind: lines, x: routers, y: [optimal, path_hops]}
       - name: against-tr
         title: Differences from TR on 20×20
@@ -44,14 +51,18 @@ experiments:
   - name: Three tight bounds
     about: >
       Cost, delay and hops are bounded 5% above a random Pareto-optimal path, so every request is
-      feasible, but only just. spread is this project's own selector.
+      feasible, but only just. spread and pareto are this project's own selectors. Both
+      prune their floods, which is what saves waves, so TR also runs with pruning.
     requests: {count: 1000, ends: apart, metrics: [cost, delay, hops], bounds: pareto, slack: 0.05}
     methods:
       - {selector: ["ts:cost", "ts:hops", tn, tr, qr, fcfs], T: 5}
+      - {selector: tr, T: 3, prune: true}
       - {selector: spread, T: 3}
+      - {selector: pareto}
     figures:
       - name: selectors
         title: 1,000 tightly bounded requests on 400 routers
         y: [found, waves]
         where: {network: paper-20x20}
       - {name: found, title: As the network grows, kind: lines, x: routers, y: [found, waves], log: y}
+      - {name: tight-against-tr, title: Differences from TR at T=5, kind: table, x: network, against: {method: tr, T: 5}}

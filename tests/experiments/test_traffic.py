@@ -19,15 +19,21 @@ def fractional_noise(hurst, size, seed):
 
 @pytest.mark.parametrize("hurst", [0.5, 0.7, 0.9])
 def test_the_estimator_on_noise_of_known_hurst(hurst):
-    estimates = [traffic.estimate_hurst(fractional_noise(hurst, 2**15, seed)) for seed in range(8)]
+    estimates = [traffic.estimate_hurst(fractional_noise(hurst, 2**12, seed)) for seed in range(8)]
     assert np.mean(estimates) == pytest.approx(hurst, abs=0.02)
 
 
 @pytest.mark.parametrize("hurst", [0.6, 0.75, 0.9])
 def test_the_sources_have_the_hurst_parameter_and_the_load_asked_for(hurst):
-    series = traffic.load(traffic.on_off(200, hurst, 0.25, 16384, seed=1), 16384, 16384)
-    assert traffic.estimate_hurst(series) == pytest.approx(hurst, abs=0.07)
-    assert series.mean() == pytest.approx(50, rel=0.1)
+    estimates = [traffic.measure_hurst(8, hurst, 0.25, seed) for seed in range(8)]
+    assert np.mean(estimates) == pytest.approx(hurst, abs=0.07)
+    assert traffic.load(2000, hurst, 0.25, 100, 1, 10).mean() == pytest.approx(500, rel=0.1)
+
+
+def test_the_load_is_that_of_the_bursts():
+    _, starts, ends = traffic.on_off(30, 0.8, 0.25, 40, seed=3)
+    overlaps = [(ends.clip(t, t + 2) - starts.clip(t, t + 2)).sum() / 2 for t in range(0, 40, 2)]
+    assert traffic.load(30, 0.8, 0.25, 40, 3, samples=20) == pytest.approx(overlaps)
 
 
 def test_arrivals_start_from_a_full_network_and_never_overlap_at_a_source():
