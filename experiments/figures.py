@@ -103,7 +103,7 @@ def _ranking(
     if "y" in figure.log and _wide(points):
         _logarithmic(axes, "x")
     axes.xaxis.set_major_formatter(_short)
-    axes.margins(x=0.2)
+    axes.margins(x=0.18)
     axes.grid(axis="x")
 
 
@@ -151,6 +151,7 @@ def _tick_values(axes: Axes, values: list[float], logarithmic: bool) -> None:
             ticks.append(value)
             last = spot
     axes.set_xticks(ticks, [f"{tick:g}" for tick in ticks])
+    axes.set_xticks([], minor=True)
 
 
 def _scatter(view: View) -> Canvas:
@@ -211,7 +212,7 @@ def _logarithmic(axes: Axes, name: str) -> None:
     axis.set_minor_formatter(ticker.NullFormatter())
 
 
-def _short(value: float, _: int | None) -> str:
+def _short(value: float, _: float) -> str:
     size, suffix = (1e6, "M") if value >= 1e6 else (1e3, "k") if value >= 1e3 else (1, "")
     return f"{value / size:g}{suffix}"
 

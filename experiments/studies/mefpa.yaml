@@ -1,7 +1,8 @@
 title: MEFPA's experiments, against H_MCOP
 about: >
   Pure random graphs with independent weights from 1 to 1000, ten of each size. The paper gives no
-  link density. Ours is a mean degree of 4, and the last experiment varies it.
+  link density. Ours is a mean degree of 4, and the last experiment varies it. As in the paper, the
+  algorithms seek any feasible path, so the gap to the least w1 is not what they compete on.
 seed: 1
 
 networks: {generate: [random-50, random-100, random-200, random-500], degree: 4, weights: 5, graphs: 10}

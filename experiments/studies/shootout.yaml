@@ -1,7 +1,7 @@
 title: Every algorithm on the same requests
 about: >
-  Cost, delay and hops are bounded 5% above a random Pareto-optimal path, and cost is minimised. SA_MCP
-  and tabu search stop at the first feasible path. Times include building any table that a request is
+  Cost, delay and hops are bounded 5% above a random Pareto-optimal path, and cost is minimised. SA_MCP,
+  SAMCRA, TAMCRA and tabu search seek only a feasible path. Times include building any table that a request is
   the first to need.
 seed: 1
 
