@@ -38,12 +38,13 @@ Summary = dict[tuple[int, int], tuple[int, list[float]]]
 
 def rows() -> Iterator[Row]:
     yield _full_flood()
+    _scale(SHAPES[0])  # so that the compiler's memory is not counted below
     for shape in SHAPES:
         yield _scale(shape)
 
 
 def _full_flood() -> Row:
-    network = nested((12, 12), links_per_level((12, 12), 5.1), seed=1)
+    network = nested((12, 12), links_per_level((12, 12), 5.1), seed=7)  # about 300,000 paths
     summary = _by_engine(network)
     assert summary == _by_networkx(network), "the two EFMs differ"
     ours, theirs = race(lambda: _by_engine(network), lambda: _by_networkx(network), rounds=3)
@@ -107,7 +108,8 @@ def _scale(shape: tuple[int, int]) -> Row:
 
 
 def _in_new_process(shape: tuple[int, int], algorithm: str) -> _Usage:
-    with ProcessPoolExecutor(1, get_context("spawn")) as process:
+    # A spawned process would start with this one's peak memory on its record.
+    with ProcessPoolExecutor(1, get_context("forkserver")) as process:
         return process.submit(_usage, shape, algorithm).result()
 
 
@@ -119,9 +121,9 @@ def _usage(shape: tuple[int, int], algorithm: str) -> _Usage:
     network = nested(shape, links_per_level(shape), seed=1)
     seconds, costs = [], []
     for request in list(_requests(network)):
-        start = time.perf_counter()
+        start = time.process_time()
         answer = solve(Problem(network, request), options)
-        seconds.append(time.perf_counter() - start)
+        seconds.append(time.process_time() - start)
         costs.append(network.totals(answer.paths[0])["cost"])
     return _Usage(seconds, _peak_megabytes(), costs)
 

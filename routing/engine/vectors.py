@@ -62,6 +62,8 @@ def dominates(these: Floats, this: int, those: Floats, that: int) -> bool:
     no_worse = True
     for metric in range(these.shape[1]):
         no_worse &= these[this, metric] <= those[that, metric]
+        if metric > 2 and not no_worse:  # among the first few, a branch costs more than it saves
+            break
     return no_worse
 
 
