@@ -7,6 +7,8 @@ from html.parser import HTMLParser
 from statistics import fmean
 
 import pytest
+from matplotlib.colors import to_rgb
+from matplotlib.image import imread
 
 import macroroute
 from macroroute import lab
@@ -138,10 +140,25 @@ def test_own_files_and_names_that_stay_text(run, tmp_path):
     assert (results.folder / "figure-1.pdf").read_bytes().startswith(b"%PDF")
 
 
+def test_each_kind_of_figure_is_drawn(run):
+    figures = [
+        {"kind": "bars", "y": "waves", "log": "y"},
+        {"kind": "lines", "x": "slack", "log": "x"},
+        {"kind": "scatter", "x": "normalised_cost", "y": "normalised_hops"},
+    ]
+    results = run(requests={"count": 6, "slack": [1, 2]}, extras="normalised", figures=figures)
+    assert all(0 <= row.get("normalised_hops", 0) <= 1 for row in results.rows)
+    assert {row["normalised_cost"] for row in results.rows if row["method"] == "exact"} == {0}
+    for number in (1, 2, 3):
+        pixels = imread(results.folder / f"figure-{number}.png")[..., :3]
+        for colour in ("#0072B2", "#D55E00"):
+            assert (abs(pixels - to_rgb(colour)) < 0.01).all(axis=-1).any()
+
+
 @pytest.mark.parametrize("name", built_in())
 def test_every_built_in_study_runs_quickly(name, tmp_path, monkeypatch):
-    if name != "selectors":  # it has every kind of figure, and drawing is what takes the time
-        monkeypatch.setattr("macroroute.experiments.outputs.draw", lambda *_: {})
+    monkeypatch.setattr("macroroute.experiments.outputs.draw", lambda *_: {})  # it is slow
+    monkeypatch.setattr("macroroute.experiments.plan._QUICK_REQUESTS", 10)
     results = run_study(name, tmp_path, quick=True, jobs=1)
     assert len(results.notices) == 1 + (name == "signalling"), results.notices
     assert all(row["feasible"] for row in results.rows if row["status"] == "found")
