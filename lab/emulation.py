@@ -10,6 +10,7 @@ from mininet.net import Mininet
 from ..controller.openflow import HOST_PORT, host_mac
 from . import namespaces, ovs
 from .daemons import Daemon
+from .deafen import deafen
 from .home import Home
 from .layout import Layout, address, host_name, switch_name
 from .nodes import CoreLink, Host, HostLink, Interface, Switch
@@ -44,6 +45,12 @@ class Emulation(Mininet):  # type: ignore[misc]
         """Start each domain's Open vSwitch."""
         with ThreadPoolExecutor(2 * (cpu_count() or 1)) as pool:
             self.daemons += pool.map(self._start_domain, self.layout.daemons)
+
+    def switch_connected(self, router: int) -> None:
+        """Its daemon, which may be a restarted one, has its ports open by now."""
+        for routers, daemon in zip(self.layout.daemons, self.daemons, strict=True):
+            if router == routers[0]:
+                deafen(daemon.process.pid)
 
     def _start_domain(self, routers: list[int]) -> Daemon:
         namespace = self.switches[routers[0]].namespace

@@ -20,8 +20,8 @@ def create(path: Path) -> None:
     """A network namespace, held by a mount at `path`. It has no IPv6 but on its loopback."""
     path.touch()
     with _returning("net"):
-        _call("unshare", _KINDS["net"])
-        _call("mount", b"/proc/thread-self/ns/net", bytes(path), None, _MS_BIND, None)
+        system_call("unshare", _KINDS["net"])
+        system_call("mount", b"/proc/thread-self/ns/net", bytes(path), None, _MS_BIND, None)
         ipv6 = Path("/proc/sys/net/ipv6/conf/default/disable_ipv6")
         if ipv6.exists():
             ipv6.write_text("1")
@@ -31,7 +31,7 @@ def create(path: Path) -> None:
 def inside(path: str | Path, kind: str = "net") -> Iterator[None]:
     """Sockets, devices and processes made in this block belong to the namespace at `path`."""
     with open(path, "rb") as namespace, _returning(kind):
-        _call("setns", namespace.fileno(), _KINDS[kind])
+        system_call("setns", namespace.fileno(), _KINDS[kind])
         yield
 
 
@@ -52,12 +52,15 @@ def _returning(kind: str) -> Iterator[None]:
         try:
             yield
         finally:
-            _call("setns", own.fileno(), _KINDS[kind])
+            system_call("setns", own.fileno(), _KINDS[kind])
 
 
-def _call(function: str, *arguments: object) -> None:
-    if getattr(_libc(), function)(*arguments):  # os.setns and os.unshare came with Python 3.12
+def system_call(function: str, *arguments: object) -> int:
+    """For what `os` lacks: its `setns` and `unshare` came only with Python 3.12."""
+    result: int = getattr(_libc(), function)(*arguments)
+    if result < 0:
         raise OSError(ctypes.get_errno(), f"{function}: {os.strerror(ctypes.get_errno())}")
+    return result
 
 
 @cache

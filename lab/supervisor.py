@@ -75,6 +75,7 @@ async def _build(home: Home) -> Operations:
     wires = Wires(layout.network, emulation.taps, home.folder)
     switches.await_controller()
     emulation.start()
+    switches.on_connect = emulation.switch_connected
     children = [switches.daemon, wires.daemon, *emulation.daemons]
     reap = partial(daemons.reap, children, daemons.restart)
     asyncio.get_running_loop().add_signal_handler(signal.SIGCHLD, reap)

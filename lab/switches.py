@@ -3,6 +3,7 @@
 import asyncio
 import socket
 import time
+from collections.abc import Callable
 from pathlib import Path
 
 import msgspec
@@ -23,6 +24,7 @@ class Switches:
     def __init__(self, count: int, home: Home, ryu_manager: str | None) -> None:
         self._home = home
         self.tables = [Table(router + 1, self._send) for router in range(count)]
+        self.on_connect: Callable[[int], None] = lambda _: None  # is given the router
         self._controller: asyncio.StreamWriter | None = None
         self._listener = socket.socket(socket.AF_UNIX)
         self._listener.bind(str(home.ovs / "orders"))
@@ -80,6 +82,8 @@ class Switches:
             async for line in reader:
                 event = decode(line)
                 self.tables[event.switch - 1].hear(event)
+                if event.kind == "up":
+                    self.on_connect(event.switch - 1)
         except (ConnectionError, msgspec.DecodeError):
             pass  # it was killed, perhaps in mid-line
         finally:

@@ -85,6 +85,15 @@ def test_traffic_outlives_the_controller_and_its_rules_are_reconciled(lab):
     assert passes(lab, lab.connect("a", "c")), "a set-up waits for the controller to return"
 
 
+def test_switches_never_see_a_wave_even_after_a_restart(lab):
+    kill(lab, "ovs-vswitchd")
+    eventually(lambda: (s := lab.status()).switches_connected == 5 and s.processes[-1].restarts)
+    connection = lab.connect("s", "t")
+    assert "lookup=0," in ofctl(lab, "dump-tables", "s1").splitlines()[2]
+    assert passes(lab, connection)
+    eventually(lambda: "lookup=4," in ofctl(lab, "dump-tables", "s1").splitlines()[2])
+
+
 @pytest.mark.parametrize("word", ["lab.relay", "ovs-vswitchd"])
 def test_other_daemons_are_started_again_too(lab, word):
     connection = lab.connect("s", "t", bandwidth=5)
