@@ -13,7 +13,7 @@ from ..routing.selection import load_selector
 from ..routing.solvers import mefpa, mpas
 from ..topologies.formats.draft import located
 from . import traffic
-from .attempt import Attempt, attempt, truth_of
+from .attempt import Attempt, Truth, attempt, truth_of
 from .demand import draw_request
 from .plan import Setting, own_selectors
 from .study import Row
@@ -108,21 +108,19 @@ def _under_traffic(setting: Setting, graph: int) -> Iterator[Row]:
     for number, source, start, end in zip(numbers, *(c.tolist() for c in bursts), strict=True):
         request = draw_request(network, wanted, setting.dice(graph, number), source % size)
         idle, attempts = Problem(network, request), []
-        possible = truth_of(idle).feasible
+        counted = number >= first  # those under way at time 0 only fill the network
+        possible = counted and truth_of(idle).feasible
         for method, copy in zip(setting.methods, copies, strict=True):
             problem = Problem(network, request, copy.closed(start, idle.source, idle.target))
-            cells, paths = made = attempt(problem, method, truth_of(problem))
-            if (
-                method.options.algorithm == "mpas"
-                and number >= first
-                and not number % _CENSUS_EVERY
-            ):
+            truth = truth_of(problem) if counted else Truth(None, None)
+            cells, paths = made = attempt(problem, method, truth)
+            if method.options.algorithm == "mpas" and counted and not number % _CENSUS_EVERY:
                 cells["table_paths"] = mpas.tables(network, request.minimize).paths_found(problem)
             if paths:
                 copy.hold(paths[0], end)
             cells.update(shared, start=round(start, 6), blocking=not paths if possible else None)
             attempts.append(made)
-        if number >= first:  # those under way at time 0 only fill the network
+        if counted:
             yield from _rows(setting, graph, number, idle, attempts)
 
 
