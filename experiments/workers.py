@@ -91,7 +91,7 @@ def _client(address: str) -> Iterator[Any]:
     try:
         dask: Any = import_module("distributed")
     except ImportError:
-        raise MachineError("--scheduler needs Dask: pip install 'macroroute[cluster]'") from None
+        raise MachineError("--scheduler needs Dask: pip install 'dask[distributed]'") from None
     try:
         client = dask.Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
     except ValueError as error:

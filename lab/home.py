@@ -4,12 +4,14 @@ import os
 import re
 import shutil
 import time
+from contextlib import suppress
 from pathlib import Path
 
 from ..topologies.errors import InputError
 
 ROOT = Path("/run/macroroute")
 DEFAULT_NAME = "default"
+_SETTLED = 60  # seconds after which a folder that nobody has locked is not about to be
 
 
 class Home:
@@ -69,3 +71,11 @@ class Home:
     def last_words(self) -> str:
         lines = self.log.read_text(errors="replace").splitlines() if self.log.exists() else []
         return lines[-1] if lines else "it left no message"
+
+
+def sweep() -> None:
+    """Remove the folders of labs that were killed, and so could not."""
+    for plan in ROOT.glob("*/plan"):
+        with suppress(OSError, InputError):
+            if time.time() - plan.stat().st_mtime > _SETTLED:
+                Home(plan.parent.name).remove()

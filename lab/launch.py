@@ -13,7 +13,7 @@ from typing import IO
 from ..topologies.errors import InputError, MachineError
 from . import calls
 from .daemons import python
-from .home import ROOT, Home
+from .home import ROOT, Home, sweep
 from .records import Plan
 from .requirements import UNSHARE, check, path
 
@@ -25,6 +25,7 @@ def start(home: Home, plan: Plan) -> IO[bytes]:
     process ends, unless a byte is written first."""
     if missing := check():
         raise MachineError(f"a lab cannot run here; missing: {'; '.join(map(str, missing))}")
+    sweep()
     lock = home.claim()
     if lock is None:
         raise InputError(

@@ -15,7 +15,7 @@ import pytest
 
 import macroroute
 from macroroute.lab import Lab
-from macroroute.lab.home import Home
+from macroroute.lab.home import Home, sweep
 from macroroute.lab.namespaces import inside
 from tests.lab.probes import diamond, eventually, fresh_name, members, passes, processes
 
@@ -110,6 +110,17 @@ def test_labs_run_side_by_side(lab):
         assert passes(other, connection)
         assert not passes(lab, connection)
     assert passes(lab, lab.connect("a", "c"))
+
+
+def test_a_killed_labs_folder_is_swept_away_and_a_live_ones_is_not(lab):
+    killed = Home(fresh_name())
+    killed.folder.mkdir()
+    for home in (killed, Home(lab.name)):
+        home.plan.touch()
+        os.utime(home.plan, (0, 0))
+    sweep()
+    assert not killed.folder.exists()
+    assert lab.status().switches_connected == 5
 
 
 def test_nothing_is_on_the_machines_network_and_sockets_are_private(lab):
