@@ -16,7 +16,7 @@ IPV4, MPLS = 0x0800, 0x8847
 DEEPEST_STACK = 3  # Open vSwitch drops a packet with a fourth label, and reports no error
 RESERVED_CLASS = 5  # the MPLS traffic class of a connection that has bandwidth
 
-_BURST_SECONDS = 0.1
+_BURST_SECONDS = 0.15  # less starves TCP on a long path; more lets a short test overshoot
 _SMALLEST_BURST_KBIT = 128  # TCP's first window of ten full frames
 _LARGEST_KBPS = 2**32 - 1
 

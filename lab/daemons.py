@@ -14,7 +14,6 @@ from typing import Any
 from . import namespaces
 
 _SHORTEST_LIFE = 1.0  # seconds between two starts of one daemon
-_URGENT = -10  # the niceness of whatever a packet waits for
 
 
 def python(module: str) -> list[str]:
@@ -28,11 +27,11 @@ class Daemon:
         name: str,
         command: Sequence[str],
         namespace: Path | None = None,
-        urgent: bool = False,
+        niceness: int = 0,
         **options: Any,
     ) -> None:
         self.name, self._command, self._options = name, command, options
-        self._namespace, self._urgent = namespace, urgent
+        self._namespace, self._niceness = namespace, niceness
         self.restarts = 0
         self.start()
 
@@ -40,9 +39,9 @@ class Daemon:
         self.started = time.monotonic()
         with namespaces.inside(self._namespace) if self._namespace else nullcontext():
             self.process = subprocess.Popen(self._command, **self._options)
-        if self._urgent:
+        if self._niceness:
             with suppress(OSError):
-                os.setpriority(os.PRIO_PROCESS, self.process.pid, _URGENT)
+                os.setpriority(os.PRIO_PROCESS, self.process.pid, self._niceness)
 
 
 def reap(daemons: Sequence[Daemon], died: Callable[[Daemon], None]) -> None:

@@ -44,7 +44,7 @@ def start(folder: Path, name: str, namespace: Path, bridges: Sequence[Bridge]) -
     server = ["ovsdb-server", database, f"--remote=p{socket}", "--unixctl=none", "--detach"]
     run([*server, *_QUIET], env=env)
     switch = ["ovs-vswitchd", socket, f"--unixctl={folder}/{name}.ctl", "--disable-system", *_QUIET]
-    return Daemon(f"ovs-vswitchd {name}", switch, namespace, urgent=True, env=env)
+    return Daemon(f"ovs-vswitchd {name}", switch, namespace, niceness=-10, env=env)
 
 
 def _configuration(bridges: Sequence[Bridge], controller: str) -> list[Any]:

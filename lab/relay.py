@@ -28,6 +28,7 @@ COLUMNS = DOWN, PACKETS, BYTES, WAVES, DROPPED, LOST = range(6)
 
 _QUEUE_SECONDS = 0.1  # how much each class may have waiting
 _SHORTEST_QUEUE = 32 * 1514  # bytes
+_WAKING = 200e-6  # seconds; a long sleep ends about this late, so it is cut in two
 _LONGEST_FRAME = 2048
 _BURST = 64  # frames taken from one tap before the others get a turn
 
@@ -143,7 +144,10 @@ def run(wires: Sequence[Wire], table: memoryview) -> None:
     while True:
         due = relay.advance(clock())
         # epoll counts whole milliseconds, so select does the waiting.
-        if not select.select([taps], [], [], None if due is None else max(due - clock(), 0))[0]:
+        wait = None if due is None else max(due - clock(), 0)
+        if wait and wait > 4 * _WAKING:
+            wait -= _WAKING
+        if not select.select([taps], [], [], wait)[0]:
             continue
         for tap, _ in taps.poll(0):
             try:

@@ -22,7 +22,8 @@ class Wires:
         self._table = relay.counters(memory)
         (folder / "wires").write_text(json.dumps([self._wire(network, arc) for arc in taps]))
         command = [*python(relay.__name__), str(folder / "wires"), str(memory)]
-        self.daemon = Daemon("the relay", command, urgent=True, pass_fds=[memory, *taps.values()])
+        # It goes before the switches, since a frame's delay counts from when the relay sees it.
+        self.daemon = Daemon("the relay", command, niceness=-20, pass_fds=[memory, *taps.values()])
 
     def cut(self, down: frozenset[int]) -> None:
         """These links, and no others, lose their carrier and every frame that is on them."""

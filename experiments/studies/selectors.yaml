@@ -14,7 +14,7 @@ experiments:
     about: >
       No bounds. Each dot is one selector's cheapest path for one request, placed between the best (0)
       and the worst (1) of all the paths that the selectors offered for it. Large marks are means.
-    requests: {count: 500, ends: apart, metrics: [cost, hops], bounds: none}
+    requests: {count: 1000, ends: apart, metrics: [cost, hops], bounds: none}
     methods:
       - {selector: ["ts:cost", "ts:hops", tn, tr, qr, fcfs], T: 5}
     extras: normalised

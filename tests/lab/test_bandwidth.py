@@ -38,7 +38,7 @@ def lab(running):
 
 def goodput(lab, connection, *options):
     with iperf_server(lab, connection.target):
-        command = ["iperf3", "--json", "-t", 2, "-c", connection.target_ip, *options]
+        command = ["iperf3", "--json", "-t", 3, "-c", connection.target_ip, *options]
         report = json.loads(lab.exec(connection.source, command, timeout=60).stdout)
     return report["end"]["sum_received"]["bits_per_second"] / 1e6
 
