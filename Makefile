@@ -24,8 +24,8 @@ test: lint
 lint: .venv/dev-installed shape
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
-	cd build/shape && ../../$(BIN)/mypy --config-file ../../pyproject.toml --strict -p macroroute
-	cd build/shape && ../../$(BIN)/lint-imports --config ../../pyproject.toml --no-cache
+	cd build/shape && ../../$(BIN)/mypy --strict -p macroroute
+	cd build/shape && ../../$(BIN)/lint-imports --no-cache
 	@if command -v npm >/dev/null || [ -n "$$CI" ]; then $(MAKE) --no-print-directory lint-page; \
 	else echo "There is no npm here, so the replay page is not linted."; fi
 
@@ -53,7 +53,7 @@ $(BIN)/pip: | lab-packages
 	@touch $@
 
 .venv/dev-installed: setup.cfg | $(BIN)/pip test-packages
-	$(PIP) --editable ".[dev]"
+	$(PIP) --no-compile --editable ".[dev]"
 	@touch $@ .venv/installed
 
 .venv/bench-installed: setup.cfg | $(BIN)/pip
@@ -63,5 +63,6 @@ $(BIN)/pip: | lab-packages
 # mypy and import-linter need the package in the shape it has when installed.
 shape:
 	@mkdir -p build/shape/macroroute
+	@ln -sfn ../../pyproject.toml build/shape/pyproject.toml
 	@for part in $(PARTS) $(wildcard macroroute/*.py) macroroute/py.typed; do \
 		ln -sfn ../../../$$part build/shape/macroroute/$$(basename $$part); done
