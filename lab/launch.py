@@ -18,6 +18,7 @@ from .records import Plan
 from .requirements import UNSHARE, check, path
 
 _PATIENCE = 60  # seconds for the kernel to end a lab's processes
+_ROOT_ONLY = "only root may use a lab; run the command with sudo"
 
 
 def start(home: Home, plan: Plan) -> IO[bytes]:
@@ -79,7 +80,7 @@ def dial(home: Home) -> socket.socket:
         control.connect(str(home.control))
     except PermissionError:
         control.close()
-        raise MachineError("only root may use a lab; run the command with sudo") from None
+        raise MachineError(_ROOT_ONLY) from None
     except OSError:
         control.close()
         others = ", ".join(repr(name) for name in running())
@@ -98,6 +99,8 @@ def supervisor(control: socket.socket) -> int:
 
 def running() -> list[str]:
     """The names of the labs that are up."""
+    if ROOT.exists() and not os.access(ROOT, os.R_OK):
+        raise MachineError(_ROOT_ONLY)
     names = []
     for control in sorted(ROOT.glob("*/control")):
         with socket.socket(socket.AF_UNIX) as probe:
