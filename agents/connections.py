@@ -12,7 +12,7 @@ from ..topologies.errors import InputError, unknown
 from .connection import Connection
 from .faults import Fault
 from .procedures import Pause, Procedure, T
-from .records import Connected, ConnectionStatus, Recovery, Terms
+from .records import Connected, Recovery, Terms
 from .runtime import SECOND, Runtime
 
 _POLL = SECOND // 200
@@ -52,9 +52,6 @@ class Connections:
             raise InputError(f"{fault.name} has not failed")
         self.faults.remove(fault)
         return (yield from self._converge())
-
-    def statuses(self) -> list[ConnectionStatus]:
-        return [connection.status() for connection in self.table.values()]
 
     def reserved(self) -> dict[int, float]:
         """Mbit/s by arc, for the arcs that have any reserved."""

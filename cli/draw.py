@@ -18,7 +18,7 @@ def command(
     file: NetworkFile,
     reading: NetworkFlags,
     out: Annotated[
-        str | None, Argument(metavar="[OUT]", help="An .svg, .png or .pdf file to write.")
+        str | None, Argument(metavar="OUT", help="An .svg, .png or .pdf file to write.")
     ] = None,
     output: Annotated[
         str | None, Option("--output", "-o", metavar="OUT", help="The same, as an option.")

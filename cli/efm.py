@@ -3,7 +3,7 @@ from typing import Annotated
 from typer import Argument, Option
 
 from .flags import JsonFlag, grouped
-from .network_flags import NetworkFlags
+from .network_flags import NetworkFile, NetworkFlags
 from .output import show, show_json, show_table
 from .report import number
 from .request_flags import BoundFlags
@@ -12,7 +12,7 @@ from .search_flags import SelectorFlags
 
 @grouped
 def command(
-    file: Annotated[str, Argument(metavar="FILE", help="The network.")],
+    file: NetworkFile,
     domain: Annotated[str, Argument(metavar="DOMAIN", help="Its name, such as 3 or eu/west.")],
     *,
     metrics: Annotated[

@@ -11,7 +11,7 @@ def command(
     name: Annotated[
         str | None,
         Argument(
-            metavar="[NAME]",
+            metavar="NAME",
             help="A preset (paper-4x4, -9x9, -10x10, -12x12, -13x13, -15x15, -20x20, mpas-8x8), "
             "a shape such as 100x100 or 4x4x5, or a flat random-N.",
         ),

@@ -103,7 +103,7 @@ def test_a_broken_connection_moves_without_a_flood_until_no_alternative_is_left(
     assert ways[0] == "alternative"
     assert "search" in ways
     assert bench.switches.is_clean()
-    assert bench.connections.statuses()[0].state == "down"
+    assert bench.connections.table[1].status().state == "down"
     for fault in list(bench.connections.faults):
         bench.run(bench.connections.restore(fault))
     assert bench.trail(result.id, "0.0")[-1] == "8.8"
@@ -116,9 +116,9 @@ def test_a_backup_avoids_shared_risks_and_takes_over_in_one_step(diamond):
     (recovery,) = diamond.run(diamond.connections.fail(srlg_fault(diamond.network, 9)))
     assert (recovery.by, recovery.waves, recovery.ms) == ("backup", 0, 1)
     assert diamond.trail(result.id, "t") == list("tcs")
-    assert diamond.connections.statuses()[0].backup is None
+    assert diamond.connections.table[1].status().backup is None
     diamond.run(diamond.connections.restore(srlg_fault(diamond.network, 9)))
-    assert diamond.connections.statuses()[0].backup.path == list("sat")
+    assert diamond.connections.table[1].status().backup.path == list("sat")
     diamond.close_all()
 
 

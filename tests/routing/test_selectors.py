@@ -1,4 +1,4 @@
-"""Each selector on cases worked out by hand, and the loading of users' own."""
+"""Each selector on cases small enough to follow, and the loading of users' own."""
 
 import sys
 from collections import Counter

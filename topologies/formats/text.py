@@ -84,7 +84,8 @@ def _code_page(data: bytes, error: UnicodeDecodeError, notes: list[str]) -> str:
         )
     if re.search(rb"[\x80-\xff]{4}", data):  # no Western word has so many accents in a row
         raise InputError(
-            f"line {line} is not UTF-8 or Western text; give --encoding NAME, such as cp1251"
+            f"line {line} is not UTF-8 or Western text; "
+            "save the file as UTF-8, or give --encoding NAME, such as cp1251"
         )
     notes.append(f"line {line} is not UTF-8: read as Windows-1252 (--encoding NAME)")
     return "cp1252"
