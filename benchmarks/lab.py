@@ -22,7 +22,7 @@ from .measure import Row
 
 FAR_ENDS = "0.0", "10.10"  # of paper-20x20
 PAIRS = (("0.4", "4.4"), ("3.3", "5.5"), ("1.5", "8.2"))  # of paper-9x9
-LARGE = "32x32"
+LARGE = "32x32", "50x50"
 
 
 def rows() -> Iterator[Row]:
@@ -34,7 +34,7 @@ def rows() -> Iterator[Row]:
         yield _reservations(lab)
         yield _interruptions(lab, protect=True)
         yield _interruptions(lab, protect=False)
-    yield _large(LARGE)
+    yield from map(_large, LARGE)
 
 
 def _beside_stock_mininet() -> Iterator[Row]:
