@@ -26,7 +26,7 @@ def troubled(runtime, request, protect=False, failures=1, restore=False):
     connected = runtime.run(connections.connect(request, Options(), Terms(protect)))
     recoveries = []
     for _ in range(failures):
-        if connected.id and (path := connections.statuses()[0].route):
+        if connected.id and (path := connections.table[connected.id].status().route):
             fault = Fault("a link", frozenset({path.links[len(path.links) // 2]}))
             recoveries += runtime.run(connections.fail(fault))
     if restore:
