@@ -32,34 +32,35 @@ def start(home: Home, plan: Plan) -> IO[bytes]:
         raise InputError(
             f"lab {home.name!r} is already up; take it down first, or choose another --name"
         )
-    process = None
+    # The pipe is ours before the process exists, so that Ctrl-C at any moment can close it.
+    listener, speaker = os.pipe()
+    lifeline = os.fdopen(speaker, "wb", buffering=0)
     try:
         try:
-            process = _spawn(home, plan, lock)
+            process = _spawn(home, plan, lock, listener)
         finally:
             os.close(lock)
-        assert process.stdin
+            os.close(listener)
         assert process.stdout
         with process.stdout:
             reply = process.stdout.readline()
         if not reply:
             raise MachineError(f"the lab did not start: {home.last_words()}")
         calls.outcome(reply, None)
-        return process.stdin
+        return lifeline
     except BaseException:
-        if process and process.stdin:
-            process.stdin.close()
+        lifeline.close()
         home.remove(_PATIENCE)
         raise
 
 
-def _spawn(home: Home, plan: Plan, lock: int) -> "subprocess.Popen[bytes]":
+def _spawn(home: Home, plan: Plan, lock: int, lifeline: int) -> "subprocess.Popen[bytes]":
     home.plan.write_bytes(calls.encode(plan))
     with home.log.open("ab") as log:
         process = subprocess.Popen(
             [*UNSHARE, *python(f"{__package__}.supervisor"), home.name],
             bufsize=0,
-            stdin=subprocess.PIPE,
+            stdin=lifeline,
             stdout=subprocess.PIPE,
             stderr=log,
             pass_fds=[lock],

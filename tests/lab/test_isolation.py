@@ -14,7 +14,7 @@ from pathlib import Path
 import pytest
 
 import macroroute
-from macroroute.lab import Lab
+from macroroute.lab import Lab, launch
 from macroroute.lab.home import Home, sweep
 from macroroute.lab.namespaces import inside
 from tests.lab.probes import diamond, eventually, fresh_name, members, passes, processes
@@ -94,6 +94,21 @@ def test_ending_lab_up_leaves_nothing(name, tmp_path, stage, ending):
     if stage == "ovs/d1.db":
         with Lab(diamond(), name) as lab:
             assert passes(lab, lab.connect("s", "t"))
+
+
+def test_ctrl_c_just_as_the_supervisor_is_spawned_leaves_nothing(name, monkeypatch):
+    spawn, spawned = launch._spawn, []
+
+    def interrupted(*arguments):
+        spawned.append(spawn(*arguments))
+        raise KeyboardInterrupt
+
+    monkeypatch.setattr(launch, "_spawn", interrupted)
+    with pytest.raises(KeyboardInterrupt):
+        Lab(diamond(), name).up()
+    spawned[0].stdout.close()
+    assert not Home(name).folder.exists()
+    assert not remains(name)
 
 
 @pytest.fixture(scope="module")
