@@ -6,7 +6,6 @@ from typing import Literal
 from msgspec import Struct
 
 from ..routing.efm import Vector
-from ..routing.selection import Selection
 from .labels import Rule
 from .waves import Refusal, Wave
 
@@ -46,7 +45,6 @@ class Folded(Struct):
     """For observers: a managing node cut one border pair's candidates back."""
 
     level: int
-    selection: Selection
     origin: int
     end: int
     candidates: list[Vector]

@@ -13,6 +13,7 @@ from ..routing.request import Problem, Request
 from ..routing.result import Path, route_fields
 from ..routing.solvers import solver
 from ..topologies.errors import InputError, LimitError
+from ..topologies.network import arcs_of
 from .circuit import Circuit
 from .procedures import Compute, Pause, Procedure
 from .records import Connected, ConnectionStatus, Recovery, Terms
@@ -192,7 +193,7 @@ class Connection:
         if self.terms.protect:
             risks = {group for link in links for group in self._network.links[link].srlg}
             links |= {n for n, link in enumerate(self._network.links) if risks & {*link.srlg}}
-        closed, tally = [arc for link in links for arc in (2 * link, 2 * link + 1)], Tally()
+        closed, tally = arcs_of(links), Tally()
         try:
             answer = yield from self._solve(self.request, closed, tally)
             trips = yield from self._trips(answer, self.request, closed, tally)
@@ -247,7 +248,7 @@ class Connection:
 
     def _as_it_stands(self, request: Request, closed: Iterable[int]) -> Problem:
         """The view of a flat algorithm, which is told the state of every link."""
-        down = [arc for link in self._runtime.survey.down for arc in (2 * link, 2 * link + 1)]
+        down = arcs_of(self._runtime.survey.down)
         full = [
             port.arc
             for place in self._runtime.places.values()

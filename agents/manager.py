@@ -125,7 +125,7 @@ class Manager:
         for (origin, end), candidates in sorted(self._reports.items()):
             kept = shortlist(candidates) if at_top else fold(candidates, self._selection)
             efm.setdefault(origin, {})[end] = Pair(len(candidates), kept)
-            notes.append(Folded(self._level, self._selection, origin, end, candidates, kept))
+            notes.append(Folded(self._level, origin, end, candidates, kept))
         self._reports.clear()
         if not at_top:
             self._work = self._work.plus(Work(built=1))

@@ -6,13 +6,14 @@ from typing import Any
 import msgspec
 
 from ..topologies.errors import InputError, LimitError, MachineError, MacrorouteError
+from ..topologies.formats.node_link import builtin
 
 _ERRORS = {kind.__name__: kind for kind in (InputError, LimitError, MachineError)}
 
 
 def encode(value: Any) -> bytes:
     # The standard encoder, because it keeps infinities and names that are not valid Unicode.
-    return json.dumps(msgspec.to_builtins(value, enc_hook=_plain, str_keys=True)).encode()
+    return json.dumps(msgspec.to_builtins(value, enc_hook=builtin, str_keys=True)).encode()
 
 
 def decode(data: bytes, kind: Any) -> Any:
@@ -33,7 +34,3 @@ def outcome(reply: bytes, kind: Any) -> Any:
     if error:
         raise _ERRORS.get(error, InputError)(value)
     return msgspec.convert(value, kind)
-
-
-def _plain(value: Any) -> Any:
-    return value.tolist() if hasattr(value, "tolist") else str(value)

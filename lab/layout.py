@@ -8,7 +8,7 @@ from collections import defaultdict
 
 from ..controller.openflow import HOST_PORT
 from ..topologies.errors import InputError, LimitError
-from ..topologies.network import Network
+from ..topologies.network import Network, arcs_of
 
 SUBNETS = 256  # and so the most connections that two routers can have at once
 NETMASK = "255.255.0.0"
@@ -42,7 +42,7 @@ class Layout:
         self.links = [n for n, link in enumerate(network.links) if link.source != link.target]
         self.ports: dict[int, int] = {}  # arc: its OpenFlow port at its tail
         last = [HOST_PORT] * len(network.routers)
-        for arc in (2 * link + end for link in self.links for end in (0, 1)):
+        for arc in arcs_of(self.links):
             last[self.tail(arc)] += 1
             self.ports[arc] = last[self.tail(arc)]
         self.daemons = _share_out(network)  # the routers of each

@@ -10,9 +10,10 @@ from ..agents.records import Connected, Recovery, Terms
 from ..agents.trace import Recorder, Trace
 from ..controller.openflow import DEEPEST_STACK
 from ..routing.options import Options
-from ..routing.request import Request
+from ..routing.request import Problem, Request
 from ..routing.selection import load_selector
 from ..topologies.errors import InputError, LimitError
+from ..topologies.network import arcs_of
 from . import census
 from .addresses import Addresses
 from .daemons import Daemon
@@ -47,12 +48,13 @@ class Operations:
         self, request: Request, options: Options, terms: Terms, record: bool, folder: str
     ) -> Connected:
         """`folder` is where the client's own selector may be."""
-        ends = self._network.index(request.source), self._network.index(request.target)
+        problem = Problem(self._network, request)
+        ends = problem.source, problem.target
         rivals = [c for c in self._connections.table.values() if {c.source, c.target} == {*ends}]
         if len(rivals) >= SUBNETS:
             raise LimitError(f"two routers can have at most {SUBNETS} connections at once")
-        if options.algorithm == "macro" and options.selector.partition(":")[0] != "ts":
-            load_selector(options.selector, (), folder, fresh=True)
+        if options.algorithm == "macro":
+            load_selector(options.selector, problem.metrics, folder, fresh=True)
         recorder = Recorder(self._runtime) if record else None
         try:
             result = await self._runtime.run(self._connections.connect(request, options, terms))
@@ -89,8 +91,7 @@ class Operations:
         near, far = self._network.index(u), self._network.index(v)
         arcs = [
             arc
-            for link in sorted(link_fault(self._network, u, v).links)
-            for arc in (2 * link, 2 * link + 1)
+            for arc in arcs_of(sorted(link_fault(self._network, u, v).links))
             if self._layout.tail(arc) == near and arc in self._layout.ports
         ]
         if not arcs:

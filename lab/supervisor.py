@@ -24,7 +24,6 @@ from .home import Home
 from .layout import Layout
 from .operations import Operations
 from .records import Plan
-from .requirements import path
 from .switches import Switches
 from .wires import Wires
 
@@ -36,7 +35,6 @@ def main(home: Home) -> None:
     signal.signal(signal.SIGTERM, lambda *_: os._exit(0))  # process 1 has no default handlers
     logging.basicConfig(format="%(asctime)s %(message)s")
     os.umask(0o077)
-    os.environ["PATH"] = path()
     most = resource.getrlimit(resource.RLIMIT_NOFILE)[1]
     resource.setrlimit(resource.RLIMIT_NOFILE, (most, most))
     # Standard output is for the one reply to `lab up`. All else goes to the log.

@@ -6,7 +6,7 @@ from collections.abc import Mapping
 from contextlib import suppress
 from pathlib import Path
 
-from ..topologies.network import Network
+from ..topologies.network import Network, arcs_of
 from . import devices, relay
 from .daemons import Daemon, python
 
@@ -27,11 +27,11 @@ class Wires:
 
     def cut(self, down: frozenset[int]) -> None:
         """These links, and no others, lose their carrier and every frame that is on them."""
-        for link in down ^ self._down:
-            for arc in {2 * link, 2 * link + 1} & self._taps.keys():
-                self._table[arc * _WIDTH + relay.DOWN] = link in down
-                with suppress(OSError):  # before Linux 5.0, a tap's carrier is always on
-                    devices.set_carrier(self._taps[arc], link not in down)
+        for arc in self._taps.keys() & arcs_of(down ^ self._down):
+            failed = arc >> 1 in down
+            self._table[arc * _WIDTH + relay.DOWN] = failed
+            with suppress(OSError):  # before Linux 5.0, a tap's carrier is always on
+                devices.set_carrier(self._taps[arc], not failed)
         self._down = down
 
     def counters(self, arc: int) -> list[int]:

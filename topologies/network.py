@@ -174,6 +174,11 @@ class Network:
         return f"{tail.id} {'->' if self.directed else '--'} {head.id}"
 
 
+def arcs_of(links: Iterable[int]) -> list[int]:
+    """Both directions of each link."""
+    return [arc for link in links for arc in (2 * link, 2 * link + 1)]
+
+
 def additive(metric: str, value: float) -> float:
     """A value in the form that sums. Only `loss` differs: survival probabilities multiply."""
     if metric != "loss":

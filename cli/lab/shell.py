@@ -1,9 +1,9 @@
 import shlex
 import subprocess
-import sys
 from collections.abc import Callable
 from contextlib import suppress
 
+from ...lab.daemons import python
 from ..output import say
 from .naming import DEFAULT_NAME, LabName, attach
 from .status import show_routers
@@ -33,8 +33,7 @@ def _verb(verb: str, name: str) -> Callable[[str], None]:
         except ValueError as error:
             say(f"{verb}: {error}")
             return
-        command = [sys.executable, "-m", "macroroute", "lab", verb, "--name", name, *words]
-        process = subprocess.Popen(command)
+        process = subprocess.Popen([*python("macroroute"), "lab", verb, "--name", name, *words])
         while process.returncode is None:
             with suppress(KeyboardInterrupt):  # it is meant for the verb, which hears it too
                 process.wait()
