@@ -52,6 +52,10 @@ class Emulation(Mininet):  # type: ignore[misc]
             if router == routers[0]:
                 deafen(daemon.process.pid)
 
+    def routers_of(self, daemon: Daemon) -> list[int]:
+        """Those whose switches it runs. The controller and the relay run none."""
+        return dict(zip(self.daemons, self.layout.daemons, strict=True)).get(daemon, [])
+
     def _start_domain(self, routers: list[int]) -> Daemon:
         namespace = self.switches[routers[0]].namespace
         bridges = [self.switches[router].bridge() for router in routers]

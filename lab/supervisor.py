@@ -75,7 +75,12 @@ async def _build(home: Home) -> Operations:
     emulation.start()
     switches.on_connect = emulation.switch_connected
     children = [switches.daemon, wires.daemon, *emulation.daemons]
-    reap = partial(daemons.reap, children, daemons.restart)
+
+    def died(daemon: daemons.Daemon) -> None:
+        switches.lose(emulation.routers_of(daemon))  # the controller notices only later
+        daemons.restart(daemon)
+
+    reap = partial(daemons.reap, children, died)
     asyncio.get_running_loop().add_signal_handler(signal.SIGCHLD, reap)
     reap()
     await switches.serve()

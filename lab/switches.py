@@ -3,7 +3,7 @@
 import asyncio
 import socket
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from pathlib import Path
 
 import msgspec
@@ -61,6 +61,11 @@ class Switches:
     def connected(self) -> int:
         return sum(table.in_step for table in self.tables)
 
+    def lose(self, routers: Iterable[int]) -> None:
+        """These routers' switches count as gone until each connects again."""
+        for router in routers:
+            self.tables[router].hear(Event(router + 1, "down"))
+
     async def read(self) -> dict[int, Reply]:
         """By router: the counters of each switch that should hold flows, if it answers."""
         replies: dict[int, asyncio.Future[Reply]] = {}
@@ -89,5 +94,4 @@ class Switches:
         finally:
             self._controller = None
             writer.close()
-            for table in self.tables:
-                table.hear(Event(table.switch, "down"))
+            self.lose(range(len(self.tables)))

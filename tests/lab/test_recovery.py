@@ -35,11 +35,17 @@ def way(lab, connection):
     return via
 
 
-def kill(lab, word):
+def kill(lab, word, how=signal.SIGKILL):
     victims = [pid for pid, command in members(lab.status().pid).items() if word in command]
     assert victims
     for pid in victims:
-        os.kill(pid, signal.SIGKILL)
+        os.kill(pid, how)
+
+
+def kill_the_switches(lab):
+    """Returns once the supervisor has noticed the end of every daemon."""
+    kill(lab, "ovs-vswitchd")
+    eventually(lambda: all(p.restarts for p in lab.status().processes if "vswitchd" in p.name))
 
 
 def test_a_connection_moves_to_an_alternative_then_searches_then_waits(lab):
@@ -85,9 +91,18 @@ def test_traffic_outlives_the_controller_and_its_rules_are_reconciled(lab):
     assert passes(lab, lab.connect("a", "c")), "a set-up waits for the controller to return"
 
 
+def test_a_dead_daemons_switches_are_not_connected_even_before_the_controller_says_so(lab):
+    kill(lab, "controller/app.py", signal.SIGSTOP)
+    kill_the_switches(lab)
+    assert lab.status().switches_connected == 0
+    kill(lab, "controller/app.py", signal.SIGCONT)
+    eventually(lambda: lab.status().switches_connected == 5)
+    assert passes(lab, lab.connect("s", "t"))
+
+
 def test_switches_never_see_a_wave_even_after_a_restart(lab):
-    kill(lab, "ovs-vswitchd")
-    eventually(lambda: (s := lab.status()).switches_connected == 5 and s.processes[-1].restarts)
+    kill_the_switches(lab)
+    eventually(lambda: lab.status().switches_connected == 5)
     connection = lab.connect("s", "t")
     assert "lookup=0," in ofctl(lab, "dump-tables", "s1").splitlines()[2]
     assert passes(lab, connection)
