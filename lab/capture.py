@@ -48,6 +48,9 @@ def packet_socket(ethertype: int) -> socket.socket:
     """Hears an ethertype on every device of the current namespace; with 0, nothing until bound."""
     listener = socket.socket(socket.AF_PACKET, socket.SOCK_RAW, socket.htons(ethertype))
     listener.setblocking(False)
+    # Linux starts stamping frames a moment after the first socket asks, and dates an unstamped
+    # frame when it is read. The waves' sockets ask too, so stamping is on before any capture.
+    listener.setsockopt(socket.SOL_SOCKET, _SO_TIMESTAMP, 1)
     try:
         listener.setsockopt(socket.SOL_SOCKET, _SO_RCVBUFFORCE, _BUFFER)
     except PermissionError:
@@ -70,7 +73,6 @@ class Capture:
         with namespaces.inside(namespace):
             self._sockets = [packet_socket(0) for _ in devices]
         for listener, device in zip(self._sockets, devices, strict=True):
-            listener.setsockopt(socket.SOL_SOCKET, _SO_TIMESTAMP, 1)
             listener.bind((device, _EVERY_ETHERTYPE))
 
     def __enter__(self) -> Self:
