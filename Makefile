@@ -10,16 +10,19 @@ LAB_PACKAGES := mininet:mnexec openvswitch-switch:ovs-vswitchd iproute2:ip \
 	iputils-ping:ping iperf3:iperf3 tcpdump:tcpdump util-linux:unshare
 TEST_PACKAGES := chromium:chromium npm:npm
 
+# The tests start hundreds of Pythons, and without bytecode each compiles every library again.
+unexport PYTHONDONTWRITEBYTECODE
+
 .PHONY: demo test lint lint-page bench lab-packages test-packages shape
 
 demo: .venv/installed
 	@$(BIN)/macroroute demo
 
-# The lab's tests run alone, since they measure real delays.
+# The lab's tests measure real delays, so they run apart from the rest, two files at a time.
 test: lint
 	@scripts/ryu-venv .venv/ryu
 	$(BIN)/pytest -q -n auto -m "not lab"
-	$(BIN)/pytest -q -m lab
+	$(BIN)/pytest -q -n auto --maxprocesses 2 --dist loadfile -m lab
 
 lint: .venv/dev-installed shape
 	$(BIN)/ruff check .
