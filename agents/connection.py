@@ -242,9 +242,8 @@ class Connection:
                 )
             )
         problem, options = self._as_it_stands(request, closed), self.options
-        answer: Answer
-        (answer,) = yield [Compute(lambda: solver(options.algorithm)(problem, options))]
-        return answer
+        answers: list[Answer] = yield [Compute(lambda: solver(options.algorithm)(problem, options))]
+        return answers[0]
 
     def _as_it_stands(self, request: Request, closed: Iterable[int]) -> Problem:
         """The view of a flat algorithm, which is told the state of every link."""

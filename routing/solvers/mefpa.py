@@ -65,7 +65,8 @@ def coefficients(k: int, b: int) -> Floats:
     # The proof of theorem 6: b-1 balls in a row, parted by k-1 walls.
     places = b + k - 2
     walls = np.array([(-1, *c, places) for c in itertools.combinations(range(places), k - 1)])
-    return (np.diff(walls) - 1) / (b - 1)
+    shares: Floats = (np.diff(walls) - 1) / (b - 1)
+    return shares
 
 
 class Table:
