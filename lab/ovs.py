@@ -12,6 +12,9 @@ from .daemons import Daemon
 
 _QUIET = ("-vconsole:warn", "-vsyslog:off")
 _SETTINGS = {
+    # No flow cache. It is refreshed only after a barrier is answered, so the first packets of a
+    # connection could follow the rules from before it.
+    "flow-limit": "0",
     "n-handler-threads": "1",
     "n-revalidator-threads": "1",
     "stats-update-interval": "86400000",  # ms; collecting them holds packets up
@@ -44,6 +47,7 @@ def start(folder: Path, name: str, namespace: Path, bridges: Sequence[Bridge]) -
     server = ["ovsdb-server", database, f"--remote=p{socket}", "--unixctl=none", "--detach"]
     run([*server, *_QUIET], env=env)
     switch = ["ovs-vswitchd", socket, f"--unixctl={folder}/{name}.ctl", "--disable-system", *_QUIET]
+    switch.append("-vofproto_dpif_upcall:console:err")  # or it keeps warning of the flow limit
     return Daemon(f"ovs-vswitchd {name}", switch, namespace, niceness=-10, env=env)
 
 

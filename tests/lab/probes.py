@@ -36,9 +36,20 @@ def diamond(**common):
 
 
 def round_trips(lab, router, address, count=2, *options):
-    """Milliseconds, of the pings that came back."""
-    command = ["ping", "-n", "-c", count, "-i", "0.01", "-W", "1", *options, address]
-    return [float(ms) for ms in re.findall(r"time=([\d.]+)", lab.exec(router, command).stdout)]
+    """Milliseconds, of the pings that came back. They all leave at once, because a ping that has
+    had a reply before its last request waits only two round trips for the rest."""
+    return _ping(lab, router, address, count, "-l", count, "-W", 2, *options)
+
+
+def spaced_round_trips(lab, router, address, count):
+    """The same, 10 ms apart. With a deadline, ping goes on until it has enough replies."""
+    return _ping(lab, router, address, count, "-i", 0.01, "-w", 30)
+
+
+def _ping(lab, router, address, count, *options):
+    printed = lab.exec(router, ["ping", "-n", "-c", count, *options, address]).stdout
+    replies = re.findall(r"icmp_seq=(\d+) .*time=([\d.]+)", printed)
+    return [float(ms) for number, ms in replies if int(number) <= count]
 
 
 def passes(lab, connection):

@@ -16,7 +16,7 @@ from tests.lab.probes import (
     is_clean,
     ofctl,
     passes,
-    round_trips,
+    spaced_round_trips,
 )
 
 pytestmark = pytest.mark.lab
@@ -43,13 +43,21 @@ def goodput(lab, connection, *options):
     return report["end"]["sum_received"]["bits_per_second"] / 1e6
 
 
+def assert_goodput(lab, connection, least, most, *options):
+    """A machine that stalls can only lower the rate, so a low one gets two more tries."""
+    for _ in range(3):
+        if (rate := goodput(lab, connection, *options)) > least:
+            break
+    assert least < rate <= most
+
+
 def test_a_link_carries_no_more_than_its_bandwidth(lab):
-    assert 12 < goodput(lab, lab.connect("s", "t")) <= 20
+    assert_goodput(lab, lab.connect("s", "t"), 12, 20)
 
 
 def test_a_reservation_is_policed_at_the_ingress(lab):
     connection = lab.connect("s", "t", bandwidth=10)
-    assert 7 < goodput(lab, connection, "-u", "-b", "18M") <= 10.5
+    assert_goodput(lab, connection, 7, 10.5, "-u", "-b", "18M")
     assert eventually(lambda: lab.status().connections[0].sent.policed)
     assert not any(use.dropped for use in lab.status().links if use.source == "a")
 
@@ -62,8 +70,8 @@ def test_a_flood_of_data_holds_up_neither_waves_nor_reserved_traffic(lab):
         before = sum(use.dropped for use in lab.status().links)
         eventually(lambda: sum(use.dropped for use in lab.status().links) > before)
         reserved = lab.connect("s", "t", bandwidth=1)
-        queued = round_trips(lab, "s", greedy.target_ip, 20)
-        direct = round_trips(lab, "s", reserved.target_ip, 20)
+        queued = spaced_round_trips(lab, "s", greedy.target_ip, 20)
+        direct = spaced_round_trips(lab, "s", reserved.target_ip, 20)
         flood.kill()
     assert reserved.complete
     assert reserved.path == greedy.path

@@ -1,16 +1,17 @@
 """The main job, on paper-9x9: real waves, real rules, real packets."""
 
+import subprocess
 import sys
 from concurrent.futures import ThreadPoolExecutor
 from itertools import pairwise
 from statistics import median
-from subprocess import PIPE
 
 import pytest
 
 import macroroute
 from macroroute.lab import Lab
-from tests.lab.probes import assert_labels_on_the_wire, passes, round_trips
+from macroroute.lab.home import Home
+from tests.lab.probes import assert_labels_on_the_wire, passes, round_trips, spaced_round_trips
 
 pytestmark = pytest.mark.lab
 
@@ -68,7 +69,7 @@ def test_a_transit_domain_carries_the_two_labels_that_were_reported(lab, across)
 
 def test_full_size_packets_pass_by_ping_and_by_tcp(lab, across):
     assert len(round_trips(lab, across.source, across.target_ip, 2, "-M", "do", "-s", 1472)) == 2
-    sink = lab.popen(across.target, [sys.executable, "-c", SINK], stdout=PIPE)
+    sink = lab.popen(across.target, [sys.executable, "-c", SINK], stdout=subprocess.PIPE)
     with sink.stdout, lab.capture(*across.path[:2]) as capture:
         assert sink.stdout.readline()
         sent = lab.exec(across.source, [sys.executable, "-c", SENDER, across.target_ip])
@@ -77,9 +78,18 @@ def test_full_size_packets_pass_by_ping_and_by_tcp(lab, across):
 
 
 def test_a_round_trip_takes_at_least_twice_the_delay(lab, across):
-    times = round_trips(lab, across.source, across.target_ip, 9)
+    times = spaced_round_trips(lab, across.source, across.target_ip, 9)
     assert min(times) >= 2 * across.metrics["delay"]
     assert median(times) < 3 * across.metrics["delay"], "a link's delay counts once"
+
+
+def test_no_switch_caches_a_decision_that_could_outlive_its_rule(lab, across):
+    assert passes(lab, across)
+    daemons = list(Home(lab.name).ovs.glob("*.ctl"))
+    assert len(daemons) == 9
+    for daemon in daemons:
+        assert not subprocess.check_output(["ovs-appctl", "-t", daemon, "dpctl/dump-flows"])
+    assert "limit" not in Home(lab.name).log.read_text()
 
 
 def test_waves_cross_the_links_as_frames(lab, across):

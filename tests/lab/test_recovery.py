@@ -14,7 +14,7 @@ from tests.lab.probes import (
     members,
     ofctl,
     passes,
-    round_trips,
+    spaced_round_trips,
     switch_state,
 )
 
@@ -82,7 +82,7 @@ def test_traffic_outlives_the_controller_and_its_rules_are_reconciled(lab):
     ofctl(lab, "del-flows", switches[idle.target])
     ofctl(lab, "add-flow", switches["a"], "cookie=77,in_port=1,actions=drop")
     with ThreadPoolExecutor() as pool:
-        pings = pool.submit(round_trips, lab, "s", connection.target_ip, 200)
+        pings = pool.submit(spaced_round_trips, lab, "s", connection.target_ip, 200)
         kill(lab, "controller/app.py")
         eventually(lambda: switch_state(lab) == before)
     assert len(pings.result()) == 200
