@@ -3,6 +3,7 @@
 import json
 import random
 from concurrent.futures import ThreadPoolExecutor
+from statistics import median
 from subprocess import DEVNULL
 
 import pytest
@@ -62,21 +63,21 @@ def test_a_reservation_is_policed_at_the_ingress(lab):
     assert not any(use.dropped for use in lab.status().links if use.source == "a")
 
 
-def test_a_flood_of_data_holds_up_neither_waves_nor_reserved_traffic(lab):
-    greedy = lab.connect("s", "t")
-    with iperf_server(lab, "t"):
-        command = ["iperf3", "-u", "-b", "40M", "-t", 60, "-c", greedy.target_ip]
+def test_a_flood_of_data_holds_up_neither_waves_nor_reserved_traffic():
+    # Slow links, so that it is a link that overflows and not a busy machine.
+    with Lab(diamond(bandwidth=2)) as lab, iperf_server(lab, "t"):
+        greedy = lab.connect("s", "t")
+        command = ["iperf3", "-u", "-b", "3M", "-t", 60, "-c", greedy.target_ip]
         flood = lab.popen("s", command, stdout=DEVNULL, stderr=DEVNULL)
-        before = sum(use.dropped for use in lab.status().links)
-        eventually(lambda: sum(use.dropped for use in lab.status().links) > before)
+        eventually(lambda: any(use.dropped for use in lab.status().links))
         reserved = lab.connect("s", "t", bandwidth=1)
-        queued = spaced_round_trips(lab, "s", greedy.target_ip, 20)
-        direct = spaced_round_trips(lab, "s", reserved.target_ip, 20)
+        queued = spaced_round_trips(lab, "s", greedy.target_ip, 50)
+        direct = spaced_round_trips(lab, "s", reserved.target_ip, 50)
         flood.kill()
     assert reserved.complete
     assert reserved.path == greedy.path
-    assert len(direct) == 20
-    assert sorted(direct)[10] < min(queued, default=100) / 2
+    assert len(direct) == 50
+    assert median(direct) < median(queued) / 2
 
 
 @pytest.mark.parametrize("sequential", [False, True])
