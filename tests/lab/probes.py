@@ -3,6 +3,7 @@
 import os
 import re
 import secrets
+import socket
 import subprocess
 import time
 from contextlib import ExitStack, contextmanager
@@ -12,6 +13,7 @@ from pathlib import Path
 import networkx as nx
 
 from macroroute.lab.home import Home
+from macroroute.lab.namespaces import inside
 from macroroute.lab.ovs import environment
 
 
@@ -35,14 +37,14 @@ def diamond(**common):
     return graph([(end, via, own) for via, own in ways.items() for end in "st"], **common)
 
 
-def round_trips(lab, router, address, count=2, *options):
-    """Milliseconds, of the pings that came back. They all leave at once, because a ping that has
-    had a reply before its last request waits only two round trips for the rest."""
-    return _ping(lab, router, address, count, "-l", count, "-W", 2, *options)
+def round_trips(lab, router, address, *options):
+    """Milliseconds, of those of two pings that came back. Both leave at once, because a ping that
+    has had a reply before its last request waits only two round trips for the rest."""
+    return _ping(lab, router, address, 2, "-l", 2, "-W", 2, *options)
 
 
 def spaced_round_trips(lab, router, address, count):
-    """The same, 10 ms apart. With a deadline, ping goes on until it has enough replies."""
+    """Of `count` pings, 10 ms apart. With a deadline, ping goes on until it has enough replies."""
     return _ping(lab, router, address, count, "-i", 0.01, "-w", 30)
 
 
@@ -76,6 +78,12 @@ def iperf_server(lab, router):
     finally:
         server.kill()
         server.stdout.close()
+
+
+def link_socket(lab):
+    """Sends raw frames from the interfaces of the first domain's switches."""
+    with inside(Home(lab.name).namespace(lab.status().pid, "d1")):
+        return socket.socket(socket.AF_PACKET, socket.SOCK_RAW)
 
 
 def ofctl(lab, *arguments):

@@ -68,7 +68,7 @@ def test_a_transit_domain_carries_the_two_labels_that_were_reported(lab, across)
 
 
 def test_full_size_packets_pass_by_ping_and_by_tcp(lab, across):
-    assert len(round_trips(lab, across.source, across.target_ip, 2, "-M", "do", "-s", 1472)) == 2
+    assert len(round_trips(lab, across.source, across.target_ip, "-M", "do", "-s", 1472)) == 2
     sink = lab.popen(across.target, [sys.executable, "-c", SINK], stdout=subprocess.PIPE)
     with sink.stdout, lab.capture(*across.path[:2]) as capture:
         assert sink.stdout.readline()

@@ -16,8 +16,15 @@ import pytest
 import macroroute
 from macroroute.lab import Lab, launch
 from macroroute.lab.home import Home, sweep
-from macroroute.lab.namespaces import inside
-from tests.lab.probes import diamond, eventually, fresh_name, members, passes, processes
+from tests.lab.probes import (
+    diamond,
+    eventually,
+    fresh_name,
+    link_socket,
+    members,
+    passes,
+    processes,
+)
 
 pytestmark = pytest.mark.lab
 
@@ -176,10 +183,8 @@ def test_garbled_and_repeated_waves_on_a_link_change_no_answer(lab):
     short = [wave[: rng.randrange(15, len(wave))] for wave in waves]
     garbage = [wave[:14] + rng.randbytes(rng.randrange(1, 1400)) for wave in waves]
     switch = lab.status().routers[0].switch
-    with inside(Home(lab.name).namespace(lab.status().pid, "d1")):
-        sender = socket.socket(socket.AF_PACKET, socket.SOCK_RAW)
     own = [wave for wave, frame in zip(waves, genuine.frames, strict=True) if frame.sender == "s"]
-    with sender, ThreadPoolExecutor() as pool:
+    with link_socket(lab) as sender, ThreadPoolExecutor() as pool:
         again = pool.submit(lab.connect, "s", "t", selector="tn")
         while not again.done():
             sender.sendto(rng.choice(own + short + garbage), (f"{switch}-eth2", 0))
