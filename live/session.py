@@ -53,9 +53,9 @@ class Session:
         choices = self._menu.describe() | {"lab": self._backend.lab}
         return assemble(
             {**self._drawing, "state": self.state(), "choices": choices},
-            "live/main.js",
-            ["live/live.css"],
-            {part: f"live/{part}.html" for part in ("form", "saving", "connections")},
+            "live/web/main.js",
+            ["live/web/live.css"],
+            {part: f"live/web/{part}.html" for part in ("form", "saving", "connections")},
             "connect-src 'self'; frame-src 'self'; form-action 'none'",
         )
 

@@ -20,7 +20,7 @@ _SLOT = re.compile(r"<!-- (\w+) -->")
 
 
 def render(trace: Trace) -> str:
-    return assemble({"map": map_of(trace.network), **recording(trace)}, "replay/main.js")
+    return assemble({"map": map_of(trace.network), **recording(trace)}, "replay/web/main.js")
 
 
 def recording(trace: Trace) -> dict[str, Any]:
@@ -35,13 +35,13 @@ def assemble(
     parts: Mapping[str, str] = {},
     allowed: str = "",
 ) -> str:
-    """The page around some data. Files are named from their package, as in "replay/main.js".
+    """The page around some data. Files are named as in "replay/web/main.js".
 
     `parts` are files of HTML, by the slot that they fill. `allowed` adds to the security policy.
     """
     # With no "<" in it, no name in the data can end its element.
     text = msgspec.json.encode(data).decode().replace("<", "\\u003c")
-    style, code = "".join(map(_read, ["replay/page.css", *styles])), _bundle(script, set())
+    style, code = "".join(map(_read, ["replay/web/page.css", *styles])), _bundle(script, set())
     policy = (
         "default-src 'none'; img-src data:; "
         f"style-src {_hash(style)}; script-src {_hash(code)}; {allowed}"
@@ -53,11 +53,11 @@ def assemble(
         "script": f'<script type="module">{code}</script>',
         **{slot: _read(name) for slot, name in parts.items()},
     }
-    return _SLOT.sub(lambda slot: slots.get(slot[1], ""), _read("replay/page.html"))
+    return _SLOT.sub(lambda slot: slots.get(slot[1], ""), _read("replay/web/page.html"))
 
 
 def _read(name: str) -> str:
-    package, file = name.split("/")
+    package, file = name.split("/", 1)
     return files(f"macroroute.{package}").joinpath(file).read_text(encoding="utf-8")
 
 

@@ -1,10 +1,10 @@
 // The live page: the replay's stage, on which each action's trace plays and ends in the present.
 
-import { byId, morph } from "../replay/dom.js";
-import { chapterAt } from "../replay/moment.js";
-import { data, network } from "../replay/network.js";
-import { inspector, load, player, redraw, start } from "../replay/stage.js";
-import { duration } from "../replay/story.js";
+import { byId, morph } from "../../replay/web/dom.js";
+import { chapterAt } from "../../replay/web/moment.js";
+import { data, network } from "../../replay/web/network.js";
+import { inspector, load, player, redraw, start } from "../../replay/web/stage.js";
+import { duration } from "../../replay/web/story.js";
 import { offerComparison } from "./compare.js";
 import { fillForm, method, pickEnd, wantedPath } from "./form.js";
 import { offerLaunch } from "./launcher.js";

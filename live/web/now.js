@@ -1,8 +1,8 @@
 // The last chapter of whatever is playing: the network as it stands.
 
-import { counted } from "../replay/dom.js";
-import { colour, inked, MARKS, stretch } from "../replay/marks.js";
-import { fitsIn, fontOf, overlaps } from "../replay/names.js";
+import { counted } from "../../replay/web/dom.js";
+import { colour, inked, MARKS, stretch } from "../../replay/web/marks.js";
+import { fitsIn, fontOf, overlaps } from "../../replay/web/names.js";
 import {
   data,
   endsOf,
@@ -13,9 +13,9 @@ import {
   pathOf,
   routerNumber,
   routers,
-} from "../replay/network.js";
-import { lineWidth, strokeArcs } from "../replay/paint.js";
-import { managersOf, still } from "../replay/story.js";
+} from "../../replay/web/network.js";
+import { lineWidth, strokeArcs } from "../../replay/web/paint.js";
+import { managersOf, still } from "../../replay/web/story.js";
 import { efmPanel } from "./efm.js";
 import { pickedEnds } from "./form.js";
 import { panelNow, rateText } from "./present.js";

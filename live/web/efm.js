@@ -1,7 +1,7 @@
 // The panel for a domain of which no search has left an EFM: the server has its agents build one.
 
-import { counted, figure, html, listed, note, paragraph, table } from "../replay/dom.js";
-import { domainName, pathOf, spelled } from "../replay/network.js";
+import { counted, figure, html, listed, note, paragraph, table } from "../../replay/web/dom.js";
+import { domainName, pathOf, spelled } from "../../replay/web/network.js";
 import { method, wantedPath } from "./form.js";
 import { request } from "./server.js";
 

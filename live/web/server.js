@@ -1,6 +1,6 @@
 // Talking to the server that sent this page.
 
-import { byId, counted } from "../replay/dom.js";
+import { byId, counted } from "../../replay/web/dom.js";
 
 const PROGRESS_MS = 150;
 

@@ -1,7 +1,7 @@
 // One request under two selectors: two replays side by side, each beneath its result.
 
-import { byId, counted, html, millis } from "../replay/dom.js";
-import { totalsText } from "../replay/network.js";
+import { byId, counted, html, millis } from "../../replay/web/dom.js";
+import { totalsText } from "../../replay/web/network.js";
 import { method, methodControls, wantedPath } from "./form.js";
 import { address, perform } from "./server.js";
 

@@ -1,7 +1,7 @@
 // The dialog that launches one of the waves that were named on the command line.
 
-import { byId, html } from "../replay/dom.js";
-import { data, routers } from "../replay/network.js";
+import { byId, html } from "../../replay/web/dom.js";
+import { data, routers } from "../../replay/web/network.js";
 import { optionsOf, pickedEnds } from "./form.js";
 
 const { waves } = data.choices;

@@ -1,7 +1,7 @@
 // The request, as the form above the map holds it.
 
-import { byId, capitalised, html } from "../replay/dom.js";
-import { data, map, nameOf, routerNumber } from "../replay/network.js";
+import { byId, capitalised, html } from "../../replay/web/dom.js";
+import { data, map, nameOf, routerNumber } from "../../replay/web/network.js";
 
 const MOST_SUGGESTED = 5000;
 const { metrics, selectors, most_t: mostT } = data.choices;

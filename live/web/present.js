@@ -1,7 +1,7 @@
 // The panels for the network as it stands. A button holds its action as data, for `main.js`.
 
-import { operation } from "../replay/captions.js";
-import { figure, html, note, paragraph, table, whole } from "../replay/dom.js";
+import { operation } from "../../replay/web/captions.js";
+import { figure, html, note, paragraph, table, whole } from "../../replay/web/dom.js";
 import {
   data,
   endsOf,
@@ -11,9 +11,9 @@ import {
   routerNumber,
   routers,
   totalsText,
-} from "../replay/network.js";
-import { hopsTable, rolesOf } from "../replay/panels.js";
-import { managersOf } from "../replay/story.js";
+} from "../../replay/web/network.js";
+import { hopsTable, rolesOf } from "../../replay/web/panels.js";
+import { managersOf } from "../../replay/web/story.js";
 
 const inLab = data.choices.lab !== null;
 export const called = (id) => nameOf(routerNumber(id));
