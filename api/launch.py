@@ -39,9 +39,9 @@ def launch(
     keep_apart([*inputs(network), user_code.file_of(type(wave))], [replay, trace])
     loaded = load(network)
     simulation, home = Simulation(loaded), loaded.index(str(router))
-    procedure = procedures.launch(simulation, home, LocalProgram(wave, seed), max_waves)
-    recorder = LaunchRecorder(simulation) if replay or trace else None
-    result = simulation.run(procedure)
+    program = LocalProgram(wave, seed)
+    recorder = LaunchRecorder(simulation, program) if replay or trace else None
+    result = simulation.run(procedures.launch(simulation, home, program, max_waves))
     result.naming = Naming(loaded, network)
     if recorder:
         recording = recorder.trace(type(wave).__name__, loaded.routers[home].id, result)

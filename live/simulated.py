@@ -62,9 +62,10 @@ class Simulated:
         return self._run(self._connections.restore(fault))
 
     def launch(self, router: str, wave: Wave, max_waves: int) -> Trace:
-        home, recorder = self.network.index(router), LaunchRecorder(self._simulation)
+        home, program = self.network.index(router), LocalProgram(wave, 0)
+        recorder = LaunchRecorder(self._simulation, program)
         try:
-            result = self._run(launch(self._simulation, home, LocalProgram(wave, 0), max_waves))
+            result = self._run(launch(self._simulation, home, program, max_waves))
         finally:
             recorder.detach()
         return recorder.trace(type(wave).__name__, self.network.routers[home].id, result)

@@ -4,6 +4,8 @@ from typing import Any
 
 from msgspec.structs import replace
 
+from ..custom.carrier import Carrier, Homeward, loaded
+from ..custom.program import Program
 from ..mechanism.actions import Send
 from ..mechanism.wave import LAUNCH
 from ..transports.runtime import Runtime
@@ -15,13 +17,13 @@ _FINDINGS = 1000
 
 
 class LaunchRecorder(WaveObserver):
-    """Records the first launch that begins after it is made."""
+    """Records the launch of one program, whatever else runs meanwhile."""
 
-    def __init__(self, runtime: Runtime) -> None:
+    def __init__(self, runtime: Runtime, program: Program) -> None:
         super().__init__(runtime)
         self._setting = self._episode(0.0)
         self._scene = SceneRecorder(ROOM)
-        self._job: int | None = None
+        self._program = program
 
     def trace(self, wave: str, router: str, result: Any) -> Trace:
         """Ends the recording. `result` is what `launch` returns."""
@@ -41,6 +43,6 @@ class LaunchRecorder(WaveObserver):
         )
 
     def _scene_for(self, send: Send) -> SceneRecorder | None:
-        if self._job is None and send.wave.phase == LAUNCH:
-            self._job = send.wave.job
-        return self._scene if send.wave.job == self._job else None
+        wave = send.wave
+        launch = loaded.get(wave.program) if isinstance(wave, Carrier | Homeward) else None
+        return self._scene if launch and launch.program is self._program else None

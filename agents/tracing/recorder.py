@@ -8,11 +8,12 @@ from typing import Any
 from msgspec.structs import asdict
 
 from ...routing.result import Route
+from ..custom.carrier import Carrier, Homeward
 from ..mechanism.actions import Folded, Note, Send
 from ..mechanism.events import Event
 from ..mechanism.labels import Rule
 from ..mechanism.tally import milliseconds
-from ..mechanism.wave import LAUNCH, PATHS, RELEASE, SET_UP, STANDING, ProtocolWave
+from ..mechanism.wave import PATHS, RELEASE, SET_UP, STANDING, ProtocolWave
 from ..search.explorer import Scout
 from ..search.query import Query
 from ..search.replies import BestCase, Refund
@@ -127,6 +128,8 @@ class Recorder(WaveObserver):
         if wave.job == STANDING:
             return self._upkeep(wave)
         if wave.job not in self._jobs:
+            if isinstance(wave, Homeward):
+                return None  # a report does not say whose it is; a clone that follows does
             self._jobs[wave.job] = self._job_begun_by(wave)
             if len(self._jobs) > _JOBS:
                 self._jobs = dict(list(self._jobs.items())[_JOBS // 2 :])
@@ -160,8 +163,9 @@ class Recorder(WaveObserver):
         """A job's first wave names its connection itself, or by its query or its LSP."""
         if getattr(wave, "query", None):
             return self._search(wave.query.connection, bool(wave.query.closed), wave.query)
-        if wave.phase == LAUNCH:
-            return wave.goal and self._search(wave.connection, bool(wave.goal.closed), None)
+        if isinstance(wave, Carrier):
+            goal = wave.goal  # a plain launch has none
+            return self._search(wave.connection, bool(goal.closed), None) if goal else None
         activity = self._activity(getattr(getattr(wave, "lsp", wave), "connection", None))
         if activity is None:
             return None

@@ -90,9 +90,10 @@ async def launch_for_caller(
     home = runtime.network.index(router)
     connection = socket.socket(socket.AF_UNIX)
     connection.connect(address)
-    recorder = LaunchRecorder(runtime) if record else None
+    program = RemoteProgram(connection)
+    recorder = LaunchRecorder(runtime, program) if record else None
     try:
-        result = await runtime.run(launch(runtime, home, RemoteProgram(connection), max_waves))
+        result = await runtime.run(launch(runtime, home, program, max_waves))
     finally:
         if recorder:
             recorder.detach()
