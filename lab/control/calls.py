@@ -5,12 +5,15 @@ from typing import Any
 
 import msgspec
 
+from ...routing.macro import OverBudget
 from ...topologies.errors import InputError, LimitError, MachineError, MacrorouteError
 from ...topologies.formats.node_link import builtin
 
 OBSTACLE = "obstacle"  # the verb that asks what may be holding the others up
 
-_ERRORS = {kind.__name__: kind for kind in (InputError, LimitError, MachineError)}
+# An error arrives as the first of these that it is.
+_KINDS = OverBudget, LimitError, MachineError, InputError, MacrorouteError
+_ERRORS = {kind.__name__: kind for kind in _KINDS}
 
 
 def encode(value: Any) -> bytes:
@@ -27,12 +30,13 @@ def success(value: Any) -> bytes:
 
 
 def failure(error: MacrorouteError) -> bytes:
-    return encode((type(error).__name__, str(error))) + b"\n"
+    kind = next(kind for kind in _KINDS if isinstance(error, kind))
+    return encode((kind.__name__, str(error))) + b"\n"
 
 
 def outcome(reply: bytes, kind: Any) -> Any:
     """The value of a `success`. A `failure` is raised."""
     error, value = json.loads(reply)
     if error:
-        raise _ERRORS.get(error, InputError)(value)
+        raise _ERRORS[error](value)
     return msgspec.convert(value, kind)

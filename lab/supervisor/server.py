@@ -11,7 +11,7 @@ from typing import Any, get_type_hints
 
 import msgspec
 
-from ...topologies.errors import MachineError, MacrorouteError
+from ...topologies.errors import InputError, MachineError, MacrorouteError
 from ..control import calls
 
 log = logging.getLogger(__name__)
@@ -49,8 +49,13 @@ async def _perform(verbs: object, obstacle: Callable[[], str], call: bytes) -> A
     if verb == calls.OBSTACLE:
         return obstacle()
     method = getattr(verbs, verb.lstrip("_"))
-    kinds = [get_type_hints(method)[name] for name in inspect.signature(method).parameters]
-    return await method(*map(msgspec.convert, values, kinds))
+    kinds, arguments = get_type_hints(method), []
+    for name, value in zip(inspect.signature(method).parameters, values, strict=False):
+        try:
+            arguments.append(msgspec.convert(value, kinds[name]))
+        except msgspec.ValidationError as error:
+            raise InputError(f"{verb}: bad {name}: {error}") from None
+    return await method(*arguments)
 
 
 @contextmanager
