@@ -19,6 +19,7 @@ class CarrierWatch:
         """`changed` is given a device's name, and whether it now has carrier."""
         self._changed, self._marshal = changed, MarshalRtnl()
         self._dark: set[str] = set()
+        self._missed = False  # has news been lost since we last asked for all?
         kind = socket.SOCK_RAW | socket.SOCK_NONBLOCK
         self._socket = socket.socket(socket.AF_NETLINK, kind, socket.NETLINK_ROUTE)
         self._socket.bind((0, RTMGRP_LINK))
@@ -29,9 +30,15 @@ class CarrierWatch:
             try:
                 data = self._socket.recv(1 << 16)
             except BlockingIOError:
-                return
-            except OSError:  # the kernel had no room for some news
+                if not self._missed:
+                    return
+                # Only now: until the queue is empty, the kernel reports no further loss, and
+                # may still be answering the last request, so that it refuses another.
+                self._missed = False
                 self._ask_for_all()
+                continue
+            except OSError:  # the kernel had no room for some news
+                self._missed = True
                 continue
             for message in self._marshal.parse(data):
                 if isinstance(message, ifinfmsg):
