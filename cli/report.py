@@ -69,7 +69,7 @@ def show_batch(metrics: "Sequence[str]", routes: "Sequence[Route]") -> None:
 
 
 def _bound(route: "Route", metric: str) -> str:
-    bound = [f"<= {route.bounds[metric]:.12g}"] if metric in route.bounds else []
+    bound = [f"<= {route.bounds[metric]:.15g}"] if metric in route.bounds else []
     return ", ".join(bound + ["minimised"] * (metric == route.minimize and route.minimized))
 
 

@@ -58,7 +58,7 @@ def _against(metric: str, bound: float, least: float) -> str:
     """With just enough digits to show on which side of the bound the least possible lies."""
     texts = (figure(least, digits) for digits in range(4, 14))
     shown = next((text for text in texts if (float(text) > bound) == (least > bound)), least)
-    return f"{metric} <= {bound:.12g} (the least possible is {shown})"
+    return f"{metric} <= {bound:.15g} (the least possible is {shown})"
 
 
 def _cut_off(problem: Problem) -> str:

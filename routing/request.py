@@ -10,9 +10,6 @@ from msgspec.structs import replace
 from ..topologies.errors import InputError
 from ..topologies.network import Floats, Network, arcs_of
 
-# Bounds are inclusive, and converting one to a weight rounds it.
-_SLACK = 1e-12
-
 
 class Request(Struct, frozen=True):
     source: str
@@ -50,7 +47,7 @@ def limits_of(metrics: Sequence[str], bounds: dict[str, float], network: Network
     for metric, bound in bounds.items():
         if not bound >= 0:
             raise InputError(f"the bound on {metric} must be 0 or more, not {bound}")
-    return np.array([network.weight(m, bounds.get(m, math.inf)) * (1 + _SLACK) for m in metrics])
+    return np.array([network.limit(m, bounds.get(m, math.inf)) for m in metrics])
 
 
 class Problem:

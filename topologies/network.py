@@ -26,6 +26,7 @@ NANOSECONDS_PER_MS = 1_000_000
 _NOMINAL_DELAY_MS = 1.0  # how long a wave takes on a link whose file gives no delay
 _LONGEST_DELAY_MS = 1e6  # keeps the simulated clock inside 64 bits
 _MOST_TABLES = 16
+_ROUNDING = 1 + 2**-51  # scaling a weight and scaling a bound may each round the last bit
 _NO_NAME = ("", "None", "?")  # the last two are the Topology Zoo's
 
 
@@ -185,7 +186,7 @@ class Network:
         return np.array(np.rint(nanoseconds), dtype=np.int64)
 
     def weights(self, metric: str) -> Floats:
-        """By link: the metric in the form that adds up exactly along a path. `weight` and `value`
+        """By link: the metric in the form that adds up exactly along a path. `limit` and `value`
         convert to and from that form."""
         return self._summable(metric).values
 
@@ -197,9 +198,12 @@ class Network:
             self._tables[metrics] = np.column_stack([self.weights(m) for m in metrics])
         return self._tables[metrics]
 
-    def weight(self, metric: str, value: float) -> float:
-        """A value in the file's own units, such as a bound, as it compares with `weights`."""
-        return additive(metric, value) * self._summable(metric).scale
+    def limit(self, metric: str, bound: float) -> float:
+        """The greatest sum of `weights` that meets a bound. A total that rounds to it meets it."""
+        if 0 < bound < math.inf:
+            bound += 10.0 ** -_decimals(bound) / 2
+        scale = self._summable(metric).scale
+        return additive(metric, bound) * (scale if scale == 1 else scale * _ROUNDING)
 
     def value(self, metric: str, weight: float) -> float:
         """A sum of `weights` as a user would write it."""
@@ -259,8 +263,13 @@ def natural(metric: str, weight: float) -> float:
     """The inverse of `additive`, without the noise of binary fractions; whole numbers as ints."""
     value = -math.expm1(-weight) if metric == "loss" else float(weight)
     if not value.is_integer():
-        value = float(f"{value:.13g}")
+        value = round(value, _decimals(value)) if math.isfinite(value) else value
     return int(value) if value.is_integer() and value < 2**53 else value
+
+
+def _decimals(value: float) -> int:
+    """How many count in a total or a bound: those of its first 13 digits, and at least three."""
+    return max(12 - math.floor(math.log10(abs(value))), 3)
 
 
 def _as_typed(name: str) -> str:
