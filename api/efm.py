@@ -9,13 +9,14 @@ from msgspec import Struct, field
 from ..agents.search.engines import domain_efm
 from ..routing.answer import without_loops
 from ..routing.efm import Pair
-from ..routing.keywords import SearchOptions, options_from, takes_search_options
+from ..routing.keywords import SearchOptions, options_from, request_from, takes_search_options
 from ..routing.macro import selection_for
 from ..routing.options import Options
 from ..routing.request import limits_of
 from ..routing.result import Path
 from ..routing.showing import Naming, Result, figure
 from ..topologies.api import Source
+from ..topologies.arguments import listed
 from ..topologies.errors import InputError
 from ..topologies.formats import load
 from ..topologies.formats.draft import plural
@@ -85,7 +86,8 @@ def efm(
     **options: Unpack[SearchOptions],
 ) -> DomainEFM:
     """The paths that a domain's EFM keeps between its border nodes."""
-    return build_efm(load(network), str(domain), metrics, dict(bounds or {}), options_from(options))
+    names, limits = [*map(str, listed(metrics))], request_from("", "", bounds).bounds
+    return build_efm(load(network), str(domain), names, limits, options_from(options))
 
 
 def build_efm(

@@ -27,7 +27,9 @@ from ..routing.request import Problem, Request, own_request
 from ..routing.result import Labels, Route, route_fields
 from ..routing.showing import Naming
 from ..topologies.api import Source
+from ..topologies.arguments import listed
 from ..topologies.atomic import keep_apart
+from ..topologies.errors import InputError
 from ..topologies.formats import inputs, load
 from ..topologies.network import Network
 
@@ -79,7 +81,9 @@ def route(
     request = request_from(source, target, bounds, minimize, bandwidth, avoid)
     if source is None and target is None:
         request = own_request(loaded, request, minimize)
-    link = (str(fail[0]), str(fail[1])) if fail else None
+    if len(ends := listed(fail)) not in (0, 2):
+        raise InputError(f"fail takes the two routers of a link, such as ('a', 'b'), not {fail!r}")
+    link = (str(ends[0]), str(ends[1])) if ends else None
     result = simulate(loaded, request, search, service, link, replay, trace)
     result.naming = Naming(loaded, network)
     return result

@@ -42,7 +42,7 @@ def command(
 ) -> None:
     """Write a network as JSON, YAML, GraphML, CSV or dot.
 
-    A --format that can only be read, such as matrix, is taken for FILE's.
+    A --format that can only be read, such as matrix, is taken for FILE's. OUT may be FILE itself.
 
     Example: macroroute convert topology.txt net.yaml
     """
@@ -52,7 +52,8 @@ def command(
 
     if output_format in READERS.keys() - WRITERS and not reading.format:
         reading.format, output_format = output_format, None
-    keep_apart(reading.inputs(file), [None if output == "-" else output])
+    inputs = reading.inputs(file)  # FILE comes first and may be rewritten, but a script may not
+    keep_apart(inputs if reading.custom else inputs[1:], [None if output == "-" else output])
     write(reading.load(file), output, output_format)
 
 

@@ -12,6 +12,7 @@ from ..routing.keywords import request_from
 from ..routing.options import Options
 from ..routing.request import Request
 from ..routing.selectors import SELECTORS, Selector
+from ..topologies.arguments import listed
 from ..topologies.errors import InputError, unknown
 from ..topologies.network import Network
 from .actions import MOST_T, Method, WantedPath
@@ -61,9 +62,7 @@ class Menu:
 
 
 def _all_loaded(kind: str, codes: object) -> list[str]:
-    """One alone will do for a list."""
-    several = codes if isinstance(codes, Iterable) and not isinstance(codes, str) else [codes]
-    return [_loaded(kind, code) for code in several]
+    return [_loaded(kind, code) for code in listed(codes)]
 
 
 def _loaded(kind: str, code: object) -> str:

@@ -6,6 +6,7 @@ from typing import Any, Literal, TypedDict, TypeVar
 import msgspec
 import numpy as np
 
+from ..topologies.arguments import listed
 from ..topologies.errors import InputError, unknown
 from . import user_code
 from .notices import warn_ignored
@@ -89,10 +90,16 @@ def request_from(
     """A NetworkX node of any type names the router whose id is its text."""
     try:
         limits = {metric: float(bound) for metric, bound in (bounds or {}).items()}
-        needs = float(bandwidth), tuple(map(int, avoid))
-    except (AttributeError, TypeError, ValueError) as error:
+        needs = float(bandwidth), tuple(map(_srlg, listed(avoid)))
+    except (AttributeError, OverflowError, TypeError, ValueError) as error:
         raise InputError(f"bounds, bandwidth and avoid take numbers: {error}") from None
-    return Request(str(source), str(target), limits, minimize or "cost", *needs)
+    return Request(str(source), str(target), limits, str(minimize or "cost"), *needs)
+
+
+def _srlg(given: Any) -> int:
+    if isinstance(given, bool) or not float(given).is_integer():
+        raise ValueError(f"an SRLG is a whole number, not {given!r}")
+    return int(given)
 
 
 def options_from(keywords: Mapping[str, Any]) -> Options:

@@ -6,7 +6,7 @@ ties keep that order.
 """
 
 from collections.abc import Callable, Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 
 import numpy as np
@@ -36,8 +36,13 @@ class Candidates:
     seed: int
     # The least that each metric can have cost from the source to where these paths begin, and can
     # cost from where they end to the target. Without scouting, both are 0.
-    behind: _Floats  # M
-    ahead: _Floats  # M
+    behind: _Floats = field(default_factory=lambda: np.zeros(0))  # M
+    ahead: _Floats = field(default_factory=lambda: np.zeros(0))  # M
+
+    def __post_init__(self) -> None:
+        for name in ("behind", "ahead"):
+            if not len(getattr(self, name)):
+                object.__setattr__(self, name, np.zeros(len(self.metrics)))
 
     def __len__(self) -> int:
         return len(self.weights)

@@ -6,9 +6,10 @@ graph. The keyword `options` are those of `read`.
 
 import os
 from collections.abc import Hashable, Sequence
-from typing import TYPE_CHECKING, Any, TypeAlias, Unpack, overload
+from typing import TYPE_CHECKING, Any, Protocol, TypeAlias, Unpack, overload
 
 from . import formats, generators
+from .arguments import listed
 from .atomic import keep_apart
 from .formats import ReadOptions
 from .formats.networkx_graph import Graph, to_networkx
@@ -19,6 +20,10 @@ if TYPE_CHECKING:
     from .drawing import Drawing
 
 Source: TypeAlias = "Graph | Topo | str | os.PathLike[str]"
+
+
+class _Routed(Protocol):
+    path: list[str]
 
 
 def generate(
@@ -66,8 +71,9 @@ def read(source: Source, **options: Unpack[ReadOptions]) -> Graph:
 
 
 def write(network: Source, file: str | os.PathLike[str], **options: Unpack[ReadOptions]) -> None:
-    """Save as JSON, YAML, GraphML, CSV or dot, by the suffix of `file`."""
-    keep_apart(formats.inputs(network, **options), [file])
+    """Save as JSON, YAML, GraphML, CSV or dot, by the suffix of `file`. That may be the network's
+    own file, but none that is read with it."""
+    keep_apart(formats.inputs(network, **options)[1:], [file])
     formats.save(formats.load(network, **options), file)
 
 
@@ -80,30 +86,31 @@ def info(network: Source, **options: Unpack[ReadOptions]) -> dict[str, Any]:
 def draw(
     network: Source,
     file: None = None,
-    path: Sequence[Hashable] = (),
+    path: Sequence[Hashable] | _Routed = (),
     **options: Unpack[ReadOptions],
 ) -> "Drawing": ...
 @overload
 def draw(
     network: Source,
     file: str | os.PathLike[str],
-    path: Sequence[Hashable] = (),
+    path: Sequence[Hashable] | _Routed = (),
     **options: Unpack[ReadOptions],
 ) -> None: ...
 def draw(
     network: Source,
     file: str | os.PathLike[str] | None = None,
-    path: Sequence[Hashable] = (),
+    path: Sequence[Hashable] | _Routed = (),
     **options: Unpack[ReadOptions],
 ) -> "Drawing | None":
-    """Draw to SVG, PNG or PDF, by the suffix of `file`, and highlight the routers of `path`.
+    """Draw to SVG, PNG or PDF, by the suffix of `file`, and highlight `path`: routers or a `Route`.
 
     Without a file, the drawing is returned. Jupyter shows it, and its `save(file)` writes it.
     """
     from .drawing import Drawing  # matplotlib is slow to import
 
     keep_apart(formats.inputs(network, **options), [file])
-    drawing = Drawing(formats.load(network, **options), [str(router) for router in path])
+    routers = listed(getattr(path, "path", path))
+    drawing = Drawing(formats.load(network, **options), [*map(str, routers)])
     if file is None:
         return drawing
     drawing.save(file)

@@ -62,12 +62,11 @@ def test_dot_is_read_back(read):
     assert sorted(ids(read(render(load(nx.path_graph(names)), "dot")))) == sorted(names)
 
 
-def test_no_output_replaces_an_input(write, tmp_path):
+def test_no_drawing_replaces_its_network(write, tmp_path):
     file = write(sample("net.json"), "net.svg")
     (tmp_path / "link.svg").symlink_to(file)
-    for writer in (macroroute.write, macroroute.draw):
-        with pytest.raises(InputError, match="would overwrite the input"):
-            writer(file, tmp_path / "link.svg")
+    with pytest.raises(InputError, match="would overwrite the input"):
+        macroroute.draw(file, tmp_path / "link.svg")
 
 
 def test_help_explains_every_option_of_read():

@@ -53,6 +53,9 @@ class Reading:
         for name in options.keys() - known:
             raise unknown("option", name, known)
         reading = cls(**options)
+        for name in ("use", "assume", "units"):
+            if not isinstance(given := getattr(reading, name), Mapping | None):
+                raise InputError(f"{name} must be a dict with metrics as its keys, not {given!r}")
         if reading.hosts not in (None, "keep", "drop"):
             raise InputError(f"--hosts must be keep or drop, not {reading.hosts!r}")
         if reading.decimal not in (None, ".", ","):

@@ -52,7 +52,7 @@ def load_with_format(source: Any, **options: Any) -> tuple[Network, str | None]:
 
 
 def inputs(source: Any, **options: Any) -> list[Path]:
-    """The files that `load` may read for this source: the one named, and its companions."""
+    """The files that `load` may read for this source: the one named, then its companions."""
     if isinstance(source, str | os.PathLike):
         with suppress(MacrorouteError):
             path, reading = _path(os.fspath(source)), Reading(use=options.get("use") or {})
