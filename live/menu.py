@@ -1,8 +1,8 @@
 """What the page may choose from. Users' code gets here by the command line alone."""
 
-from collections.abc import Iterable, Mapping
-from typing import Any
+from collections.abc import Iterable, Mapping, Sequence
 
+from msgspec import Struct
 from msgspec.structs import replace
 
 from ..agents.custom import fields
@@ -18,6 +18,24 @@ from ..topologies.network import Network
 from .actions import MOST_T, Method, WantedPath
 
 MAX_WAVES = 300_000
+
+
+class WaveField(Struct):
+    name: str
+    required: bool
+
+
+class OfferedWave(Struct):
+    name: str
+    fields: list[WaveField]
+
+
+class Choices(Struct):
+    metrics: Sequence[str]
+    selectors: list[str]
+    most_t: int
+    waves: list[OfferedWave]
+    lab: str | None  # its name; None in simulation
 
 
 class Menu:
@@ -38,13 +56,9 @@ class Menu:
         own = _all_loaded("selector", selectors)
         self._selectors = [*SELECTORS, *(f"ts:{metric}" for metric in network.metrics), *own]
 
-    def describe(self) -> dict[str, Any]:
-        return {
-            "metrics": self._metrics,
-            "selectors": self._selectors,
-            "most_t": MOST_T,
-            "waves": [_described(user_code.find(name)) for name in self._waves],
-        }
+    def describe(self, lab: str | None) -> Choices:
+        waves = [_described(user_code.find(name)) for name in self._waves]
+        return Choices(self._metrics, self._selectors, MOST_T, waves, lab)
 
     def request(self, path: WantedPath) -> Request:
         return request_from(path.source, path.target, path.bounds, path.minimize, path.bandwidth)
@@ -74,7 +88,7 @@ def _loaded(kind: str, code: object) -> str:
     return code
 
 
-def _described(kind: type[Wave]) -> dict[str, Any]:
+def _described(kind: type[Wave]) -> OfferedWave:
     required = fields.required(kind)
-    own = [{"name": name, "required": name in required} for name in kind.__struct_fields__]
-    return {"name": kind.__name__, "fields": own}
+    own = [WaveField(name, name in required) for name in kind.__struct_fields__]
+    return OfferedWave(kind.__name__, own)

@@ -4,7 +4,6 @@ import threading
 from collections.abc import Sequence
 from functools import cached_property
 from itertools import count
-from typing import Any
 
 from msgspec import Struct
 from msgspec.structs import replace
@@ -12,14 +11,14 @@ from msgspec.structs import replace
 from ..agents.signalling.records import Recovery, Service
 from ..agents.tracing.format import Topology, Trace
 from ..agents.transports.simulation import Simulation
-from ..replay.map import map_of
-from ..replay.page import assemble, recording, render
+from ..replay.map import Map, map_of
+from ..replay.page import PageData, Recording, assemble, recording, render
 from ..routing.macro import OverBudget
 from ..routing.result import Path, Route
 from ..topologies.errors import InputError, LimitError, unknown
 from . import actions, news, scenario, trials
 from .backend import Backend
-from .menu import Menu
+from .menu import Choices, Menu
 from .meter import Progress
 from .state import State, altered
 
@@ -27,12 +26,20 @@ MOST_CONNECTIONS = 100  # each has a recorder, which sees every wave
 _REPLAYS = 8
 
 
+class LiveData(PageData):
+    """What the page starts with."""
+
+    network: Topology
+    state: State
+    choices: Choices
+
+
 class Outcome(Struct, kw_only=True):
     """The answer to an action."""
 
     news: str = ""
     connection: int | None = None  # the one to show
-    recording: dict[str, Any] | None = None  # to play, from this episode on:
+    recording: Recording | None = None  # to play, from this episode on:
     episode: int = 0
     replays: list[int] = []  # the numbers under which whole pages can be fetched
     routes: list[Route] = []
@@ -50,9 +57,10 @@ class Session:
         self._numbers = count(1)
 
     def page(self) -> str:
-        choices = self._menu.describe() | {"lab": self._backend.lab}
+        topology, drawn = self._drawing
+        choices = self._menu.describe(self._backend.lab)
         return assemble(
-            {**self._drawing, "state": self.state(), "choices": choices},
+            LiveData(topology, self.state(), choices, map=drawn),
             "live/web/main.js",
             ["live/web/live.css"],
             {part: f"live/web/{part}.html" for part in ("form", "saving", "connections")},
@@ -175,9 +183,9 @@ class Session:
         return number
 
     @cached_property
-    def _drawing(self) -> dict[str, Any]:
+    def _drawing(self) -> tuple[Topology, Map]:
         topology = Topology.of(self._backend.network)
-        return {"network": topology, "map": map_of(topology)}
+        return topology, map_of(topology)
 
 
 def _last_change(trace: Trace) -> int:

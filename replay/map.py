@@ -1,8 +1,9 @@
 """Where a page draws each router and how it bends each link, at each level of the hierarchy."""
 
-from typing import Any
+from collections.abc import Sequence
 
 import numpy as np
+from msgspec import Struct
 
 from ..agents.tracing.format import Topology
 from ..topologies.curves import controls
@@ -13,21 +14,32 @@ _MOST_WORK = 2e7  # nodes times links; on a map larger than this no bend could b
 _DOMAIN_SPACING = 0.6  # the page draws a domain's node larger than a router's
 
 
-def map_of(topology: Topology) -> dict[str, Any]:
+class View(Struct):
+    """At level 0 the nodes are routers, at level 1 the lowest domains, and so on."""
+
+    points: list[list[float]]
+    spacing: float  # between the two nearest nodes
+    bends: dict[str, list[list[float]]]  # Bézier control points, by "node node"
+
+
+class Map(Struct):
+    routers: Sequence[str]  # their names
+    member: list[list[int]]  # by level, each router's domain
+    names: Sequence[Sequence[str]]  # by level, each domain's name
+    levels: list[int]  # by link
+    views: list[View]  # by level
+
+
+def map_of(topology: Topology) -> Map:
     links = [Link(link.source, link.target, link.metrics) for link in topology.links]
     network = Network(topology.routers, links, directed=topology.directed)
     hierarchy, points = network.hierarchy, np.asarray(positions(network) @ [1, 1j], dtype=complex)
-    return {
-        "routers": network.names,
-        "member": hierarchy.member.tolist(),
-        "names": hierarchy.names,
-        "levels": hierarchy.arc_levels[::2].tolist(),
-        "views": [_view(network, points, level) for level in range(hierarchy.levels + 1)],
-    }
+    views = [_view(network, points, level) for level in range(hierarchy.levels + 1)]
+    levels = hierarchy.arc_levels[::2].tolist()
+    return Map(network.names, hierarchy.member.tolist(), hierarchy.names, levels, views)
 
 
-def _view(network: Network, points: Points, level: int) -> dict[str, Any]:
-    """At level 0 the nodes are routers, at level 1 the lowest domains, and so on."""
+def _view(network: Network, points: Points, level: int) -> View:
     member = network.hierarchy.member
     nodes = _centres(points, member[level])
     spacing = _nearest_pair(nodes) if level else 1.0
@@ -40,7 +52,7 @@ def _view(network: Network, points: Points, level: int) -> dict[str, Any]:
         bent = controls(nodes * scale, domains, a, b)[1:3] / scale
         if abs(bent - np.linspace(nodes[a], nodes[b], 4)[1:3]).max() > 0.01:
             bends[f"{a} {b}"] = _plain(bent)
-    return {"points": _plain(nodes), "spacing": spacing, "bends": bends}
+    return View(_plain(nodes), spacing, bends)
 
 
 def _centres(points: Points, groups: Ints) -> Points:

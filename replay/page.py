@@ -1,35 +1,57 @@
 """A trace in, one self-contained HTML page out."""
 
 import base64
+import gzip
 import hashlib
 import posixpath
 import re
 from collections.abc import Mapping, Sequence
 from importlib.resources import files
-from typing import Any
 
 import msgspec
+from msgspec import Struct
 
-from ..agents.tracing.format import Trace
-from .comparison import compare
-from .map import map_of
+from ..agents.mechanism.labels import Bypass, Rule
+from ..agents.tracing.format import Flight, Trace
+from .comparison import Comparison, compare
+from .map import Map, map_of
 
 _IMPORT = re.compile(r'^import \{[^}]*\} from "([\w./]+)";\n', re.MULTILINE)
 _EXPORT = re.compile(r"^export ", re.MULTILINE)
 _SLOT = re.compile(r"<!-- (\w+) -->")
 
+# The records that a trace holds as arrays. A page is given the names of their fields.
+ROWS: dict[str, type[Struct]] = {"flight": Flight, "rule": Rule, "bypass": Bypass}
+
+
+class Recording(Struct):
+    """What a page needs to play a trace."""
+
+    trace: Trace
+    comparison: Comparison
+
+
+class PageData(Struct, kw_only=True):
+    map: Map
+    columns: dict[str, tuple[str, ...]] = msgspec.field(
+        default_factory=lambda: {kind: row.__struct_fields__ for kind, row in ROWS.items()}
+    )
+
+
+class ReplayData(PageData):
+    recording: Recording
+
 
 def render(trace: Trace) -> str:
-    return assemble({"map": map_of(trace.network), **recording(trace)}, "replay/web/main.js")
+    return assemble(ReplayData(recording(trace), map=map_of(trace.network)), "replay/web/main.js")
 
 
-def recording(trace: Trace) -> dict[str, Any]:
-    """What a page needs to play a trace."""
-    return {"trace": trace, "comparison": compare(trace)}
+def recording(trace: Trace) -> Recording:
+    return Recording(trace, compare(trace))
 
 
 def assemble(
-    data: Mapping[str, Any],
+    data: PageData,
     script: str,
     styles: Sequence[str] = (),
     parts: Mapping[str, str] = {},
@@ -39,8 +61,8 @@ def assemble(
 
     `parts` are files of HTML, by the slot that they fill. `allowed` adds to the security policy.
     """
-    # With no "<" in it, no name in the data can end its element.
-    text = msgspec.json.encode(data).decode().replace("<", "\\u003c")
+    # With no time stamp, the same data always gives the same page.
+    packed = base64.b64encode(gzip.compress(msgspec.json.encode(data), 6, mtime=0)).decode()
     style, code = "".join(map(_read, ["replay/web/page.css", *styles])), _bundle(script, set())
     policy = (
         "default-src 'none'; img-src data:; "
@@ -49,7 +71,7 @@ def assemble(
     slots = {
         "policy": f'<meta http-equiv="Content-Security-Policy" content="{policy}">',
         "style": f"<style>{style}</style>",
-        "data": f'<script type="application/json" id="data">{text}</script>',
+        "data": f'<script type="text/plain" id="data">{packed}</script>',
         "script": f'<script type="module">{code}</script>',
         **{slot: _read(name) for slot, name in parts.items()},
     }

@@ -22,6 +22,7 @@ from macroroute.agents.custom.fields import wave_from
 from macroroute.agents.custom.launch import launch
 from macroroute.topologies.formats import load
 from tests.agents.transports import Lossy, Noisy
+from tests.replay.recordings import data_in
 
 ROOT = Path(__file__).parents[1]
 GRAPH = macroroute.generate("paper-4x4", seed=2, degree=3)
@@ -164,7 +165,7 @@ def test_lab_launch_sends_frames_and_writes_a_replay(lab, cli, tmp_path):
     last = {r["router"]: r["value"]["distance"] for r in json.loads(done.stdout)["reports"]}
     assert last == nx.shortest_path_length(GRAPH, "0.0")
     assert any(b"Advert" in frame.data for frame in capture.frames)
-    assert "Advert" in (tmp_path / "out.html").read_text()
+    assert "Advert" in data_in(tmp_path / "out.html")
 
 
 class Look(Wave):

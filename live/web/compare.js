@@ -32,7 +32,7 @@ async function runBoth() {
     sides.map(({ frame, result }, n) => {
       result.replaceChildren(...resultText(outcome.routes[n]));
       frame.src = `${address(`replay/${outcome.replays[n]}`)}#compact`;
-      return new Promise((loaded) => frame.addEventListener("load", loaded, { once: true }));
+      return new Promise((ready) => frame.addEventListener("ready", ready, { once: true }));
     }),
   );
   // A choice may have changed while the server was busy.

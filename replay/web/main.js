@@ -5,7 +5,8 @@ import { data } from "./network.js";
 import { load, start } from "./stage.js";
 
 // The live page shows two replays side by side, each without its panels.
-document.body.classList.toggle("compact", location.hash === "#compact");
-load(data);
+const compact = document.body.classList.toggle("compact", location.hash === "#compact");
+load(data.recording);
 document.title = `${requestText()[0]} · macroroute`;
 start();
+if (compact) frameElement?.dispatchEvent(new Event("ready")); // "load" may come before the data

@@ -3,9 +3,15 @@
 
 import { byId, figure } from "./dom.js";
 
-export const data = JSON.parse(byId("data").textContent);
+async function unpack(base64) {
+  const bytes = Uint8Array.from(atob(base64), (letter) => letter.charCodeAt(0));
+  const text = new Response(bytes).body.pipeThrough(new DecompressionStream("gzip"));
+  return new Response(text).json();
+}
+
+export const data = await unpack(byId("data").textContent);
 export const { map } = data;
-export const network = data.network ?? data.trace.network;
+export const network = data.network ?? data.recording.trace.network;
 export const { routers, links } = network;
 export const levels = map.member.length - 1;
 

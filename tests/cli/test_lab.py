@@ -15,6 +15,7 @@ from macroroute.cli.app import main
 from macroroute.lab import Lab
 from macroroute.lab.client.calling import running
 from tests.lab.probes import diamond, fresh_name
+from tests.replay.recordings import data_in
 
 LAB = [sys.executable, "-m", "macroroute", "lab"]
 
@@ -70,8 +71,8 @@ def test_connect_capture_fail_and_replay(name, cli, quick, tmp_path):
     assert re.search(r"1 +up, protected .* 5 +1 +1 +0 +s a t", quick("lab", "status").stdout)
     assert "moved to its backup" in quick("lab", "fail", "s", "a").stdout
     quick("lab", "replay", made["id"], "-o", "b.html")
-    assert '"by":"backup"' in (tmp_path / "b.html").read_text()
-    assert '"by":"backup"' not in (tmp_path / "a.html").read_text()
+    assert '"by":"backup"' in data_in(tmp_path / "b.html")
+    assert '"by":"backup"' not in data_in(tmp_path / "a.html")
     assert json.loads(quick("lab", "restore", "a", "s", "--json").stdout) == {"recoveries": []}
     quick("lab", "disconnect", made["id"])
     assert json.loads(quick("lab", "status", "--json").stdout)["tables"] == []

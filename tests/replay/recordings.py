@@ -1,5 +1,9 @@
 """Traces for tests."""
 
+import base64
+import gzip
+import re
+
 from macroroute import Wave
 from macroroute.agents.signalling.connections import Connections
 from macroroute.agents.signalling.records import Service
@@ -25,6 +29,12 @@ class Scout(Wave):
             for link in place.links:
                 if link.peer not in path:
                     place.send(link, Scout(self.target, path))
+
+
+def data_in(page):
+    """The JSON that a page's file holds, as text."""
+    (packed,) = re.findall(r'id="data">([^<]*)<', page.read_text("utf-8"))
+    return gzip.decompress(base64.b64decode(packed)).decode()
 
 
 def preset(name):

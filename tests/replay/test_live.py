@@ -119,6 +119,7 @@ def test_two_selectors_side_by_side_and_a_users_wave(viewer, live):
             f"selector {method['selector']}"
             in frame.locator("#request", has_text="least").text_content()
         )
+    viewer.until("[0, 1].every((side) => frames[side].replay.player.time > 0)")
     viewer.page.click("#pair-close")
 
     viewer.page.click("#launch")

@@ -29,7 +29,7 @@ from macroroute.routing.request import Request
 from macroroute.routing.selectors import SELECTORS
 from macroroute.routing.user_code import adopt
 from macroroute.topologies.network import Network
-from tests.replay.recordings import Scout, preset, routed, troubled
+from tests.replay.recordings import Scout, data_in, preset, routed, troubled
 from tests.replay.viewer import hop_rows, spelled
 
 FAR = Request("0.1", "3.2")
@@ -256,7 +256,7 @@ def test_a_failure_off_the_path_is_shown_too(viewer, tmp_path):
 def test_a_large_flood_is_sampled_and_still_counted(viewer, tmp_path):
     made = record(tmp_path, "paper-13x13", "0.1", "12.7", bounds={"delay": 170}, selector="tr")
     (flood,) = (p for p in made.result["phases"] if (p["phase"], p["level"]) == ("paths", 1))
-    assert made.page.stat().st_size < 10e6
+    assert made.page.stat().st_size < 1.5e6
     viewer.open(made.page)
     viewer.scrub("In domains", 0.4)
     assert f"of {flood['waves']:,} waves drawn" in viewer.text("#sampled")
@@ -269,6 +269,14 @@ def test_a_large_flood_is_sampled_and_still_counted(viewer, tmp_path):
     viewer.press("End")
     check_counts(viewer, made.result)
     assert viewer.rows("hops") == hop_rows(made.result["labels"])
+
+
+def test_the_same_trace_gives_the_same_page_at_any_time(lecture, monkeypatch):
+    trace = lecture.page.with_name("trace.json")
+    first = Replay(trace).html
+    monkeypatch.setattr("time.time", lambda: 1e9)
+    assert Replay(trace).html == first
+    assert json.loads(data_in(lecture.page))["recording"]["trace"] == json.loads(trace.read_bytes())
 
 
 def test_names_stay_text(viewer, tmp_path):

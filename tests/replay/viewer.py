@@ -58,7 +58,7 @@ class Viewer:
         self.page.goto("about:blank")  # a live page goes on asking its own server until it is left
         self._address = url.partition("?")[0]
         self.page.goto(url)
-        self.settle()
+        self.until("window.replay")  # which is there once the data is unpacked
 
     def settle(self):
         self.page.evaluate(TWO_FRAMES)
