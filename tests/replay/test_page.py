@@ -463,7 +463,6 @@ def test_a_launch_plays_in_a_notebooks_cell(viewer, tmp_path):
     (tmp_path / "cell.html").write_text(Replay(tmp_path / "trace.json")._repr_html_(), "utf-8")
     viewer.open(tmp_path / "cell.html")
     cell = viewer.page.frames[1]
-    cell.wait_for_function("() => window.replay")
     cell.click("#title")
     viewer.page.keyboard.press("End")
     cell.wait_for_function(f"() => waves.textContent == {result.waves}")

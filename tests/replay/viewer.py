@@ -58,7 +58,9 @@ class Viewer:
         self.page.goto("about:blank")  # a live page goes on asking its own server until it is left
         self._address = url.partition("?")[0]
         self.page.goto(url)
-        self.until("window.replay")  # which is there once the data is unpacked
+        # It is there once the data is unpacked. A notebook has its page in a frame.
+        self.page.frames[-1].wait_for_function("() => window.replay", timeout=120_000)
+        self.settle()
 
     def settle(self):
         self.page.evaluate(TWO_FRAMES)
