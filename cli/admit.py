@@ -98,7 +98,7 @@ def show_admission(admission: "Admission") -> None:
         show(f"No routing can place more than {number(admission.bound)} Mbit/s, even if it splits")
         show("demands and ignores their bounds on delay and other additive metrics.")
         if not admission.bound_exact:
-            show("The LP was too large to finish, so the true limit may be a little lower.")
+            show("The LP could not be finished, so the true limit may be lower.")
         show("\nrefused, largest first:")
     for demand in refused[:_ROWS_SHOWN]:
         source, target = map(admission.naming.name, (demand.source, demand.target))

@@ -1,5 +1,6 @@
 """`admit` in a lab: a batch of connections, several at a time."""
 
+import math
 from collections.abc import Mapping, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import suppress
@@ -10,6 +11,7 @@ from msgspec.structs import asdict, replace
 from ..agents.signalling.records import Connected
 from ..routing.request import Request
 from ..topologies.errors import MacrorouteError
+from ..topologies.network import Network
 from .records import Admission, LinkLoad, Progress, summed_up
 
 if TYPE_CHECKING:
@@ -45,7 +47,7 @@ def connect_all(
         LinkLoad(use.link, use.source, use.target, use.bandwidth, use.reserved)
         for use in lab.status(read_switches=False).links
     ]
-    network = lab.network
+    network = _as_set(lab.network, loads)
 
     def bound() -> tuple[float, bool]:
         from .bound import most_flow
@@ -56,6 +58,13 @@ def connect_all(
         return both_ways / 2, exact
 
     return summed_up(network, placements, loads, bound)
+
+
+def _as_set(planned: Network, loads: Sequence[LinkLoad]) -> Network:
+    """The network with the bandwidths that its links now have, after any `lab set`."""
+    now = {load.link: math.inf if load.bandwidth is None else load.bandwidth for load in loads}
+    links = [replace(k, bandwidth=now.get(n, k.bandwidth)) for n, k in enumerate(planned.links)]
+    return Network(planned.routers, links, directed=planned.directed)
 
 
 def _undo(lab: "Lab", futures: Sequence[Future[Connected]]) -> None:

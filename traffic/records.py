@@ -1,5 +1,6 @@
 """What became of a traffic matrix."""
 
+import logging
 import math
 from collections.abc import Callable, Iterable, Sequence
 from typing import Any
@@ -9,6 +10,8 @@ from msgspec import Struct
 from ..routing.result import Route
 from ..routing.showing import Naming, Result, figure
 from ..topologies.network import Floats, Network
+
+_SOLVER_ERROR = 1e-6  # as a share of its result
 
 Progress = Callable[[Sequence[Any]], Iterable[Any]]  # shows how far its items have been taken
 
@@ -39,7 +42,7 @@ class Admission(Result):
 
     offered, placed   Mbit/s, of all the demands and of those that found room
     bound             the most Mbit/s that any routing could place, even by splitting demands
-    bound_exact       False if the LP was too large to finish, so that `bound` is a little high
+    bound_exact       False if the LP could not be finished, so that `bound` may be too high
     requests          for each demand in turn, a `Route` with `bandwidth`
     refused           those of them that have no path; each has a `reason`
     links             for each direction of each link: `source`, `target`, `bandwidth`, `reserved`
@@ -93,8 +96,16 @@ def summed_up(
     offered = _total([one.bandwidth for one in placements])
     placed = _total([one.bandwidth for one in placements if one.status == "found"])
     most, exact = (offered, True) if placed == offered else bound()
-    # The solver vouches for seven digits.
-    most = max(float(f"{most:.7g}"), placed) if most < offered * (1 - 1e-7) else offered
+    if not placed * (1 - _SOLVER_ERROR) <= most <= offered * (1 + _SOLVER_ERROR):
+        logging.getLogger(__name__).warning(
+            "the LP solver gave a limit of %.7g Mbit/s, which cannot be right with %.7g of %.7g "
+            "placed; `bound` is all that was offered instead",
+            *(most, placed, offered),
+        )
+        most, exact = offered, False
+    # The solver vouches for seven digits. Within those, a bound is the total that it is close to.
+    close = (total for total in (offered, placed) if abs(most - total) <= total * _SOLVER_ERROR)
+    most = next(close, float(f"{most:.7g}"))
     admission = Admission(offered, placed, most, exact, placements, links)
     admission.name_by(Naming(network))
     return admission

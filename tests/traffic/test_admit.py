@@ -4,6 +4,7 @@ import json
 import math
 from collections import Counter
 from fractions import Fraction
+from unittest.mock import Mock
 
 import networkx as nx
 import numpy as np
@@ -15,10 +16,12 @@ from scipy.optimize import linprog
 import macroroute
 from macroroute.cli.admit import show_admission
 from macroroute.routing.request import Request
+from macroroute.topologies import drawing
 from macroroute.topologies.formats import load
 from macroroute.traffic import bound
 from macroroute.traffic.demands import read_demands
 from tests import oracle
+from tests.lab.probes import fresh_name
 from tests.strategies import networks
 
 
@@ -125,6 +128,70 @@ def test_demands_spill_onto_the_dearer_path_and_then_are_refused(square):
     assert admission.refused[0].reason.endswith("has less than 6 Mbit/s free")
     assert "<td>60%</td>" in admission._repr_html_()
     assert macroroute.admit(square, scale=0.5).placed == 9
+
+
+@pytest.mark.parametrize("most", [11.99, 18.01, math.nan])
+def test_an_impossible_answer_of_the_solver_is_not_hidden(square, monkeypatch, caplog, most):
+    monkeypatch.setattr(bound, "most_flow", lambda *_: (most, True))
+    admission = macroroute.admit(square)
+    assert (admission.placed, admission.bound, admission.bound_exact) == (12, 18, False)
+    assert f"a limit of {most} Mbit/s, which cannot be right" in caplog.text
+
+
+def test_the_solvers_rounding_is_no_error(square, monkeypatch, caplog):
+    monkeypatch.setattr(bound, "most_flow", lambda *_: (11.999_998, True))
+    admission = macroroute.admit(square)
+    assert (admission.bound, admission.bound_exact, caplog.text) == (12, True, "")
+
+
+@pytest.mark.parametrize("huge", [1e3, 1e9, 1e14])
+def test_a_huge_demand_does_not_blur_the_bound(square, huge):
+    ends = {"source": "a", "target": "d"}
+    admission = macroroute.admit(square, [ends | {"bandwidth": mbit} for mbit in (huge, 3)])
+    assert (admission.placed, admission.bound, admission.bound_exact) == (3, 20, True)
+
+
+@pytest.mark.lab
+def test_the_bound_in_a_lab_follows_a_set():
+    with macroroute.Lab(nx.Graph([("a", "b", {"bandwidth": 10})]), fresh_name()) as lab:
+        lab.set("a", "b", bandwidth=50)
+        admission = macroroute.admit(lab, [{"source": "a", "target": "b", "bandwidth": 30}] * 2)
+    assert (admission.placed, admission.bound, admission.bound_exact) == (30, 50, True)
+
+
+@pytest.mark.parametrize("method", EXACT)
+def test_three_tenths_fill_a_link_exactly(method):
+    graph = nx.Graph([("a", "b", {"bandwidth": 0.3})])
+    demands = [{"source": "a", "target": "b", "bandwidth": 0.1}] * 4
+    admission = macroroute.admit(graph, demands, **method)
+    assert [route.status == "found" for route in admission.requests] == [True, True, True, False]
+
+
+@pytest.mark.parametrize("source", ["own", "gravity", "mappings", "file"])
+def test_demands_from_every_source_avoid_what_they_are_told_to(square, source, tmp_path):
+    square.edges["a", "b"]["srlg"] = [7]
+    (file := tmp_path / "demands.csv").write_text("source,target,bandwidth\na,d,6\n")
+    sources = {"own": None, "gravity": "gravity", "mappings": square.graph["demands"], "file": file}
+
+    def on_the_link(**keywords):
+        links = macroroute.admit(square, sources[source], **keywords).links
+        return sum(k.reserved for k in links if {k.source, k.target} == {"a", "b"})
+
+    assert on_the_link(avoid=[7]) == 0 < on_the_link()
+
+
+def test_load_is_drawn_in_its_own_direction(square, monkeypatch, tmp_path):
+    drawn = {}
+
+    def record(network, use):
+        ends = zip(network.tails, network.heads, use, strict=True)
+        drawn.update({network.names[a] + network.names[b]: share for a, b, share in ends if share})
+        return Mock()
+
+    monkeypatch.setattr(drawing, "Drawing", record)
+    demands = [{"source": a, "target": b, "bandwidth": n} for a, b, n in [(*"ab", 3), (*"db", 8)]]
+    macroroute.admit(square, demands, draw=tmp_path / "load.svg")
+    assert drawn == {"ab": 0.3, "db": 0.8}
 
 
 def test_agents_that_search_also_set_up_the_labels(square):
