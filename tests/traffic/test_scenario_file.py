@@ -61,6 +61,7 @@ def test_the_schema_has_every_key_and_accepts_the_course():
     shipped, made = SCHEMA, msgspec.json.schema(Scenario)
     for name, definition in made["$defs"].items():
         assert shipped["$defs"][name]["properties"].keys() == definition["properties"].keys()
+        assert shipped["$defs"][name]["required"] == definition["required"]
     assert len(course()) == 3
     for path in course().values():
         jsonschema.validate(yaml.safe_load(path.read_text()), shipped)
@@ -90,6 +91,7 @@ def test_the_schema_has_every_key_and_accepts_the_course():
         ("{at: 2, connect: {name: x, source: c, target: 1.1, selector: best}}", "selector 'best'"),
         ("{at: 2, connect: {name: x, source: c, target: 1.1, algorithm: best}}", "'best'"),
         ("{at: 2, connect: {name: x, source: c, target: 1.10, path: [c, 1.10]}}", "no link"),
+        ("{at: 2, connect: {name: x, source: c, target: 1.1, path: [c, 1.1, c, 1.1]}}", "twice"),
         ("{at: 2, connect: {name: x, source: c, target: 1.1, disjoint: node}}", "needs protect"),
         ("{at: 2, set: {link: [1.1, c], cost: .inf}}", "a number <= 1e+15"),
         ("{at: 2, demands: gravity}", "`load: {assume: {bandwidth: MBIT}}`"),
@@ -112,6 +114,8 @@ def test_a_mistake_is_refused_with_its_line_before_anything_starts(file, event, 
         (HEAD.replace(": 1\n", ": 2\n"), "format_version: 1"),
         (HEAD.replace("net.csv", "paper-9y9"), "network: unknown preset"),
         (HEAD.replace("events", "load: {asume: {}}\nevents"), "did you mean 'assume'"),
+        (HEAD + "titel:\n", "did you mean 'title'"),
+        (HEAD.replace(" net.csv", ""), "lacks `network`"),
         (HEAD + "  - 5\n", "event 2"),
         (HEAD + "seconds: 1\n", "ends at 1 s"),
     ],
@@ -120,6 +124,19 @@ def test_a_flawed_heading_is_refused(file, text, message):
     file.write_text(text)
     with pytest.raises(InputError, match=message):
         play(file)
+
+
+@pytest.mark.parametrize(
+    "heading",
+    ["", "format_version: '1'", "format_version: 1.0", "title: ''", "title:\nabout:\nload:\nseed:"],
+)
+def test_a_heading_may_be_left_out_empty_or_quoted(file, heading):
+    file.write_text(HEAD)
+    expected, _ = read_scenario(file)
+    file.write_text(HEAD.replace("format_version: 1", heading).replace("h: 7", "h: '7'"))
+    assert read_scenario(file)[0] == expected
+    assert read_script(file).title == "scenario"
+    assert scenario_text(expected).startswith("format_version: 1\n")
 
 
 def test_python_gets_a_result_like_the_others_and_no_raw_error(file):

@@ -61,12 +61,19 @@ def read_scenario(path: str | os.PathLike[str]) -> tuple[Scenario, list[int]]:
         document, lines = compose(read_text(path, None, []), _NAMES)
         if not isinstance(document, dict) or not isinstance(document.get("events"), list):
             raise InputError("this is no scenario: it has no list of `events`")
-        if (version := document.get("format_version")) != FORMAT_VERSION:
+        # A key of the heading that has no value counts as left out.
+        heading = {
+            key: value
+            for key, value in document.items()
+            if value not in (None, "") or key not in Scenario.__struct_fields__
+        }
+        version = heading.pop("format_version", FORMAT_VERSION)
+        if version not in (FORMAT_VERSION, str(FORMAT_VERSION), f"{FORMAT_VERSION}.0"):
             raise InputError(
                 f"this macroroute reads scenarios of `format_version: {FORMAT_VERSION}`, "
-                f"and this one has {'none' if version is None else brief(version)}"
+                f"and this one has {brief(version)}"
             )
-        scenario = _convert(document | {"events": []}, Scenario)
+        scenario = _convert(heading | {"events": []}, Scenario)
         for number, entry in enumerate(document["events"], 1):
             with located(f"line {lines[id(entry)]}" if id(entry) in lines else f"event {number}"):
                 scenario.events.append(_convert(entry, Event))
@@ -80,14 +87,16 @@ def scenario_text(scenario: Scenario) -> str:
         options: dict[str, Any] = {"sort_keys": False, "allow_unicode": True, "width": 2**30}
         return str(yaml.safe_dump(value, default_flow_style=flow, **options))
 
-    document = msgspec.json.decode(msgspec.json.encode(scenario))
+    document = {"format_version": FORMAT_VERSION} | msgspec.json.decode(
+        msgspec.json.encode(scenario)
+    )
     events = [f"  - {dump(event, True)}" for event in document.pop("events")]
     return dump(document, False) + ("events:\n" + "".join(events) if events else "events: []\n")
 
 
 def _convert(value: Any, kind: type[_T]) -> _T:
     try:
-        return msgspec.convert(value, kind)
+        return msgspec.convert(value, kind, strict=False)  # which reads a number in quotes
     except msgspec.ValidationError as error:
         cause, _, place = str(error).partition(" - at `$")
         place = place.strip(".`").removesuffix("[...]")

@@ -112,8 +112,8 @@ class Event(_Record, kw_only=True):
 class Scenario(_Record, kw_only=True):
     """A timeline of connections, traffic and failures on one network."""
 
-    format_version: Literal[1]
-    title: Name = ""
+    format_version: Literal[1] = 1
+    title: str = ""
     about: str = ""
     network: Name  # a file beside this one, a `topohub:` name, or a preset
     load: dict[str, Any] = {}  # how to read that file: the options of `macroroute.read`

@@ -10,11 +10,16 @@ from collections.abc import Callable, Iterable, Iterator
 from typing import Generic, NamedTuple, TypeVar
 
 from ...agents.mechanism.labels import Rule
+from ...agents.transports.runtime import SECOND
 from ...agents.transports.simulation import Simulation
 from ...topologies.network import NANOSECONDS_PER_MS, Link, Network
 
 _T = TypeVar("_T")
 _NEVER = 2**63
+
+
+def nanoseconds(seconds: float) -> int:
+    return round(seconds * SECOND)
 
 
 class Wire(NamedTuple):
@@ -74,6 +79,10 @@ class RememberingSimulation(Simulation):
     def alter(self, links: dict[int, Link]) -> None:
         super().alter(links)
         self._note(links)
+
+    def quiet_until(self) -> int:
+        """When the next thing is due to happen."""
+        return self._events[0][0] if self._events else _NEVER
 
     def fates(self, connection: int, ingress: int, start: int, end: int) -> Iterator[Fate]:
         while start < end:

@@ -11,12 +11,11 @@ from msgspec.structs import asdict, replace
 from ...lab.client.lab import Lab
 from ...lab.control.home import Home
 from ...lab.control.records import Status
-from ...topologies.errors import LimitError
 from ...topologies.network import Network
 from ...topologies.quantities import scaled
 from .measurements import Measurements, Track
 from .packets import Sender
-from .script import Adjustment, Failure, Order
+from .script import Adjustment, Failure, Order, tick_after
 
 _BYTES_PER_MBIT = 125_000
 _LEAD = 0.005  # seconds that a cue has to reach the lab, before the next of the same moment
@@ -50,8 +49,8 @@ class LiveStage:
             finally:
                 self._over.set()
                 self._measured.seconds = self._measured.seconds or self._now()
-                slowest = max(track.latest_delay() for track in self._measured.tracks.values())
-                self._sender.finish(_LINGER + slowest)
+                slowest = max(track.last_delay or 0 for track in self._measured.tracks.values())
+                self._sender.finish(_LINGER + slowest / 1000)
 
     def _now(self) -> float:
         return time.monotonic() - self._zero
@@ -116,7 +115,7 @@ class LiveStage:
                 **plan.options,
                 **plan.service,
             )
-        except LimitError as error:
+        except plan.refusals as error:
             track.refuse(str(error))
             return
         if not self._over.is_set():
@@ -126,10 +125,10 @@ class LiveStage:
                 self._sender.add(track, *hosts, result.target_ip)
 
     def _watch(self, before: Status) -> None:
-        """Read the lab's counters at every step, until the end."""
+        """Read the lab's counters at every tick, until the end."""
         measured, then = self._measured, 0.0
         while then < (end := self._script.end(self._finished or self._now() + 1)):
-            time.sleep(max(min((measured.step_at(then) + 1) * measured.step, end) - self._now(), 0))
+            time.sleep(max(min(tick_after(then), end) - self._now(), 0))
             if self._errors:
                 raise self._errors[0]
             status, now = self._lab.status(read_switches=False), self._now()
@@ -148,7 +147,6 @@ class LiveStage:
                 continue
             arc = 2 * new.link + (network.routers[network.links[new.link].source].id != new.source)
             rate = (new.bytes - old.bytes) / _BYTES_PER_MBIT / self._scale / (end - start)
-            for step, begin, finish in measured.spans(start, end):
-                measured.carried[arc][step] += rate * (finish - begin)
-                measured.reserved[arc][step] = new.reserved / self._scale
+            measured.spread(measured.carried[arc], start, end, rate)
+            measured.spread(measured.reserved[arc], start, end, new.reserved / self._scale)
         measured.dropped = sum(use.dropped + use.lost for use in after.links)

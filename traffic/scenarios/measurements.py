@@ -1,9 +1,10 @@
 """What is measured while a scenario plays, in simulation and in a lab alike.
 
 Whatever befalls a packet is put down to the moment when it was sent. A series has a value for each
-step of time, and 0 where none was noted.
+step of time, and 0 where none was noted. Steps are for drawing: no total depends on their length.
 """
 
+import math
 from collections import defaultdict
 from dataclasses import dataclass, field
 from typing import TypeAlias
@@ -35,8 +36,10 @@ class Track:
     outages: list[tuple[float, float]] = field(default_factory=list)  # from, until
     sent: Series = field(default_factory=_series)  # Mbit
     delivered: Series = field(default_factory=_series)  # Mbit
-    delay_sums: Series = field(default_factory=_series)  # ms, weighted by...
+    delay_sums: Series = field(default_factory=_series)  # ms of the probes, weighted by...
     delay_weights: Series = field(default_factory=_series)
+    delay_volume: float = 0.0  # ms times Mbit, summed over all that was delivered
+    last_delay: float | None = None  # ms, of the last probe that arrived
 
     @property
     def is_open(self) -> bool:
@@ -62,21 +65,21 @@ class Track:
             if status.route and status.route.path != self.paths[-1][1]:
                 self.paths.append((at, status.route.path))
 
-    def note_delay(self, step: int, ms: float, weight: float = 1.0) -> None:
-        self.delay_sums[step] += ms * weight
-        self.delay_weights[step] += weight
-
     def delay(self, step: int) -> float | None:
         weight = self.delay_weights.get(step)
         return self.delay_sums[step] / weight if weight else None
 
-    def latest_delay(self) -> float:
-        """In seconds; 0 if nothing has arrived."""
-        return (self.delay(max(list(self.delay_weights), default=0)) or 0) / 1000
+    def mean_delay(self) -> float | None:
+        """In ms, of the traffic that arrived. If none was sent, that of the last probe."""
+        if not any(self.sent.values()):
+            return self.last_delay
+        delivered = math.fsum(self.delivered.values())
+        return self.delay_volume / delivered if delivered else None
 
     def note_outage(self, start: float, end: float) -> None:
         """What was under way when the connection was taken down is no outage."""
-        if self.closed is None or start < self.closed - self.latest_delay() - _IN_FLIGHT_MARGIN:
+        in_flight = (self.last_delay or 0) / 1000 + _IN_FLIGHT_MARGIN
+        if self.closed is None or start < self.closed - in_flight:
             self.outages.append((start, end))
 
 
@@ -86,7 +89,7 @@ class Measurements:
         self.seconds = 0.0  # played so far
         self.tracks = {name: Track(plan) for name, plan in script.plans.items()}
         self.carried: dict[int, Series] = defaultdict(_series)  # Mbit, by arc
-        self.reserved: dict[int, Series] = defaultdict(_series)  # Mbit/s, by arc
+        self.reserved: dict[int, Series] = defaultdict(_series)  # likewise
         self.strain: Strain | None = None  # of a lab
         self.senders_late_ms = 0.0  # on average, in a lab
         self.longest_stall_ms = 0.0  # of the senders
@@ -94,6 +97,11 @@ class Measurements:
 
     def step_at(self, at: float) -> int:
         return int(at / self.step + 1e-9)
+
+    def spread(self, series: Series, start: float, end: float, rate: float) -> None:
+        """Add to each step what a steady rate comes to in it."""
+        for step, begin, finish in self.spans(start, end):
+            series[step] += rate * (finish - begin)
 
     def spans(self, start: float, end: float) -> list[tuple[int, float, float]]:
         """Each step that a stretch of time touches, and the part that lies in it."""

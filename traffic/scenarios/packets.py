@@ -35,6 +35,7 @@ _FEWEST_PACKETS = 100  # a second; at low rates packets shrink, so that each ste
 _CATCH_UP = 0.05  # seconds; after a longer stall, a burst would only overflow the queues
 _BYTES_PER_MBIT = 125_000
 _CHANCE = 0.01  # that random loss is taken for an outage
+_CALM_PROBES = 101  # so that two lost in a row are an outage, if no others are lost
 
 
 @dataclass
@@ -167,10 +168,14 @@ class Sender:
                 stream.arrived[probe] = True  # data shows the path alive just as well
             except (OSError, struct.error, IndexError):  # nothing is waiting, or it is not ours
                 return
-            step = self._measured.step_at(at)
-            stream.track.delivered[step] += counted / self._bytes_per_mbit
+            track, step = stream.track, self._measured.step_at(at)
+            megabits, ms = counted / self._bytes_per_mbit, (arrival - departure) * 1000
+            track.delivered[step] += megabits
+            track.delay_volume += ms * megabits
             if is_probe:
-                stream.track.note_delay(step, (arrival - departure) * 1000)
+                track.delay_sums[step] += ms
+                track.delay_weights[step] += 1
+                track.last_delay = ms
 
 
 def lost_runs(arrived: Sequence[int]) -> Iterator[tuple[int, int]]:
@@ -181,7 +186,9 @@ def lost_runs(arrived: Sequence[int]) -> Iterator[tuple[int, int]]:
         runs += [] if came else [(position, position + length)]
         position += length
     # Where a link loses packets at random, a loss follows a loss as often as it follows an arrival.
-    chance = min(len(runs) / (sum(arrived) + 1), 0.9)
+    # The calm before the first loss and after the last counts for the same, however long it is.
+    between = sum(arrived[runs[0][0] : runs[-1][1]]) if runs else 0
+    chance = min(len(runs) / (between + _CALM_PROBES), 0.9)
     for first, after in runs:
         if len(runs) * chance ** (after - first - 1) < _CHANCE or not any(arrived):
             yield first, after

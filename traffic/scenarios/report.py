@@ -79,7 +79,7 @@ class _Report:
     def _summary(self, each: PlayedConnection) -> Sequence[object]:
         return (
             each.name,
-            each.state,
+            each.condition,
             f"{each.bandwidth:.6g}" if each.bandwidth else "–",
             f"{each.delivered_mbit / each.sent_mbit:.1%}" if each.sent_mbit else "–",
             "–" if each.delay_ms is None else f"{each.delay_ms:.1f}",

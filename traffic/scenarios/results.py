@@ -34,7 +34,12 @@ class PlayedConnection(Struct):
     outages: list[Outage]
     sent_mbit: float
     delivered_mbit: float
-    delay_ms: float | None  # the mean, one way
+    delay_ms: float | None  # one way: the mean of its traffic, or without any its last probe's
+
+    @property
+    def condition(self) -> str:
+        """Its state, for people: one that breaks a bound or its reservation is not simply up."""
+        return "degraded" if self.state == "up" and self.reason else self.state
 
 
 class Played(Result, kw_only=True):
@@ -67,18 +72,19 @@ class Played(Result, kw_only=True):
         return [
             {
                 "connection": one.name,
-                "state": one.state,
+                "state": one.condition,
                 "delivered": f"{one.delivered_mbit / one.sent_mbit:.1%}" if one.sent_mbit else "-",
                 "delay ms": "-" if one.delay_ms is None else f"{one.delay_ms:.1f}",
                 "outage ms": f"{one.outage_ms:,.0f}" if one.path else "-",
-                "last path": self.naming.path(one.path_names) or one.reason or "-",
+                "last path": "; ".join(filter(None, [self.naming.path(one.path_names), one.reason]))
+                or "-",
             }
             for one in self.connections
         ]
 
     def tally(self) -> str:
         """How many connections ended in each state, in words."""
-        states = Counter(connection.state for connection in self.connections)
+        states = Counter(connection.condition for connection in self.connections)
         return ", ".join(f"{count:,} {state}" for state, count in states.most_common())
 
 
@@ -97,7 +103,7 @@ def summarise(measured: Measurements, lab: bool, scale: float, interrupted: bool
 
 def _connection(track: Track, network: Network) -> PlayedConnection:
     path = track.paths[-1][1] if track.paths else []
-    request, weight = track.plan.request, math.fsum(track.delay_weights.values())
+    request, delay = track.plan.request, track.mean_delay()
     outages = [Outage(round(a, 4), round(1000 * (b - a), 1)) for a, b in track.outages]
     return PlayedConnection(
         name=track.plan.name,
@@ -112,7 +118,7 @@ def _connection(track: Track, network: Network) -> PlayedConnection:
         outages=outages,
         sent_mbit=round(math.fsum(track.sent.values()), 6),
         delivered_mbit=round(math.fsum(track.delivered.values()), 6),
-        delay_ms=round(math.fsum(track.delay_sums.values()) / weight, 2) if weight else None,
+        delay_ms=None if delay is None else round(delay, 2),
     )
 
 

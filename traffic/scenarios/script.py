@@ -3,22 +3,30 @@
 from dataclasses import dataclass, field
 from typing import Any, Literal, NamedTuple
 
+import numpy as np
+from msgspec.structs import replace
+
+from ...agents.signalling.given import given_path
 from ...agents.signalling.records import Service
 from ...agents.transports.faults import Fault, LinkChange
 from ...routing import user_code
-from ...routing.explicit import arcs_along
 from ...routing.keywords import options_from
 from ...routing.request import Problem, Request
 from ...routing.selection import load_selector
 from ...routing.solvers import NAMES
-from ...topologies.errors import InputError, unknown
+from ...topologies.errors import InputError, LimitError, unknown
 from ...topologies.network import Network
 
 Verb = Literal["connect", "reoptimize", "disconnect"]
 
 AFTERMATH = 2.0  # seconds for which a scenario runs on after the last thing has happened
-_STEPS = (0.2, 0.5, 1, 2, 5, 10, 30, 60, 300)  # seconds
+TICK = 0.2  # seconds between two looks at the connections, however long the scenario is
+_STEPS = (TICK, 0.5, 1, 2, 5, 10, 30, 60, 300)  # seconds
 _MOST_STEPS = 400
+
+
+def tick_after(at: float) -> float:
+    return (int(at / TICK + 1e-9) + 1) * TICK
 
 
 class Sending(NamedTuple):
@@ -44,13 +52,20 @@ class Plan:
         if problem.source == problem.target:
             raise InputError("a connection needs two different routers")
         if path := self.service.get("path"):
-            arcs_along(problem, [network.index(router) for router in path])
+            # A `set` may yet give it the room and the metrics that it needs.
+            room = np.full(len(network.tails), np.inf)
+            given_path(Problem(network, replace(self.request, bounds={}), free=room), path)
         if options.algorithm == "macro":
             load_selector(options.selector, problem.metrics)
         elif user_code.is_users(options.algorithm):
             user_code.load("algorithm", options.algorithm)
         elif options.algorithm not in NAMES:
             raise unknown("algorithm", options.algorithm, ("macro", *NAMES))
+
+    @property
+    def refusals(self) -> tuple[type[Exception], ...]:
+        """The errors that refuse this one connection, and let the play go on."""
+        return (LimitError, InputError) if "path" in self.service else (LimitError,)
 
     def rate(self, at: float) -> float:
         return sum(each.rate for each in self.sendings if each.start <= at < each.end)
@@ -106,7 +121,7 @@ class Script:
 
     @property
     def step(self) -> float:
-        """Seconds between two samples."""
+        """Seconds between two points of a chart. No total depends on it."""
         seconds = self.seconds or self.last + AFTERMATH
         return next((step for step in _STEPS if seconds / step <= _MOST_STEPS), _STEPS[-1])
 

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from .measurements import Measurements, Series, Track
-from .script import Adjustment, Failure
+from .script import TICK, Adjustment, Failure
 
 
 class LinkSample(NamedTuple):
@@ -19,7 +19,7 @@ class Samples:
         self._measured = measured
         spans = measured.spans(0, measured.seconds)
         # A sliver of a step at the end holds too few packets to give a rate.
-        self.spans = [(a, b) for n, a, b in spans if b - a > measured.step / 4 or not n]
+        self.spans = [(a, b) for n, a, b in spans if b - a > TICK / 4 or not n]
 
     def rates(self, megabits: Series) -> list[float]:
         return [megabits.get(n, 0) / (end - start) for n, (start, end) in enumerate(self.spans)]
@@ -41,11 +41,11 @@ class Samples:
             if (isinstance(cue, Failure) and link in cue.fault.links)
             or (isinstance(cue, Adjustment) and link in cue.links)
         ]
-        for step, carried in enumerate(self.rates(measured.carried[arc])):
-            while cues and cues[0].at <= sum(self.spans[step]) / 2:
+        rates = self.rates(measured.carried[arc]), self.rates(measured.reserved[arc])
+        for span, carried, reserved in zip(self.spans, *rates, strict=True):
+            while cues and cues[0].at <= sum(span) / 2:
                 if isinstance(cue := cues.pop(0), Failure):
                     faults ^= {cue.fault.name}
                 else:
                     state = cue.change.applied(state)
-            reserved = measured.reserved[arc].get(step, 0)
             yield LinkSample(state.bandwidth, bool(faults), carried, reserved)
