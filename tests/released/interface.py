@@ -1,15 +1,19 @@
 """Describes the installed macroroute's public interface. Run under a release, it prints the record
-that later versions are held to."""
+that later versions are held to. README.md here says how."""
 
 import inspect
 import json
-import sys
+import os
+import tempfile
+from typing import get_args
 
-import msgspec
 import typer
 
 import macroroute
 from macroroute.cli.app import app
+from tests.released import answers
+
+_INTERNAL = {"naming"}  # it has a public name, but the manual never gave it
 
 
 def flags(command=None, name="macroroute"):
@@ -21,67 +25,79 @@ def flags(command=None, name="macroroute"):
     return found
 
 
-def callables():
-    things = {name: getattr(macroroute, name) for name in macroroute.__all__}
-    methods = inspect.getmembers(macroroute.Lab, callable)
-    things |= {f"Lab.{name}": method for name, method in methods if not name.startswith("_")}
+def public():
+    return {name: getattr(macroroute, name) for name in macroroute.__all__}
+
+
+def members():
+    """Each public class's public methods, properties and fields, and its public bases."""
+    classes = {name: thing for name, thing in public().items() if inspect.isclass(thing)}
+    bases = classes | {"ValueError": ValueError}
     return {
-        name: inspect.signature(thing)
-        for name, thing in things.items()
-        if inspect.isroutine(thing) or thing is macroroute.Lab
+        name: [
+            *sorted(
+                member
+                for member in {*dir(kind), *getattr(kind, "__dataclass_fields__", ())}
+                if not member.startswith("_") and member not in {*dir(Exception), *_INTERNAL}
+            ),
+            *(f"is a {n}" for n, base in bases.items() if base in kind.__mro__[1:]),
+        ]
+        for name, kind in classes.items()
     }
+
+
+def callables():
+    """Every function, constructor and method. An error's constructor is Python's own."""
+    things = public()
+    for name, own in members().items():
+        found = {f"{name}.{member}": getattr(things[name], member, None) for member in own}
+        things |= {n: m for n, m in found.items() if inspect.isfunction(m) or inspect.ismethod(m)}
+        if issubclass(things[name], Exception):
+            del things[name]
+    return {name: inspect.signature(thing) for name, thing in things.items()}
 
 
 def parameters(signature):
-    """Those that go by position, in order, and those that go by name alone."""
-    kinds = inspect.Parameter.POSITIONAL_OR_KEYWORD, inspect.Parameter.KEYWORD_ONLY
-    return [[p.name for p in signature.parameters.values() if p.kind == kind] for kind in kinds]
+    """Those that go by position, in order; those that go by name alone; and those required."""
+    by_position, by_name, required = [], [], []
+    for one in signature.parameters.values():
+        if one.kind == one.VAR_KEYWORD:
+            for typed_dict in get_args(one.annotation):  # Unpack[...]
+                by_name += getattr(typed_dict, "__annotations__", ())
+        elif one.kind == one.VAR_POSITIONAL:
+            by_position.append(f"*{one.name}")
+        else:
+            (by_name if one.kind == one.KEYWORD_ONLY else by_position).append(one.name)
+            required += [one.name] * (one.default is one.empty)
+    return [by_position, by_name, required]
 
 
-def keys(value, prefix=""):
-    if isinstance(value, list):
-        return {key for item in value for key in keys(item, prefix)}
+def record():
+    from macroroute.routing.options import Options  # of the release, where it never moves
+
+    commands = flags()
+    with tempfile.TemporaryDirectory() as folder:
+        os.chdir(folder)
+        return {
+            "names": macroroute.__all__,
+            "flags": commands,
+            "members": members(),
+            "parameters": {name: parameters(s) for name, s in callables().items()},
+            "options": {name: getattr(Options(), name) for name in Options.__struct_fields__},
+            "keys": answers.simulated(commands),
+            "lab keys": answers.in_a_lab(commands),
+            "page keys": answers.of_the_page() if "serve" in macroroute.__all__ else {},
+        }
+
+
+def text(value):
+    """JSON with a line for each command, function or answer."""
     if not isinstance(value, dict):
-        return set()
-    return {
-        k for key, item in value.items() for k in (prefix + key, *keys(item, f"{prefix}{key}."))
-    }
-
-
-def declared_keys(kind, prefix=""):
-    found = set()
-    for field in getattr(kind, "fields", ()):
-        name = prefix + field.encode_name
-        found |= {name, *declared_keys(field.type, f"{name}.")}
-    inner = [kind.item_type] if hasattr(kind, "item_type") else getattr(kind, "types", ())
-    return found.union(*(declared_keys(part, prefix) for part in inner))
-
-
-def json_keys():
-    graph = macroroute.generate("paper-4x4", seed=2, degree=3)
-    route = macroroute.route(graph, "0.0", "3.3", bounds={"hops": 9})
-    failed = macroroute.route(graph, "0.0", "3.3", protect=True, fail=tuple(route.path[1:3]))
-    results = {
-        "route": route.to_dict(),
-        "route --fail": failed.to_dict(),
-        "efm": macroroute.efm(graph, "0").to_dict(),
-        "info": macroroute.info(graph),
-    }
-    found = {name: sorted(keys(result)) for name, result in results.items()}
-    for verb in ("connect", "status", "fail"):
-        returned = inspect.get_annotations(getattr(macroroute.Lab, verb), eval_str=True)["return"]
-        found[f"lab {verb}"] = sorted(declared_keys(msgspec.inspect.type_info(returned)))
-    return found
+        return json.dumps(value)
+    lines = (f"  {json.dumps(name)}: {json.dumps(item)}" for name, item in value.items())
+    return "{\n" + ",\n".join(lines) + "\n }" if value else "{}"
 
 
 if __name__ == "__main__":
-    from macroroute.routing.options import Options
-
-    record = {
-        "names": macroroute.__all__,
-        "flags": flags(),
-        "parameters": {name: parameters(s) for name, s in callables().items()},
-        "options": Options.__struct_fields__,
-        "keys": json_keys(),
-    }
-    json.dump(record, sys.stdout, indent=1)
+    parts = (f" {json.dumps(name)}: {text(part)}" for name, part in record().items())
+    print("{\n" + ",\n".join(parts) + "\n}")

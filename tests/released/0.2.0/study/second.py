@@ -1,0 +1,2 @@
+def last(candidates, T):
+    return range(len(candidates) - T, len(candidates))
