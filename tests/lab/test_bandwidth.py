@@ -44,18 +44,35 @@ def goodput(lab, connection, *options):
     return report["end"]["sum_received"]["bits_per_second"] / 1e6
 
 
-# A busy machine can lower a rate without limit, so only the benchmark asks for a least one.
+@pytest.fixture
+def twins():
+    """From s to t over links of 20 Mbit/s, and from u to v over as many links without a limit."""
+    limited = [(end, "a", {"bandwidth": 20}) for end in "st"]
+    with Lab(graph([*limited, ("a", "b"), ("u", "b"), ("v", "b")])) as lab:
+        yield lab
 
 
-def test_a_link_carries_no_more_than_its_bandwidth(lab):
-    assert 0 < goodput(lab, lab.connect("s", "t")) <= 20
+def beside_a_control(lab, connection, options, control_options):
+    """The goodput of a connection, and that of a flow which nothing but the machine limits.
+
+    A busy machine can lower any rate. So the two run at once, and the second sets the floor.
+    """
+    with ThreadPoolExecutor(1) as thread:
+        control = thread.submit(goodput, lab, lab.connect("u", "v"), *control_options)
+        return goodput(lab, connection, *options), control.result()
 
 
-def test_a_reservation_is_policed_at_the_ingress(lab):
-    connection = lab.connect("s", "t", bandwidth=10)
-    assert 0 < goodput(lab, connection, "-u", "-b", "18M") <= 10.5
-    assert eventually(lambda: lab.status().connections[0].sent.policed)
-    assert "rate=10000 " in ofctl(lab, "dump-meters", "s1")
+def test_a_link_carries_its_bandwidth_and_no_more(twins):
+    rate, control = beside_a_control(twins, twins.connect("s", "t"), [], ["-b", "20M"])
+    assert 0 < control / 3 < rate <= 20
+
+
+def test_a_reservation_is_policed_at_the_ingress(twins):
+    connection = twins.connect("s", "t", bandwidth=10)
+    rate, control = beside_a_control(twins, connection, ["-u", "-b", "18M"], ["-u", "-b", "10M"])
+    assert 0 < control / 3 < rate <= 10.5
+    assert eventually(lambda: twins.status().connections[0].sent.policed)
+    assert "rate=10000 " in ofctl(twins, "dump-meters", "s1")
 
 
 def test_a_flood_of_data_holds_up_neither_waves_nor_reserved_traffic():
