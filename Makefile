@@ -13,13 +13,14 @@ TEST_PACKAGES := chromium:chromium npm:npm tshark:tshark
 # The tests start hundreds of Pythons, and without bytecode each compiles every library again.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: demo test lint lint-page soak bench lab-packages test-packages shape
+.PHONY: demo test lint lint-page lowest soak bench lab-packages test-packages shape
 
 demo: .venv/installed
 	@$(BIN)/macroroute demo
 
 # The lab's tests measure real delays, so they run apart from the rest, two files at a time.
-test: lint
+test: .venv/dev-installed
+	@$(MAKE) --no-print-directory -j2 lint lowest
 	@scripts/ryu-venv .venv/ryu
 	CHROMIUM=$$(scripts/browser $(BIN)/python) $(BIN)/pytest -q -n auto --dist worksteal -m "not lab"
 	$(BIN)/pytest -q -n auto --maxprocesses 2 --dist loadfile -m lab
@@ -31,6 +32,11 @@ lint: .venv/dev-installed shape
 	cd build/shape && ../../$(BIN)/lint-imports --no-cache
 	@if command -v npm >/dev/null || [ -n "$$CI" ]; then $(MAKE) --no-print-directory lint-page; \
 	else echo "There is no npm here, so the replay page is not linted."; fi
+
+# The README's commands, on the lowest version of each library that setup.cfg allows. The kernels are
+# kept apart, since each Numba discards what another has compiled.
+lowest: .venv/lowest/installed
+	NUMBA_CACHE_DIR="$(CURDIR)/.venv/lowest/kernels" .venv/lowest/bin/python scripts/readme-commands
 
 lint-page: node_modules/.package-lock.json
 	npm run --silent lint
@@ -62,6 +68,10 @@ $(BIN)/pip: | lab-packages
 .venv/dev-installed: setup.cfg | $(BIN)/pip test-packages
 	$(PIP) --no-compile --editable ".[dev]"
 	@touch $@ .venv/installed
+
+.venv/lowest/installed: .venv/dev-installed
+	$(BIN)/python scripts/lowest-venv $(@D)
+	@touch $@
 
 .venv/bench-installed: setup.cfg | $(BIN)/pip
 	$(PIP) --editable ".[bench]"
