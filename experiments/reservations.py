@@ -12,8 +12,6 @@ from ..routing.request import Problem, Request
 from ..topologies.network import Floats, Network
 from .study import Requests
 
-_ROUNDING = 1e-9  # Mbit/s
-
 
 class Call(NamedTuple):
     start: float
@@ -74,4 +72,4 @@ class Reservations:
             self._free[[arc >> 1 for arc in path]] += bandwidth
 
     def _problem(self, request: Request, free: Floats) -> Problem:
-        return Problem(self._network, request, free=(free + _ROUNDING).repeat(2))
+        return Problem(self._network, request, free=free.repeat(2))

@@ -66,12 +66,14 @@ def _cut_off(problem: Problem) -> str:
     ends = f"from {network.names[problem.source]} to {network.names[problem.target]}"
     if _least(problem, 0, network.passable) is None:
         return f"no links lead {ends}"
+    if _least(problem, 0, network.passable & network.carries_data) is None:
+        return f"every path {ends} has a link of 0 Mbit/s"
     if not request.bandwidth and not request.avoid:
         return f"no path is left {ends}"
     obstacles = [
         *([f"has less than {request.bandwidth:g} Mbit/s free"] if request.bandwidth else []),
         *([f"is in SRLG {' or '.join(map(str, request.avoid))}"] if request.avoid else []),
-        *(["is down or ruled out"] if problem.closed else []),
+        *(["is down or ruled out"] if problem.rule.closed else []),
     ]
     return f"every path {ends} has a link that {' or '.join(obstacles)}"
 

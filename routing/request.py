@@ -6,9 +6,11 @@ from collections.abc import Collection, Sequence
 import numpy as np
 from msgspec import Struct, ValidationError, convert
 from msgspec.structs import replace
+from numpy.typing import NDArray
 
 from ..topologies.errors import InputError
 from ..topologies.network import Floats, Network, arcs_of
+from .link_rule import ROUNDING, LinkRule
 
 
 class Request(Struct, frozen=True):
@@ -50,6 +52,22 @@ def limits_of(metrics: Sequence[str], bounds: dict[str, float], network: Network
     return np.array([network.limit(m, bounds.get(m, math.inf)) for m in metrics])
 
 
+def usable_arcs(network: Network, rule: LinkRule, free: Floats | None = None) -> NDArray[np.bool_]:
+    """`LinkRule.objection` for every arc at once. Without `free`, nothing is reserved."""
+    usable = network.passable & network.carries_data
+    if rule.bandwidth:
+        usable &= (network.capacities if free is None else free) + ROUNDING >= rule.bandwidth
+    for srlg in rule.avoid:
+        usable[arcs_of(network.srlgs.get(srlg, ()))] = False
+    usable[list(rule.closed)] = False
+    return usable
+
+
+def _sorted(numbers: Collection[int]) -> tuple[int, ...]:
+    """So that two rules that mean the same are equal."""
+    return tuple(sorted({*numbers}))
+
+
 class Problem:
     """A request as the arrays that every algorithm starts from.
 
@@ -68,7 +86,6 @@ class Problem:
     ) -> None:
         self.network = network
         self.request = request
-        self.closed = frozenset(closed)
         self.source = network.index(request.source)
         self.target = network.index(request.target)
         for metric in request.minimize, *request.bounds:
@@ -77,14 +94,8 @@ class Problem:
         self.metrics = tuple(dict.fromkeys([request.minimize, *bounded]))
         self.weights: Floats = network.weight_table(self.metrics)
         self.limits = limits_of(self.metrics, request.bounds, network)
-        self.usable = network.passable.copy()
-        if free is not None:
-            self.usable &= free >= request.bandwidth
-        elif request.bandwidth:
-            self.usable.reshape(-1, 2)[np.flatnonzero(network.bandwidths < request.bandwidth)] = 0
-        for srlg in request.avoid:
-            self.usable[arcs_of(network.srlgs.get(srlg, ()))] = False
-        self.usable[list(self.closed)] = False
+        self.rule = LinkRule(float(request.bandwidth), _sorted(request.avoid), _sorted(closed))
+        self.usable = usable_arcs(network, self.rule, free)
 
     def weigh(self, arcs: Sequence[int]) -> Floats:
         totals: Floats = self.weights[[arc >> 1 for arc in arcs]].sum(axis=0)

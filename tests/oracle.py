@@ -10,6 +10,8 @@ def arc_graph(network, request=None):
     graph = nx.MultiDiGraph()
     graph.add_nodes_from(range(len(network.routers)))
     for number, link in enumerate(network.links):
+        if not link.bandwidth:
+            continue
         if request and (link.bandwidth < request.bandwidth or set(link.srlg) & set(request.avoid)):
             continue
         graph.add_edge(link.source, link.target, key=2 * number)

@@ -27,7 +27,7 @@ def networks(draw, levels=(2, 3), most_routers=9):
             a,
             b,
             {metric: draw(WEIGHTS) for metric in ("cost", "delay", "jitter")},
-            rng.choice([10, 100, 100, 100]),
+            rng.choice([0, 10, 10, 10, *[100] * 12]),
             tuple(rng.sample(range(1, 6), rng.choice([0, 0, 1, 2]))),
         )
         for a, b in ends

@@ -170,6 +170,16 @@ class Network:
         return np.array([link.bandwidth for link in self.links], dtype=np.float64)
 
     @cached_property
+    def capacities(self) -> Floats:
+        """By arc, in Mbit/s."""
+        return self.bandwidths.repeat(2)
+
+    @cached_property
+    def carries_data(self) -> NDArray[np.bool_]:
+        """By arc. A link of 0 Mbit/s passes waves, and nothing else."""
+        return self.capacities > 0
+
+    @cached_property
     def srlgs(self) -> dict[int, list[int]]:
         """The links in each shared-risk link group."""
         groups: dict[int, list[int]] = {}

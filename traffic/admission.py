@@ -6,7 +6,6 @@ from typing import TYPE_CHECKING, Any, Unpack
 
 import numpy as np
 
-from ..agents.mechanism.bookings import ROUNDING
 from ..agents.search.engines import search_in
 from ..agents.transports.simulation import Simulation
 from ..api.route import set_up
@@ -103,7 +102,7 @@ def place_all(
     placements: list[Placement] = []
     paths: list[Arcs] = []
     for demand in progress(demands):
-        problem = Problem(network, demand, free=capacity - reserved + ROUNDING)
+        problem = Problem(network, demand, free=capacity - reserved)
         answer, tally, search_ms = search_in(simulation, problem, options, batch=True)
         fields = route_fields(problem, options, answer)
         placement = Placement(**fields, search_ms=search_ms, bandwidth=float(demand.bandwidth))

@@ -18,7 +18,6 @@ from ...topologies.errors import InputError, LimitError
 from ..mechanism.procedures import Compute, Procedure
 from ..mechanism.tally import Tally
 from ..transports.runtime import Runtime
-from .carrier import Goal
 from .launch import flood
 from .program import Describe, LocalProgram, Program, Solve
 from .wave import weights_of
@@ -52,9 +51,9 @@ def search_by_user(
     with closing(program):
         (is_wave,) = yield [Compute(lambda: program.answer(Describe()))]
         if is_wave:
-            goal = Goal(request, tuple(sorted(problem.closed)))
+            rule = replace(problem.rule, connection=connection)
             reports, complete = yield from flood(
-                runtime, problem.source, program, options.max_waves, tally, connection, goal
+                runtime, problem.source, program, options.max_waves, tally, rule, request
             )
             offers = [report.value for report in reports]
         else:

@@ -11,6 +11,7 @@ import msgspec
 from msgspec import Struct
 from msgspec.structs import replace
 
+from ...routing.link_rule import LinkRule
 from ...routing.request import Request
 from ..mechanism.actions import Action, Died, Finish, Offload, Send
 from ..mechanism.credit import Purse, split
@@ -43,13 +44,6 @@ class Loaded:
 loaded: dict[int, Loaded] = {}  # by the number that its waves name
 
 
-class Goal(Struct, frozen=True, array_like=True):
-    """What a wave that runs as an algorithm is to find a path for."""
-
-    request: Request
-    closed: tuple[int, ...]  # arcs
-
-
 class Carrier(ProtocolWave, frozen=True):
     """A user's wave."""
 
@@ -60,16 +54,16 @@ class Carrier(ProtocolWave, frozen=True):
     home: int
     launched: int  # nanoseconds
     credit: int
-    connection: int = 0  # this connection's own reservations count as free
-    goal: Goal | None = None
+    rule: LinkRule  # which links it is shown
+    request: Request | None  # what to find a path for, if it runs as an algorithm
 
     def run(self, place: Place) -> list[Action]:
         launch = loaded.get(self.program)
         if launch is None:
             return []
         launch.bytes_under_way -= len(self.fields)
-        site, ports = place.site, {p.arc >> 1: p for p in place.site.ports if self._open(place, p)}
-        request = self.goal.request if self.goal else None
+        site, request = place.site, self.request
+        ports = {port.arc >> 1: port for port in place.usable_ports(self.rule)}
         visit = Visit(
             self.kind,
             self.fields,
@@ -92,17 +86,9 @@ class Carrier(ProtocolWave, frozen=True):
         fields: dict[str, Any] = msgspec.msgpack.decode(self.fields) if self.fields else {}
         return fields
 
-    def _open(self, place: Place, port: Port) -> bool:
-        if not port.outgoing or self.goal is None:
-            return port.outgoing
-        request = self.goal.request
-        if port.arc in self.goal.closed or not set(request.avoid).isdisjoint(port.srlg):
-            return False
-        return place.bookings.has_room(port, request.bandwidth, self.connection)
-
     def _link(self, place: Place, port: Port) -> Link:
         weights = weights_of(port.weights, port.metrics)
-        free = port.bandwidth - place.bookings.reserved(port.arc, but=self.connection)
+        free = place.bookings.free(port, self.rule.connection)
         return Link(port.peer_id, weights, max(free, 0.0), port.arc >> 1)
 
     def _leave(

@@ -7,6 +7,8 @@ from itertools import count
 from operator import attrgetter
 from typing import Any
 
+from ...routing.link_rule import LinkRule
+from ...routing.request import Request
 from ...routing.showing import Result, figure
 from ...topologies.formats.draft import plural
 from ..mechanism.credit import WHOLE
@@ -14,7 +16,7 @@ from ..mechanism.procedures import NEW_JOB, Launch, Procedure
 from ..mechanism.tally import Tally, milliseconds
 from ..transports.runtime import Runtime
 from . import carrier
-from .carrier import Carrier, Goal, Loaded, Report
+from .carrier import Carrier, Loaded, Report
 from .program import FIRST, Program
 
 MAX_WAVES = 100_000
@@ -67,7 +69,7 @@ def launch(
     """Start the program's wave at a router, and wait for its last clone. Closes the program."""
     tally, began = Tally(), runtime.now()
     with closing(program):
-        reports, complete = yield from flood(runtime, router, program, max_waves, tally)
+        reports, complete = yield from flood(runtime, router, program, max_waves, tally, LinkRule())
     phases = tally.phases()
     return LaunchResult(
         reports,
@@ -85,13 +87,13 @@ def flood(
     program: Program,
     max_waves: int,
     tally: Tally,
-    connection: int = 0,
-    goal: Goal | None = None,
+    rule: LinkRule,
+    request: Request | None = None,
 ) -> Procedure[tuple[list[Report], bool]]:
     """The reports that came home, and whether all the credit did."""
     number = next(_numbers)
     loaded = carrier.loaded[number] = Loaded(program, max_waves)
-    first = Carrier(NEW_JOB, 1, number, FIRST, b"", router, runtime.now(), WHOLE, connection, goal)
+    first = Carrier(NEW_JOB, 1, number, FIRST, b"", router, runtime.now(), WHOLE, rule, request)
     try:
         (last,) = yield [Launch(router, first, tally)]
     finally:

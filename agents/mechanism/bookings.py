@@ -3,10 +3,9 @@
 import math
 from collections import defaultdict
 
+from ...routing.link_rule import ROUNDING, LinkRule, Objection
 from .labels import Lsp
 from .site import Port
-
-ROUNDING = 1e-9  # Mbit/s; three times 0.1 must fit into 0.3
 
 
 class Bookings:
@@ -24,9 +23,16 @@ class Bookings:
         total = self._totals.get(arc, 0.0)
         return total - self._shares[arc].get(but, 0.0) if total and but else total
 
-    def has_room(self, port: Port, bandwidth: float, connection: int) -> bool:
-        """Would the link take this much, if the connection gave up what it holds there?"""
-        return self.reserved(port.arc, but=connection) + bandwidth <= port.bandwidth + ROUNDING
+    def free(self, port: Port, connection: int | None = None) -> float:
+        """Mbit/s that would be left if the connection gave up what it holds there."""
+        return port.bandwidth - self.reserved(port.arc, but=connection)
+
+    def objection(self, rule: LinkRule, port: Port) -> Objection | None:
+        return rule.objection(port, self.free(port, rule.connection))
+
+    def is_overbooked(self, port: Port) -> bool:
+        """Has the link been made narrower than what it has promised?"""
+        return self.free(port) < -ROUNDING
 
     def carries(self, arc: int) -> bool:
         """Does any LSP leave by this arc, with or without bandwidth?"""
@@ -40,7 +46,7 @@ class Bookings:
         """Promise the LSP its bandwidth, if the link has that much left."""
         key = port.arc, lsp.connection
         share = _share({lsp, *self._lsps.get(key, ())})
-        if share and not self.has_room(port, share, lsp.connection):
+        if self.objection(LinkRule(share, connection=lsp.connection), port):
             return False
         self._lsps[key].add(lsp)
         self._add_up(*key)

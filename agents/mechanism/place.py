@@ -4,10 +4,11 @@ from collections import defaultdict
 from collections.abc import Callable
 from typing import Any, TypeVar, cast
 
+from ...routing.link_rule import LinkRule
 from .actions import Action
 from .bookings import Bookings
 from .events import Change, ChangeKind
-from .site import Site
+from .site import Port, Site
 
 T = TypeVar("T")
 Watcher = Callable[["Place", Change], list[Action]]
@@ -38,6 +39,10 @@ class Place:
         if kind not in self._lasting:
             self._lasting[kind] = kind(*arguments)
         return cast(T, self._lasting[kind])
+
+    def usable_ports(self, rule: LinkRule) -> list[Port]:
+        ports = self.site.ports
+        return [port for port in ports if port.outgoing and not self.bookings.objection(rule, port)]
 
     def watch(self, kind: ChangeKind, watcher: Watcher) -> None:
         """From now on, call `watcher` at each such change here, as part of the standing job."""

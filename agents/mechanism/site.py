@@ -9,6 +9,7 @@ class Port(Struct, frozen=True):
     arc: int  # away from this router
     outgoing: bool  # False at the far end of a directed link
     level: int
+    ends: tuple[int, int]  # this router, and its peer
     peer: int
     peer_manager: int  # of the peer's domain one level below the link's
     weights: dict[str, float]

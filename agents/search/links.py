@@ -16,12 +16,8 @@ def sort_links(
     for port in place.site.ports:
         if not port.outgoing or port.level > query.top:
             continue
-        if port.arc in query.closed or not set(query.avoid).isdisjoint(port.srlg):
-            shut.append((port, "avoided"))
-        elif query.bandwidth and not place.bookings.has_room(
-            port, query.bandwidth, query.connection
-        ):
-            shut.append((port, "bandwidth"))
+        if objection := place.bookings.objection(query.rule, port):
+            shut.append((port, objection))
         else:
             open_.append((port, tuple(port.weights[m] for m in query.selection.metrics)))
     return open_, shut

@@ -4,6 +4,7 @@ from msgspec.structs import replace
 
 from ...routing.answer import Answer
 from ...routing.efm import EFM
+from ...routing.link_rule import LinkRule
 from ...routing.macro import (
     OverBudget,
     Work,
@@ -61,7 +62,7 @@ def aggregate(
 ) -> Procedure[EFM]:
     """One domain's EFM. Pairs of border nodes with no path between them are left out."""
     hierarchy, managers = runtime.network.hierarchy, runtime.sites.underlay.managers[level]
-    query = Query(NOBODY, NOBODY, selection.alone(), top=hierarchy.levels)
+    query = Query(NOBODY, NOBODY, selection.alone(), LinkRule(), top=hierarchy.levels)
     summons = Summon(NEW_JOB, level + 1, query, None)
     parts = sorted({managers[router] for router in hierarchy.routers(level, domain)})
     meshes = yield [Launch(manager, summons, tally, max_waves) for manager in parts]
@@ -69,14 +70,11 @@ def aggregate(
 
 
 def _query(runtime: Runtime, problem: Problem, options: Options, connection: int) -> Query:
-    request, ends = problem.request, (problem.source, problem.target)
+    ends = problem.source, problem.target
     return Query(
         *ends,
         selection_for(problem.metrics, problem.limits, options),
-        float(request.bandwidth),
-        tuple(request.avoid),
-        tuple(sorted(problem.closed)),
-        connection,
+        replace(problem.rule, connection=connection),
         tuple(map(runtime.sites.domains, ends)),
     )
 

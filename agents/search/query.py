@@ -5,6 +5,7 @@ from typing import Literal
 from msgspec import Struct
 
 from ...routing.distances import Weights
+from ...routing.link_rule import LinkRule
 from ...routing.selection import Selection
 from ...routing.splice import Leg
 from ..mechanism.site import Site
@@ -19,10 +20,7 @@ class Query(Struct, frozen=True, array_like=True):
     source: int  # both NOBODY when one domain's EFM is wanted for its own sake
     target: int
     selection: Selection
-    bandwidth: float = 0.0
-    avoid: tuple[int, ...] = ()  # SRLGs
-    closed: tuple[int, ...] = ()  # arcs
-    connection: int = 0  # this connection's own reservations count as free
+    rule: LinkRule
     homes: tuple[tuple[int, ...], ...] = ()  # the source's and the target's domain at each level
     aim: Aim = "flood"
     wary: bool = False  # news of an earlier change may still be on its way up
@@ -79,9 +77,9 @@ class Cover(Struct, frozen=True, array_like=True):
     high: float
     holders: frozenset[int]  # not these connections, which could reuse their own reservations
 
-    def holds_for(self, query: Query) -> bool:
-        in_range = self.low <= query.bandwidth <= self.high
-        return in_range and query.connection not in self.holders and not query.closed
+    def holds_for(self, rule: LinkRule) -> bool:
+        in_range = self.low <= rule.bandwidth <= self.high
+        return in_range and rule.connection not in self.holders and not rule.closed
 
 
 class Pledge(Struct, frozen=True, array_like=True):

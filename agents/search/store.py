@@ -54,11 +54,11 @@ class Store:
 
     def recall(self, query: Query) -> Record | None:
         kind = _kind(query)
-        held = (r for k, cover, r in self._records if k == kind and cover.holds_for(query))
+        held = (r for k, cover, r in self._records if k == kind and cover.holds_for(query.rule))
         return next(held, None)
 
     def remember(self, query: Query, record: Record) -> None:
-        if record.pledge and record.pledge.cover.holds_for(query):
+        if record.pledge and record.pledge.cover.holds_for(query.rule):
             self._records = [(_kind(query), record.pledge.cover, record), *self._records][:_MOST]
 
     def file(self, state: bytes, efm: EFM) -> None:
@@ -142,15 +142,16 @@ class Heard(ProtocolWave, frozen=True):
 
 def routers_pledge(place: Place, query: Query) -> tuple[Pledge, list[Action]]:
     """It covers half of what is free, so that most new reservations do not break it."""
-    open_, _ = sort_links(place, query)
-    free = (port.bandwidth - place.bookings.reserved(port.arc) for port, _ in open_)
-    _, shut_to_others = sort_links(place, replace(query, connection=0))
+    rule, (open_, _) = query.rule, sort_links(place, query)
+    free = (place.bookings.free(port) for port, _ in open_)
+    _, shut_to_others = sort_links(place, replace(query, rule=replace(rule, connection=0)))
     full = any(cause == "bandwidth" for _, cause in shut_to_others)
-    high = max(query.bandwidth, min(free, default=inf) / 2)
-    cover = Cover(query.bandwidth if full else 0.0, high, _holders(place, shut_to_others))
+    high = max(rule.bandwidth, min(free, default=inf) / 2)
+    cover = Cover(rule.bandwidth if full else 0.0, high, _holders(place, shut_to_others))
     actions: list[Action] = []
-    for bandwidth in (cover.low, cover.high) if cover.holds_for(query) else ():
-        bare = Query(NOBODY, NOBODY, query.selection_at(1), bandwidth, query.avoid, top=query.top)
+    for bandwidth in (cover.low, cover.high) if cover.holds_for(rule) else ():
+        edge = replace(rule.kind, bandwidth=bandwidth)
+        bare = Query(NOBODY, NOBODY, query.selection_at(1), edge, top=query.top)
         actions += store_at(place, 0).rely(place, bare)
     links = [(port.arc, port.latency, weights) for port, weights in open_]
     state = digest(place.site.router, reach(place.site, query), links)
@@ -180,4 +181,4 @@ def _holders(place: Place, shut: list[tuple[Port, Cause]]) -> frozenset[int]:
 
 
 def _kind(query: Query) -> Hashable:
-    return query.selection_at(1), query.top, query.avoid
+    return query.selection_at(1), query.top, query.rule.kind

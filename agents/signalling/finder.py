@@ -69,16 +69,11 @@ class Finder:
 
     def _as_it_stands(self, request: Request, closed: Collection[int]) -> Problem:
         """The view of a flat algorithm, which is told the state of every link."""
-        down = arcs_of(self._runtime.sites.down)
-        full = [
-            port.arc
-            for place in (self._runtime.places.values() if request.bandwidth else ())
-            for port in place.site.ports
-            if not place.bookings.has_room(port, request.bandwidth, self._connection)
-        ]
-        free = self._runtime.network.bandwidths.repeat(2)
-        free[full] = 0
-        return Problem(self._runtime.network, request, [*closed, *down], free)
+        runtime, free = self._runtime, self._runtime.network.capacities.copy()
+        for place in runtime.places.values() if request.bandwidth else ():
+            for port in place.site.ports:
+                free[port.arc] = place.bookings.free(port, self._connection)
+        return Problem(runtime.network, request, [*closed, *arcs_of(runtime.sites.down)], free)
 
 
 def mirrored(path: Arcs) -> Arcs:

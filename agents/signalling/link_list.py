@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from msgspec import Struct
 from msgspec.structs import replace
 
+from ...routing.link_rule import LinkRule
 from ..mechanism.actions import Action, Finish, Send
 from ..mechanism.place import Place
 from ..mechanism.wave import UPKEEP, ProtocolWave
@@ -18,13 +19,6 @@ class Hop(Struct, frozen=True, array_like=True):
     head: int
     weights: tuple[float, ...]
     srlg: tuple[int, ...]
-
-
-class Wanted(Struct, frozen=True, array_like=True):
-    connection: int
-    metrics: tuple[str, ...]
-    bandwidth: float
-    avoid: tuple[int, ...]
 
 
 @dataclass
@@ -42,11 +36,12 @@ class ListLinks(ProtocolWave, frozen=True):
     """To the managing node at this level, and from it down to every router."""
 
     phase = UPKEEP
-    wanted: Wanted
+    rule: LinkRule
+    metrics: tuple[str, ...]
     parent: int
 
     def run(self, place: Place) -> list[Action]:
-        site, level, wanted = place.site, self.level, self.wanted
+        site, level = place.site, self.level
         if site.router != site.managers[level]:
             return [Send(self, site.managers[level])]
         if level:
@@ -55,14 +50,8 @@ class ListLinks(ProtocolWave, frozen=True):
             clone = replace(self, level=level - 1, parent=site.router)
             return [Send(clone, child) for child in children]
         hops = tuple(
-            Hop(p.arc, site.router, p.peer, tuple(p.weights[m] for m in wanted.metrics), p.srlg)
-            for p in site.ports
-            if p.outgoing
-            and set(wanted.avoid).isdisjoint(p.srlg)
-            and (
-                not wanted.bandwidth
-                or place.bookings.has_room(p, wanted.bandwidth, wanted.connection)
-            )
+            Hop(p.arc, site.router, p.peer, tuple(p.weights[m] for m in self.metrics), p.srlg)
+            for p in place.usable_ports(self.rule)
         )
         return [Send(LinkList(self.job, 1, hops), self.parent)]
 

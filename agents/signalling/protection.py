@@ -18,7 +18,7 @@ from ..transports.runtime import Runtime
 from .circuit import Bypass, Circuit
 from .circuits import Circuits
 from .finder import Finder, NoPath, Trip, mirrored
-from .link_list import Hop, LinkList, ListLinks, Wanted
+from .link_list import Hop, LinkList, ListLinks
 from .records import Service
 
 _UNPROVEN = "that there is none is not proven"
@@ -146,9 +146,11 @@ class Protection:
         return [(path, mirrored(path)) for path in map(_arcs, pair)]
 
     def _list_links(self, problem: Problem) -> Procedure[LinkList | None]:
-        request, top = self._request, problem.network.hierarchy.levels
-        wanted = Wanted(self._connection, problem.metrics, float(request.bandwidth), request.avoid)
-        wave = ListLinks(NEW_JOB, top, wanted, problem.source)
+        rule, top = (
+            replace(problem.rule, connection=self._connection),
+            problem.network.hierarchy.levels,
+        )
+        wave = ListLinks(NEW_JOB, top, rule, problem.metrics, problem.source)
         lists: list[LinkList | None] = yield [Launch(problem.source, wave, self._runtime.upkeep)]
         return lists[0]
 

@@ -4,8 +4,8 @@ from typing import TYPE_CHECKING, Literal
 
 from msgspec.structs import replace
 
+from ...routing.link_rule import ROUNDING
 from ...routing.result import Path, route_fields
-from ..mechanism.bookings import ROUNDING
 from ..mechanism.tally import Tally
 from .circuit import Circuit
 from .finder import NoPath

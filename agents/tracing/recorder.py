@@ -7,6 +7,7 @@ from typing import Any
 
 from msgspec.structs import asdict
 
+from ...routing.link_rule import LinkRule
 from ...routing.result import Route
 from ..custom.carrier import Carrier, Homeward
 from ..mechanism.actions import Folded, Note, Send
@@ -162,25 +163,23 @@ class Recorder(WaveObserver):
     def _job_begun_by(self, wave: Any) -> _Job | None:
         """A job's first wave names its connection itself, or by its query or its LSP."""
         if getattr(wave, "query", None):
-            return self._search(wave.query.connection, bool(wave.query.closed), wave.query)
+            return self._search(wave.query.rule, wave.query)
         if isinstance(wave, Carrier):
-            goal = wave.goal  # a plain launch has none
-            return self._search(wave.connection, bool(goal.closed), None) if goal else None
+            return self._search(wave.rule, None) if wave.request else None  # else a plain launch
         activity = self._activity(getattr(getattr(wave, "lsp", wave), "connection", None))
         if activity is None:
             return None
         return _Job(activity, "standby" if activity.standby and wave.phase == SET_UP else "route")
 
-    def _search(self, connection: int, spare: bool, query: Query | None) -> _Job | None:
-        """Only the search for a `spare` path is told to keep off certain links."""
-        connection = connection or 1  # a plain route's path is then set up as connection 1
+    def _search(self, rule: LinkRule, query: Query | None) -> _Job | None:
+        connection = rule.connection or 1  # a plain route's path is then set up as connection 1
         is_new = connection not in self._histories
         activity, history = self._activity(connection), self._histories.get(connection)
         if activity is None or history is None:
             return None
         history.opening |= is_new
         history.query = history.query or query
-        if spare:
+        if rule.closed:  # only the search for a spare path is told to keep off certain links
             activity.standby = True
             return _Job(activity, "standby")
         if activity.settled:  # it is to be improved, or there is room for it again

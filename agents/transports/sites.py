@@ -59,6 +59,7 @@ class Sites:
             arc,
             network.passable.item(arc),
             level,
+            (network.tails.item(arc), peer),
             peer,
             self.underlay.managers[level - 1][peer],
             {metric: weights[number] for metric, weights in self._weights},

@@ -7,9 +7,10 @@ import numpy as np
 from ...topologies.network import Network
 from ..answer import Answer, Flood
 from ..efm import EFM, Vector
+from ..link_rule import LinkRule
 from ..macro import Work, conclude, selection_for, storing_budget, top_level
 from ..options import Options
-from ..request import Problem
+from ..request import Problem, usable_arcs
 from ..selection import Selection
 from .layout import layout_of
 from .near import look_near
@@ -89,7 +90,8 @@ def aggregate(
     layout, hierarchy, selection = layout_of(network), network.hierarchy, selection.alone()
     top = hierarchy.levels
     reach = layout.reach(top) * (hierarchy.member[level] == domain)
-    levels = layout.levels(reach, level, network.passable, selection.at(level, top).prunes)
+    usable = usable_arcs(network, LinkRule())
+    levels = layout.levels(reach, level, usable, selection.at(level, top).prunes)
 
     def attempt(rows: int) -> tuple[EFM, list[Flood]]:
         run = Run(layout, network.weight_table(selection.metrics), rows)

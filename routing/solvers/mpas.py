@@ -47,7 +47,7 @@ def solve(problem: Problem, options: Options) -> Answer:
     links that are open now, as the paper's introduction says."""
     network, request = problem.network, problem.request
     ends = problem.source, problem.target
-    key = request.minimize, request.bandwidth, (*request.avoid,), ends
+    key = request.minimize, request.bandwidth, problem.rule.kind, ends
     menu = _menus.get(
         network, key, lambda: _menu(tables(network, request.minimize, _barred(problem)), *ends)
     )
