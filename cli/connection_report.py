@@ -42,6 +42,8 @@ def show_recoveries(recoveries: Sequence["Recovery"], naming: "Naming | None" = 
             took = f" in {recovery.ms:,.0f} ms" if recovery.ms else ""
             how = f"{_MEANS[recovery.by]}{took}, with {recovery.waves:,} waves"
             show(f"connection {recovery.id} moved {how}: {path}")
+            if recovery.reason:
+                show(f"  that no longer fits, but {recovery.reason}")
         if recovery.detected_ms is not None:
             noticed = f"the failure was noticed after {recovery.detected_ms:,.0f} ms"
             show(f"  {noticed}; traffic stopped for {recovery.outage_ms:,.0f} ms")

@@ -5,14 +5,14 @@ from fractions import Fraction
 import networkx as nx
 
 
-def arc_graph(network, request=None):
+def arc_graph(network, request=None, any_bandwidth=False):
     """A MultiDiGraph on router numbers, keyed by arc, without the links the request rules out."""
     graph = nx.MultiDiGraph()
     graph.add_nodes_from(range(len(network.routers)))
     for number, link in enumerate(network.links):
-        if not link.bandwidth:
+        if not link.bandwidth or (request and set(link.srlg) & set(request.avoid)):
             continue
-        if request and (link.bandwidth < request.bandwidth or set(link.srlg) & set(request.avoid)):
+        if request and link.bandwidth < request.bandwidth and not any_bandwidth:
             continue
         graph.add_edge(link.source, link.target, key=2 * number)
         if not network.directed:
@@ -24,6 +24,14 @@ def simple_paths(graph, source, target):
     return [
         tuple(arc for _, _, arc in path) for path in nx.all_simple_edge_paths(graph, source, target)
     ]
+
+
+def risks(network, paths, by_node):
+    """What a backup must not share with these paths."""
+    links = {arc // 2 for path in paths for arc in path}
+    groups = {("srlg", group) for link in links for group in network.links[link].srlg}
+    inner = {("router", network.heads[arc]) for path in paths for arc in path[:-1] if by_node}
+    return links | groups | inner
 
 
 def total(network, arcs, metric):

@@ -28,6 +28,7 @@ EventKind = Literal[
     "outage",
     "repaired",
     "notified",
+    "updated",
     "vacancy",
     "moved",
     "resumed",
@@ -48,5 +49,6 @@ class Event(Struct):
     detail: str = ""
     path: tuple[int, ...] = ()  # arcs, from source to target
     serial: int = 0
-    # "up": the request, options and service, as plain data. "set": what the link now has.
+    # "up": the request, options and service, as plain data. "set" and "updated": what the link
+    # now has.
     settings: dict[str, Any] = {}

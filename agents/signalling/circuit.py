@@ -1,10 +1,12 @@
 """Label-switched paths as their source handles them: set up all or nothing, and released."""
 
 from collections.abc import Sequence
+from typing import Literal
 
 from msgspec.structs import replace
 
 from ...routing.answer import Arcs
+from ...routing.request import Problem
 from ...routing.result import Labels
 from ..mechanism.labels import Lsp, Refusal, Rule, stacks
 from ..mechanism.procedures import NEW_JOB, Launch, Procedure, undisturbed
@@ -20,6 +22,8 @@ from .steps import Adjacency, Step, explicit_route
 
 _LOST = Refusal("the set-up agents were lost")
 _TRIES = 8  # to release at a router whose waves get lost
+
+Role = Literal["working", "backup", "bypass"]
 
 
 class Circuit:
@@ -48,8 +52,10 @@ class Circuit:
         self._routes = [self._route(n, deepest) for n in range(len(paths))]
         self.rules: list[list[Rule]] = []  # for each path, from ingress to egress
         self.ports: dict[int, Adjacency] = {}  # by arc: all the links of its routers, if asked for
-        self.bypasses: dict[int, Bypass] = {}  # by the arc that each goes round
+        self.bypasses: dict[int, Bypass] = {}  # by each arc that they go round
         self.dead: set[int] = set()  # the links of which its source has had notice
+        self.updated = False  # its source has heard that one of its links has changed
+        self.role: Role | None = None  # what it was first used as
 
     def locate(self) -> Procedure[None]:
         """Have the source learn the managing nodes that its set-up goes to. Otherwise the set-up
@@ -76,7 +82,8 @@ class Circuit:
         for stops, reply in zip(self.stops, replies, strict=True):
             rules = {rule.router: rule for rule in reply.rules}
             self.rules.append([rules[router] for router in stops])
-            self.ports |= {port.arc: port for port in reply.ports}
+            # An update may have overtaken the reply.
+            self.ports = {port.arc: port for port in reply.ports} | self.ports
         return None
 
     def admit(self, tally: Tally) -> Procedure[Refusal | None]:
@@ -114,6 +121,18 @@ class Circuit:
             left = [launch for launch, reply in replies if not reply and reaches(launch.router)]
             if not left:
                 return
+
+    @property
+    def is_overbooked(self) -> bool:
+        return any(port.overbooked for port in self.ports.values())
+
+    def fits(self, problem: Problem) -> bool:
+        """Does it meet the bounds and have its bandwidth, by what its routers have reported?"""
+        return not self.is_overbooked and all(
+            sum(self.ports[arc].weights[metric] for arc in path) <= limit
+            for path in self.paths
+            for metric, limit in zip(problem.metrics, problem.limits, strict=True)
+        )
 
     @property
     def is_bypassed(self) -> bool:
@@ -155,18 +174,22 @@ class Circuit:
 
 
 class Bypass(Circuit):
-    """A detour round one link of one LSP, whose bandwidth it shares."""
+    """The detours round one link: one for each LSP that crosses it, whose bandwidth it shares."""
 
-    def __init__(self, runtime: Runtime, protects: Lsp, path: Arcs) -> None:
-        super().__init__(runtime, protects.connection, [path], deepest=1)
-        self._protects = protects.id
-        self.lsps = [replace(protects, id=self.lsps[0].id)]
+    def __init__(self, runtime: Runtime, working: Circuit, ways: dict[int, Arcs]) -> None:
+        """`ways` has the way round each arc."""
+        super().__init__(runtime, working.lsps[0].connection, list(ways.values()), deepest=1)
+        self.ways = ways
+        self._protected = [working.lsps[arc not in working.paths[0]] for arc in ways]
+        pairs = zip(self._protected, self.lsps, strict=True)
+        self.lsps = [replace(protected, id=own.id) for protected, own in pairs]
 
     def reserve(
         self, tally: Tally, sequential: bool = False, inspect: bool = False
     ) -> Procedure[Refusal | None]:
-        wave = Detour(NEW_JOB, 1, self.lsps[0], self._protects, self._routes[0][1])
-        return _first_refusal((yield [Launch(self.stops[0][0], wave, tally)]))
+        detours = zip(self.lsps, self._protected, self._routes, strict=True)
+        waves = [Detour(NEW_JOB, 1, lsp, main.id, steps) for lsp, main, (_, steps) in detours]
+        return _first_refusal((yield [Launch(w.steps[0].router, w, tally) for w in waves]))
 
 
 def locate(runtime: Runtime, router: int, level: int) -> Launch:

@@ -36,6 +36,7 @@ class Circuits:
         self._service, self._deepest = service, deepest
         self._held: list[Circuit] = []
         self.releasing = 0
+        self.wasted = 0  # circuits that were released without ever being used
         self.working: Circuit | None = None
         self.backup: Circuit | None = None
 
@@ -64,6 +65,8 @@ class Circuits:
     def take_over(self, circuit: Circuit | None) -> None:
         """Traffic has left the working circuit, for this one or for none."""
         old, self.working = self.working, circuit
+        if circuit:
+            circuit.role = circuit.role or "working"
         if old:
             self.retire(old, drain=bool(circuit) and (not old.dead or old.is_bypassed))
 
@@ -71,7 +74,7 @@ class Circuits:
         return next((c for c in self._held if any(own.id == lsp for own in c.lsps)), None)
 
     def in_use(self) -> list[Circuit]:
-        bypasses = self.working.bypasses.values() if self.working else ()
+        bypasses = dict.fromkeys(self.working.bypasses.values()) if self.working else ()
         return [circuit for circuit in (self.working, self.backup, *bypasses) if circuit]
 
     def retire_unused(self) -> None:
@@ -82,7 +85,9 @@ class Circuits:
     def retire(self, circuit: Circuit, drain: bool = False) -> None:
         """Release a circuit and its bypasses in the background; with `drain`, only once the
         packets on it have arrived."""
-        if parts := [part for part in (circuit, *circuit.bypasses.values()) if part in self._held]:
+        own = dict.fromkeys([circuit, *circuit.bypasses.values()])
+        if parts := [part for part in own if part in self._held]:
+            self.wasted += circuit.role is None
             self._held = [held for held in self._held if held not in parts]
             self.releasing += 1
             wait = circuit.latency + _QUEUEING if drain else 0
@@ -103,4 +108,5 @@ class Circuits:
 
     def _vacate(self, circuit: Circuit) -> Procedure[None]:
         source = circuit.lsps[0].source
-        yield [Launch(source, Vacate(NEW_JOB, 1, self._connection, source), self._runtime.upkeep)]
+        wave = Vacate(NEW_JOB, 1, self._connection, source, used=circuit.role is not None)
+        yield [Launch(source, wave, self._runtime.upkeep)]

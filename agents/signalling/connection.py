@@ -14,7 +14,7 @@ from ...routing.options import Options
 from ...routing.request import Problem, Request
 from ...topologies.errors import InputError
 from ..mechanism.events import Event
-from ..mechanism.procedures import Interrupted, Pause, Procedure, Signal, Until
+from ..mechanism.procedures import Interrupted, Pause, Procedure, Signal, Until, undisturbed
 from ..mechanism.tally import Tally
 from ..transports.runtime import Runtime
 from ..transports.tasks import Task, unattended
@@ -27,6 +27,7 @@ from .placement import Placement
 from .protection import Protection
 from .records import ConnectionStatus, Service
 from .report import breaks, status_of
+from .steps import Adjacency
 
 
 class Connection:
@@ -55,6 +56,7 @@ class Connection:
         self._worker: Task | None = None
         self._news = Signal()
         self._due = self._improve = False
+        self._waits_for_room = False
 
     @property
     def working(self) -> Circuit | None:
@@ -71,10 +73,7 @@ class Connection:
     @property
     def wanting(self) -> bool:
         """Is it short of anything that it asked for?"""
-        working, service = self.working, self.service
-        if working is None or working.dead or (service.protect and not self.backup):
-            return True
-        return service.local_repair and len(working.bypasses) < sum(map(len, working.paths))
+        return self.mending.must_move or self._lacks_backup() or bool(self._unguarded_hops())
 
     def status(self) -> ConnectionStatus:
         return status_of(self)
@@ -93,6 +92,7 @@ class Connection:
         path = self.working.paths[0]
         self.runtime.log(Event("up", connection=self.id, path=path, settings=to_builtins(asked)))
         yield from self._prepare()
+        self._note_wants()
         while self._due:
             yield from self._round()
         self.circuits.retire_unused()
@@ -118,8 +118,14 @@ class Connection:
         """A wave for this connection has reached one of its ends."""
         if event.kind == "vacancy":
             self.mending.enlisted = False
-            if self.working is None:
+            if self.wanting:
                 self._wake()
+        elif event.kind == "updated":
+            if circuit := self.circuits.carrying(event.lsp):
+                link = Adjacency(**event.settings)
+                circuit.ports[link.arc], circuit.updated = link, True
+                if self.working and circuit in self.circuits.in_use() and self.wanting:
+                    self._wake()
         elif event.router == self.source and event.link is not None:
             circuit = self.circuits.carrying(event.lsp)
             if circuit and event.link not in circuit.dead:
@@ -129,7 +135,7 @@ class Connection:
 
     def converged(self) -> None:
         """The underlay has changed, so what could not be had before may be there now."""
-        self.mending.enlisted, self.mending.futile = False, 0
+        self.mending.enlisted, self.circuits.wasted = False, 0
         if self.wanting and not (self.opening and self.working is None):
             self._wake()
 
@@ -163,21 +169,34 @@ class Connection:
         self._due = False
         self._drop_dead_spares()
         had_path = self.working is not None
-        if self.working is None or self.working.dead:
+        if self._waits_for_room:
+            yield from undisturbed(self.runtime.convergence, self.mending.enlist)
+        if self.mending.must_move:
             yield from self.mending.recover()
         elif self._improve:
             yield from self.mending.reoptimize(self.protection, unfit=bool(breaks(self)))
-        if (
-            had_path
-            and self.working is None
-            and (self.request.bandwidth or not self.mending.reason)
-        ):
-            self._due = True  # room may have been freed meanwhile, not least by itself
+        if had_path and self.working is None and not self.mending.reason:
+            self._due = True
         self._improve &= self._due
         if not self._due:
             with suppress(InputError):  # from a user's algorithm; nobody is there to be told
                 yield from self._prepare()
         self.circuits.retire_unused()
+        self._note_wants()
+
+    def _note_wants(self) -> None:
+        """Room may have been freed since it last looked, so it signs the list and looks again."""
+        if not self._due:
+            self._waits_for_room = bool(self.request.bandwidth) and self.wanting
+            self._due = self._waits_for_room and not self.mending.enlisted
+
+    def _lacks_backup(self) -> bool:
+        return self.service.protect and not (
+            self.backup and self.backup.fits(self.placement.problem)
+        )
+
+    def _unguarded_hops(self) -> list[int]:
+        return self.protection.unguarded(self.working) if self.working else []
 
     def _drop_dead_spares(self) -> None:
         if self.backup and self.backup.dead:
@@ -189,7 +208,7 @@ class Connection:
     def _prepare(self) -> Procedure[None]:
         """See to the backup and the bypasses. Any news comes first."""
         with suppress(Interrupted):
-            if self.service.protect and self.working and not self.backup and not self._due:
+            if self.working and self._lacks_backup() and not self._due:
                 (pair,) = yield [Until(self.protection.backup(self.working), self._news)]
                 if pair:
                     yield from self._adopt(*pair)
@@ -202,7 +221,7 @@ class Connection:
                 self._due = True
                 return
             self.mending.report("search", tally)
-        self.circuits.backup = backup
+        self.circuits.backup, backup.role = backup, "backup"
         self._store([(backup.paths[0], backup.paths[1])])
         yield from backup.stand_by(working)
 

@@ -12,7 +12,7 @@ from itertools import count
 from ...routing.options import Options
 from ...routing.request import Request
 from ...topologies.errors import InputError, unknown
-from ...topologies.network import Network
+from ...topologies.network import Network, arcs_of
 from ..mechanism.events import Event
 from ..mechanism.procedures import At, Pause, Procedure
 from ..mechanism.tally import Tally
@@ -22,6 +22,7 @@ from ..transports.tasks import unattended
 from .circuits import POLL
 from .connection import Connection
 from .finder import NoPath
+from .notices import has_heard, unanswered
 from .records import Connected, Recovery, Service
 from .report import connected, not_connected
 
@@ -73,10 +74,12 @@ class Connections:
         connection = self._connection(number)
         while connection.opening and number in self.table:
             yield [Pause(POLL)]
-        waiting = [c for c in self.table.values() if c.working is None and not c.opening]
-        before = _latest(waiting)
+        waiting = _latest(c for c in self.table.values() if c.wanting and not c.opening)
+        down = {c.id for c in waiting if c.working is None}
         yield from self._close(connection)
-        return [recovery for recovery in (yield from self._outcome(before)) if recovery.by]
+        return [
+            moved for moved in (yield from self._outcome(waiting)) if moved.by and moved.id in down
+        ]
 
     def fail(self, fault: Fault, silent: bool = False) -> Procedure[list[Recovery]]:
         """A `silent` link keeps its carrier, so only hellos can find it out."""
@@ -108,6 +111,7 @@ class Connections:
         """Connections that are up stay where they are, even if that now breaks their bounds."""
         concerned = _latest(self.table.values())
         self._runtime.alter({link: change.applied(self.network.links[link]) for link in links})
+        yield from self._await(lambda: self._have_told(links))
         return (yield from self._outcome(concerned))
 
     def reoptimize(self, number: int | None = None) -> Procedure[list[Recovery]]:
@@ -150,7 +154,15 @@ class Connections:
 
     def _cut(self) -> None:
         loud = [fault.links for fault, silent in self.faults.items() if not silent]
+        routers = (fault.router for fault in self.faults if fault.router is not None)
+        self._runtime.failed_routers = frozenset(routers)
         self._runtime.cut(self.down, self.down.difference(*loud))
+
+    def _have_told(self, links: Collection[int]) -> bool:
+        """Has every notice that these links' routers send reached its ingress?"""
+        place, routers = self._runtime.place, self.network.tails[arcs_of(links)].tolist()
+        notices = (notice for router in routers for notice in unanswered(place(router)))
+        return all(has_heard(place(to), notice) for to, notice in notices)
 
     def _real_links(self) -> frozenset[int]:
         """A link from a router to itself has no device, and so no carrier to lose."""
@@ -171,13 +183,13 @@ class Connections:
         return [latest for c, latest in after.items() if latest and latest is not before[c]]
 
     def _hear(self, event: Event) -> None:
-        if event.kind in ("failed", "restored", "detected"):
+        if event.kind in ("failed", "restored", "detected", "set"):
             for connection in self.table.values():
                 connection.outages.hear(event)
         elif event.connection in self.table:
             if event.kind in ("admitted", "repaired"):
                 self.table[event.connection].outages.hear(event)
-            elif event.kind in ("notified", "vacancy"):
+            elif event.kind in ("notified", "updated", "vacancy"):
                 self.table[event.connection].hear(event)
 
     def _converged(self) -> None:

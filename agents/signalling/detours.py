@@ -37,7 +37,7 @@ class Detour(ProtocolWave, frozen=True):
         if self.refusal:
             return self._back(self.refusal)
         step = self.steps[self.position]
-        holding, refusal = hold(place, self.lsp, step)
+        holding, refusal = hold(place, self.lsp, step, inspect=True)
         main = ledger_at(place).holdings.get(self.protects)
         if refusal:
             return self._back(refusal)

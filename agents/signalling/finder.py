@@ -64,7 +64,12 @@ class Finder:
 
     def _require(self, answer: Answer, request: Request, closed: Collection[int], why: str) -> None:
         if not answer.paths:
-            status, reason = explain(self._as_it_stands(request, closed), self._options, answer)
+            runtime, problem = self._runtime, self._as_it_stands(request, closed)
+            if down := routers_down(runtime, problem.source, problem.target):
+                raise NoPath("infeasible", down)
+            status, reason = explain(problem, self._options, answer)
+            if status == "infeasible" and (down := routers_down(runtime, *runtime.failed_routers)):
+                reason += f" while {down}"
             raise NoPath(status, why + reason)
 
     def _as_it_stands(self, request: Request, closed: Collection[int]) -> Problem:
@@ -74,6 +79,14 @@ class Finder:
             for port in place.site.ports:
                 free[port.arc] = place.bookings.free(port, self._connection)
         return Problem(runtime.network, request, [*closed, *arcs_of(runtime.sites.down)], free)
+
+
+def routers_down(runtime: Runtime, *routers: int) -> str:
+    """For a message: which of these routers have been failed. Empty if none has."""
+    names = [runtime.network.names[r] for r in sorted(runtime.failed_routers & {*routers})]
+    if len(names) > 1:
+        return f"routers {', '.join(names[:-1])} and {names[-1]} are down"
+    return f"router {names[0]} is down" if names else ""
 
 
 def mirrored(path: Arcs) -> Arcs:

@@ -10,7 +10,7 @@ from ..mechanism.actions import Action, Announce, Apply
 from ..mechanism.events import Event
 from ..mechanism.labels import FIRST_LABEL, LAST_LABEL, Lsp, Refusal, Rule
 from ..mechanism.place import Place
-from .steps import Step
+from .steps import Adjacency, Step
 
 
 class Standby(Struct, frozen=True, array_like=True):
@@ -30,6 +30,7 @@ class Holding:
     labels: dict[int, int]  # by level
     rule: Rule | None = None
     broken: bool = False  # its link out is down, and the ends have been sent notice
+    reported: Adjacency | None = None  # what the source was last told of that link, if it asked
     detour: int | None = None  # the LSP that is its rule's bypass
     protects: "Holding | None" = None  # at the head of a detour
 
@@ -62,8 +63,8 @@ class Ledger:
         if step.leaves is None:
             return holding, None
         port = self._place.site.port(step.leaves)
-        if port is None:
-            return holding, Refusal("is down", step.leaves)
+        if port is None or not port.bandwidth:
+            return holding, Refusal("has 0 Mbit/s" if port else "is down", step.leaves)
         if not self._place.bookings.book(port, lsp):
             return holding, Refusal(f"has less than {lsp.bandwidth:g} Mbit/s left", port.arc)
         return holding, None

@@ -8,18 +8,18 @@ from ...routing.answer import Arcs
 from ...routing.result import Path
 from ...topologies.errors import InputError, LimitError
 from ..mechanism.events import Event
-from ..mechanism.procedures import NEW_JOB, Launch, Procedure, undisturbed
+from ..mechanism.procedures import NEW_JOB, Launch, Procedure
 from ..mechanism.tally import Tally
 from ..transports.runtime import Runtime
 from .circuits import Circuits
 from .finder import NoPath, Trip
 from .outages import Outages
-from .placement import Placement, Refused
+from .placement import Placement
 from .protection import Protection
 from .records import Means, Recovery
 from .waiting import Enlist
 
-_FUTILE = 3  # rounds of refused set-ups, after which only a change of the links is worth a try
+_MOST_WASTED = 12  # circuits, after which the failed set-ups of others are no reason to try again
 
 
 class Mending:
@@ -32,28 +32,36 @@ class Mending:
         self.recoveries: deque[Recovery] = deque(maxlen=64)
         self.reason: str | None = None  # why it is down
         self.enlisted = False  # on the waiting list
-        self.futile = 0
+
+    @property
+    def must_move(self) -> bool:
+        """A path that a change has made unfit stays until `reoptimize`, unless it is a backup
+        that traffic was switched to: nobody chose that one."""
+        working = self._circuits.working
+        if working is None or working.dead:
+            return True
+        return working.role == "backup" and not working.fits(self._placement.problem)
 
     def recover(self) -> Procedure[None]:
         """By the backup, a stored alternative or a new search. The old path goes last."""
         tally, old = Tally(), self._circuits.working
         backup, self._circuits.backup = self._circuits.backup, None
         # Each end switches at its own notice. This makes sure that both have.
-        if backup and not (yield from self._placement.admit(backup, tally)):
+        switched = backup and not (yield from self._placement.admit(backup, tally))
+        if switched and not self.must_move:
             return self.report("backup", tally)
         if old and (yield from self._placement.try_alternatives(tally, stale=True)):
             return self.report("alternative", tally)
         if not old:
             yield from self._circuits.released()
-            if self._placement.problem.request.bandwidth and self.futile < _FUTILE:
-                yield from undisturbed(self._runtime.convergence, self._enlist)
         try:
             yield from self._placement.search(tally)
             return self.report("search", tally)
         except (NoPath, InputError, LimitError) as failure:
-            self.futile += isinstance(failure, Refused)
             reason = str(failure)
         working = self._circuits.working
+        if working and not working.dead:  # an unfit backup is better than nothing
+            return None if working is old else self.report("backup", tally, reason)
         # An end may have switched to a backup that has since failed.
         if working and working.is_bypassed and not (yield from working.admit(tally)):
             return self.report("bypass", tally, reason)
@@ -91,14 +99,16 @@ class Mending:
         if by is None and self.reason is None:
             self._runtime.log(Event("down", connection=self._connection, detail=reason or ""))
         elif by not in (None, "bypass"):
-            self.futile = 0
+            self._circuits.wasted = 0
             self._runtime.log(Event("moved", connection=self._connection, detail=by, path=path))
             self.outages.close()
         self.reason = None if by else reason
 
-    def _enlist(self) -> Procedure[None]:
+    def enlist(self) -> Procedure[None]:
         """This comes before the search, so that no vacancy can fall between the two."""
         if not self.enlisted:
             self.enlisted, source = True, self._placement.problem.source
-            wave = Enlist(NEW_JOB, 1, self._connection, source)
+            wave = Enlist(
+                NEW_JOB, 1, self._connection, source, self._circuits.wasted > _MOST_WASTED
+            )
             yield [Launch(source, wave, self._runtime.upkeep)]

@@ -1,21 +1,24 @@
-"""What a router does about a failure, with no word from the connection's source.
+"""What a router does about a failure or a change, with no word from the connection's source.
 
-Before the link, it turns traffic onto any bypass and tells the LSP's two ends. At an end, it turns
-traffic onto any backup. Cut off from the source, it lets go of what it holds.
+Before a failed link, it turns traffic onto any bypass and tells the LSP's two ends. At an end, it
+turns traffic onto any backup. Cut off from the source, it lets go of what it holds. If the source
+has asked about its link, it tells the source of each change to it.
 """
 
 from collections import deque
 from functools import partial
+from itertools import count
 
-from msgspec.structs import replace
+from msgspec.structs import asdict, replace
 
 from ..mechanism.actions import Action, After, Announce, Apply, Send
 from ..mechanism.events import Change, Event
 from ..mechanism.labels import Lsp, Refusal
 from ..mechanism.place import Place
+from ..mechanism.site import Port
 from ..mechanism.wave import STANDING, UPKEEP, ProtocolWave
 from .ledger import Holding, ledger_at
-from .steps import Step
+from .steps import Adjacency, Step
 
 _REMIND = 2 * 10**9  # nanoseconds
 
@@ -28,15 +31,20 @@ class Notice(ProtocolWave, frozen=True):
     lsp_id: int
     arc: int
     sender: int
+    number: int  # among the sender's notices
 
     def run(self, place: Place) -> list[Action]:
-        heard, ledger = place.state(_Notices).heard, ledger_at(place)
-        thanks = Send(Noted(STANDING, 1, self.lsp_id, place.site.router), self.sender)
+        heard = place.state(_Notices).heard
+        receipt = Send(Noted(STANDING, 1, self.number, place.site.router), self.sender)
         if self in heard:
-            return [thanks]
+            return [receipt]
         heard.append(self)
+        return [receipt, *self.act(place)]
+
+    def act(self, place: Place) -> list[Action]:
+        ledger = ledger_at(place)
         event = Event("notified", link=self.arc >> 1, connection=self.connection, lsp=self.lsp_id)
-        actions: list[Action] = [thanks, Announce(event)]
+        actions: list[Action] = [Announce(event)]
         standby = ledger.standbys.get(self.connection)
         if standby and self.lsp_id in standby.working + standby.backup:
             del ledger.standbys[self.connection]
@@ -45,29 +53,58 @@ class Notice(ProtocolWave, frozen=True):
         return actions
 
 
+class Update(Notice, frozen=True):
+    """To a connection's source: this LSP's link has other weights now, or less bandwidth."""
+
+    link: Adjacency
+
+    def act(self, place: Place) -> list[Action]:
+        overtaken = any(
+            isinstance(other, Update)
+            and (other.lsp_id, other.arc) == (self.lsp_id, self.arc)
+            and other.number > self.number
+            for other in place.state(_Notices).heard
+        )
+        event = Event("updated", link=self.arc >> 1, connection=self.connection, lsp=self.lsp_id)
+        return [] if overtaken else [Announce(replace(event, settings=asdict(self.link)))]
+
+
 class Noted(ProtocolWave, frozen=True):
     """An ingress's receipt. Until it comes, the notice is sent again."""
 
     phase = UPKEEP
-    lsp_id: int
+    number: int
     ingress: int
 
     def run(self, place: Place) -> list[Action]:
-        place.state(_Notices).unanswered.pop((self.lsp_id, self.ingress), None)
+        place.state(_Notices).unanswered.pop((self.number, self.ingress), None)
         return []
 
 
 class _Notices:
     def __init__(self) -> None:
-        self.unanswered: dict[tuple[int, int], Notice] = {}  # by LSP and ingress
+        self.numbers = count(1)
+        self.unanswered: dict[tuple[int, int], Notice] = {}  # by number and ingress
         self.reminding = False
         self.heard: deque[Notice] = deque(maxlen=256)
 
 
-def hold(place: Place, lsp: Lsp, step: Step) -> tuple[Holding, Refusal | None]:
+def unanswered(place: Place) -> list[tuple[int, Notice]]:
+    """The notices that this router is still sending, each with the router that it is for."""
+    return [(to, notice) for (_, to), notice in place.state(_Notices).unanswered.items()]
+
+
+def has_heard(place: Place, notice: Notice) -> bool:
+    return notice in place.state(_Notices).heard
+
+
+def hold(place: Place, lsp: Lsp, step: Step, inspect: bool) -> tuple[Holding, Refusal | None]:
     """Take a step into the ledger, and from now on answer for its link."""
     place.watch("underlay", _review)
-    return ledger_at(place).hold(lsp, step)
+    holding, refusal = ledger_at(place).hold(lsp, step)
+    if inspect and step.leaves is not None and (port := place.site.port(step.leaves)):
+        holding.reported = _described(place, port, lsp)
+    return holding, refusal
 
 
 def turn(place: Place, holding: Holding, bypassed: bool) -> list[Action]:
@@ -83,29 +120,44 @@ def turn(place: Place, holding: Holding, bypassed: bool) -> list[Action]:
 
 
 def _review(place: Place, _: Change) -> list[Action]:
-    """Links have gone down or come up."""
-    ledger, notices = ledger_at(place), place.state(_Notices)
-    up = {None, *(port.arc for port in place.site.ports)}
+    """Links have gone down, come up or changed. To an LSP, one of 0 Mbit/s is down."""
+    ledger, ports = ledger_at(place), {p.arc: p for p in place.site.ports if p.bandwidth}
     actions: list[Action] = []
     for holding in list(ledger.holdings.values()):
-        lsp, arc = holding.lsp, holding.step.leaves
-        if not place.reaches(lsp.source):  # no release could come
-            change = ledger.free(lsp)
+        if not place.reaches(holding.lsp.source):  # no release could come
+            change = ledger.free(holding.lsp)
             actions += [Apply(*change, lambda _: [])] if change else []
-        elif holding.broken == (arc in up) and arc is not None:
-            holding.broken = not holding.broken
-            actions += turn(place, holding, holding.broken)
-            notice = Notice(STANDING, 1, lsp.connection, lsp.id, arc, place.site.router)
-            for end in (lsp.ingress, lsp.egress) if holding.broken else ():
-                notices.unanswered[lsp.id, end] = notice
+        elif (arc := holding.step.leaves) is not None:
+            actions += _review_link(place, holding, arc, ports.get(arc))
     # Earlier notices go again too, since this failure may have taken them with it.
     return actions + _send(place)
+
+
+def _review_link(place: Place, holding: Holding, arc: int, port: Port | None) -> list[Action]:
+    notices, lsp = place.state(_Notices), holding.lsp
+    heading = STANDING, 1, lsp.connection, lsp.id, arc, place.site.router
+    if port and holding.reported and (link := _described(place, port, lsp)) != holding.reported:
+        holding.reported, number = link, next(notices.numbers)
+        notices.unanswered[number, lsp.source] = Update(*heading, number, link)
+        if link.overbooked:  # until others leave it
+            place.watch("booked", _review)
+    if holding.broken == (port is None):
+        return []
+    holding.broken, number = port is None, next(notices.numbers)
+    for end in (lsp.ingress, lsp.egress) if holding.broken else ():
+        notices.unanswered[number, end] = Notice(*heading, number)
+    return turn(place, holding, holding.broken)
+
+
+def _described(place: Place, port: Port, lsp: Lsp) -> Adjacency:
+    overbooked = bool(lsp.bandwidth) and place.bookings.is_overbooked(port)
+    return Adjacency(port.arc, port.weights, port.srlg, overbooked)
 
 
 def _send(place: Place, reminded: bool = False) -> list[Action]:
     notices, held = place.state(_Notices), ledger_at(place).holdings
     notices.unanswered = {key: n for key, n in notices.unanswered.items() if n.lsp_id in held}
-    actions: list[Action] = [Send(notice, end) for (_, end), notice in notices.unanswered.items()]
+    actions: list[Action] = [Send(notice, to) for to, notice in unanswered(place)]
     notices.reminding &= not reminded
     if actions and not notices.reminding:
         notices.reminding = True

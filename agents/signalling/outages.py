@@ -25,7 +25,9 @@ class Outages:
             self._entered[event.router], self._switched = event.lsp, self._runtime.now()
         elif event.kind == "repaired" or (event.kind, event.detail) == ("detected", "carrier"):
             self._bypassed.add((event.router, event.link))
-        elif event.kind == "restored":
+        elif event.kind == "restored" or (
+            event.kind == "set" and event.link not in self._blocked()
+        ):
             self._bypassed = {turned for turned in self._bypassed if turned[1] != event.link}
         self.review()
         if event.kind == "detected" and self._detected is None and event.link in self._links():
@@ -37,7 +39,7 @@ class Outages:
         """Start or stop the clock, as the links and the two ingresses now stand."""
         if len(self._entered) < 2:  # it has not been up yet
             return
-        failed, since, flows = self._runtime.failed, self._runtime.now(), self._flows()
+        failed, since, flows = self._blocked(), self._runtime.now(), self._flows()
         struck = [failed[link] for link in self._links() if link in failed]
         if self._began is None and (struck or not flows):
             self._began = since = max(min(struck, default=since), self._switched)
@@ -51,7 +53,7 @@ class Outages:
 
     def close(self) -> None:
         """End the incident, unless the path is still a broken one."""
-        if self._flows() and self._links().isdisjoint(self._runtime.failed):
+        if self._flows() and self._links().isdisjoint(self._blocked()):
             self._began = self._detected = None
 
     def times(self) -> tuple[float, float | None, float]:
@@ -68,6 +70,10 @@ class Outages:
     def total_ms(self) -> float:
         return milliseconds(self._total())
 
+    def _blocked(self) -> dict[int, int]:
+        """The links that carry no data, and since when."""
+        return self._runtime.shut | self._runtime.failed
+
     def _total(self) -> int:
         return self._lost + (0 if self._stopped is None else self._runtime.now() - self._stopped)
 
@@ -80,7 +86,7 @@ class Outages:
         return {arc >> 1 for circuit, way in self._legs() for arc in circuit.paths[way]}
 
     def _flows(self) -> bool:
-        failed, legs = self._runtime.failed, self._legs()
+        failed, legs = self._blocked(), self._legs()
         for circuit, way in legs:
             for router, arc in zip(circuit.stops[way], circuit.paths[way], strict=False):
                 if arc >> 1 in failed:

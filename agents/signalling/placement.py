@@ -14,13 +14,9 @@ from ..mechanism.tally import Tally, milliseconds
 from ..transports.runtime import SECOND, Runtime
 from .circuit import Circuit
 from .circuits import Circuits
-from .finder import Finder, NoPath, Trip, links_of
+from .finder import Finder, NoPath, Trip, links_of, routers_down
 
 _SEARCHES = 4  # a rival can take the bandwidth between a search and its set-up
-
-
-class Refused(NoPath):
-    """Paths were found, but none could be set up."""
 
 
 class Placement:
@@ -53,7 +49,7 @@ class Placement:
         self.answer = answer
         self.alternatives = yield from self._finder.trips(answer, self._problem.request, (), tally)
         if not (yield from self.try_alternatives(tally)):
-            raise Refused("not-found", f"the set-up was refused: {self.refusals[-1]}")
+            raise NoPath("not-found", f"the set-up was refused: {self.refusals[-1]}")
 
     def search(self, tally: Tally, wanted: Callable[[Trip], bool] | None = None) -> Procedure[bool]:
         """Search and set up. Returns False if no path that was found is `wanted`."""
@@ -78,7 +74,7 @@ class Placement:
             if (yield from self.try_alternatives(tally, wanted)):
                 return True
         last = self.refusals[-1] if self.refusals else "its links kept failing"
-        raise Refused("not-found", f"every set-up was refused: {last}")
+        raise NoPath("not-found", f"every set-up was refused: {last}")
 
     def try_alternatives(
         self, tally: Tally, wanted: Callable[[Trip], bool] | None = None, stale: bool = False
@@ -91,7 +87,7 @@ class Placement:
             began = self._runtime.now()
             outcome = yield from self._circuits.reserve(trip, tally, inspect=stale)
             if isinstance(outcome, Circuit):
-                if outcome.dead or (stale and not self._fits(outcome)):
+                if outcome.dead or (stale and not outcome.fits(self.problem)):
                     self._circuits.retire(outcome)
                     self.refusals.append("one of its links has changed")
                     continue
@@ -105,9 +101,9 @@ class Placement:
                 break
             refused.add(outcome.arc >> 1)
             self._refused[outcome.arc >> 1] += 1
-            self.refusals.append(
-                f"link {self._problem.network.describe(outcome.arc)} {outcome.cause}"
-            )
+            network, arc = self._problem.network, outcome.arc
+            down = routers_down(self._runtime, network.tails[arc], network.heads[arc])
+            self.refusals.append(down or f"link {network.describe(arc)} {outcome.cause}")
         return False
 
     def admit(self, circuit: Circuit, tally: Tally) -> Procedure[Refusal | None]:
@@ -120,10 +116,3 @@ class Placement:
 
     def forget(self, link: int) -> None:
         self.alternatives = [trip for trip in self.alternatives if link not in links_of(trip)]
-
-    def _fits(self, circuit: Circuit) -> bool:
-        return all(
-            sum(circuit.ports[arc].weights[metric] for arc in path) <= limit
-            for path in circuit.paths
-            for metric, limit in zip(self.problem.metrics, self.problem.limits, strict=True)
-        )

@@ -1,6 +1,6 @@
 """Preparing for a failure: a stored alternative, a backup, and bypasses."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from contextlib import suppress
 from functools import partial
 
@@ -12,12 +12,12 @@ from ...routing.request import Problem, Request
 from ...topologies.errors import LimitError
 from ...topologies.network import arcs_of
 from ..mechanism.labels import Refusal
-from ..mechanism.procedures import NEW_JOB, Compute, Launch, Procedure, undisturbed
+from ..mechanism.procedures import NEW_JOB, Cancelled, Compute, Launch, Procedure, undisturbed
 from ..mechanism.tally import Tally
 from ..transports.runtime import Runtime
 from .circuit import Bypass, Circuit
 from .circuits import Circuits
-from .finder import Finder, NoPath, Trip, mirrored
+from .finder import Finder, NoPath, Trip, links_of, mirrored
 from .link_list import Hop, LinkList, ListLinks
 from .records import Service
 
@@ -48,21 +48,32 @@ class Protection:
     def backup(self, working: Circuit) -> Procedure[tuple[Circuit, Circuit] | None]:
         """A working circuit and its reserved backup. The first is a new one, not yet admitted, if
         the present one has no partner."""
-        try:
-            trips = yield from self._partners(working)
-        except (NoPath, LimitError) as failure:
-            self.unprotected = f"without the working path's {self._shared}, {failure}"
-            if self._service.path:
-                proven = isinstance(failure, NoPath) and failure.status == "infeasible"
-                self.unprotected += " (proven)" if proven else f"; {_UNPROVEN}"
-                return None
-            return (yield from self._new_pair())
-        for trip in trips:
-            backup = yield from self._circuits.reserve(trip, Tally())
-            if not isinstance(backup, Refusal):
-                self.unprotected = None
-                return working, backup
+        refused: set[int] = set()  # links; the search cannot see what its own bypasses hold
+        while True:
+            try:
+                trips = yield from self._partners(working, refused)
+            except (NoPath, LimitError) as failure:
+                if refused:
+                    break
+                return (yield from self._without_partner(failure))
+            known = len(refused)
+            for trip in (trip for trip in trips if refused.isdisjoint(links_of(trip))):
+                backup = yield from self._circuits.reserve(trip, Tally())
+                if not isinstance(backup, Refusal):
+                    self.unprotected = None
+                    return working, backup
+                refused |= set() if backup.arc is None else {backup.arc >> 1}
+            if len(refused) == known:
+                break
         self.unprotected = f"the set-up of every disjoint path was refused; {_UNPROVEN}"
+        return None
+
+    def _without_partner(self, failure: Exception) -> Procedure[tuple[Circuit, Circuit] | None]:
+        self.unprotected = f"without the working path's {self._shared}, {failure}"
+        if not self._service.path:
+            return (yield from self._new_pair())
+        proven = isinstance(failure, NoPath) and failure.status == "infeasible"
+        self.unprotected += " (proven)" if proven else f"; {_UNPROVEN}"
         return None
 
     def pays(self, is_better: Callable[[Trip], bool]) -> Procedure[bool]:
@@ -76,14 +87,34 @@ class Protection:
             return not isinstance(trial, Refusal) and bool((yield from self._partners(trial)))
         return is_better((yield from self._choose_pair())[0])
 
-    def bypass(self, working: Circuit) -> Procedure[None]:
-        """See to a bypass for every hop that lacks one."""
-        directions = (0, 1) if self._runtime.network.directed else (0,)
-        yield [
-            self._bypass(working, direction, hop)
-            for direction in directions
-            for hop in range(len(working.paths[direction]))
+    def hops(self, working: Circuit) -> list[int]:
+        """The arcs that should each have a bypass. Over undirected links those of the way there
+        are enough, since each bypass runs both ways."""
+        there, back = working.paths if self._service.local_repair else ((), ())
+        return [*there, *back] if self._runtime.network.directed else [*there]
+
+    def unguarded(self, working: Circuit) -> list[int]:
+        """The hops without a bypass, or with one that has changed. One that is in use stays."""
+        return [
+            arc
+            for arc in self.hops(working)
+            if not (bypass := working.bypasses.get(arc))
+            or ((bypass.updated or bypass.is_overbooked) and arc >> 1 not in working.dead)
         ]
+
+    def bypass(self, working: Circuit) -> Procedure[None]:
+        """All hops try at once. They may take each other's room, so those that were refused then
+        try one by one, each keeping off the links that refuse it."""
+        hops = self.unguarded(working)
+        refusals = yield [self._bypass(working, arc, []) for arc in hops]
+        for arc, refusal in zip(hops, refusals, strict=True):
+            refused: list[int] = []
+            while refusal:
+                yield from self._circuits.released()
+                refusal = yield from self._bypass(working, arc, refused)
+                if refusal is None or refusal.arc is None:
+                    break
+                refused.append(refusal.arc >> 1)
 
     @property
     def _shared(self) -> str:
@@ -94,9 +125,9 @@ class Protection:
         answer = yield from finder.find(request, closed, tally)
         return (yield from finder.trips(answer, request, closed, tally))
 
-    def _partners(self, working: Circuit) -> Procedure[list[Trip]]:
+    def _partners(self, working: Circuit, refused: Collection[int] = ()) -> Procedure[list[Trip]]:
         """The set-up has brought back the SRLGs and the other links of the path's routers."""
-        network, links = self._runtime.network, set(working.links)
+        network, links = self._runtime.network, {*working.links, *refused}
         risks = {g for path in working.paths for arc in path for g in working.ports[arc].srlg}
         inner: set[int] = set()
         if self._service.disjoint == "node":
@@ -154,37 +185,47 @@ class Protection:
         lists: list[LinkList | None] = yield [Launch(problem.source, wave, self._runtime.upkeep)]
         return lists[0]
 
-    def _bypass(self, working: Circuit, direction: int, hop: int) -> Procedure[None]:
-        """The router before a link searches for the quickest way round it: if it can, one that
-        shares none of the link's SRLGs. Over undirected links that serves both directions."""
-        network, path = self._runtime.network, working.paths[direction]
-        arc = path[hop]
-        lsps = {arc: working.lsps[direction]}
-        if not network.directed:
-            lsps[arc ^ 1] = working.lsps[1]
-        if lsps.keys() <= working.bypasses.keys():
-            return
-        near, far = (network.routers[r].id for r in working.stops[direction][hop : hop + 2])
-        metric = "delay" if "delay" in network.metrics else "hops"
-        finder = Finder(self._runtime, self._connection, Options(max_waves=self._options.max_waves))
-        for risks in dict.fromkeys([working.ports[arc].srlg, ()]):
-            avoid = (*self._request.avoid, *risks)
-            request = Request(near, far, {}, metric, self._request.bandwidth, avoid)
-            try:
-                # Off the path's own arcs, which traffic would otherwise cross twice.
-                answer = yield from finder.find(request, [*path, arc ^ 1], Tally())
-            except LimitError:
-                return
-            if answer.paths:
-                ways = {arc: answer.paths[0], arc ^ 1: mirrored(answer.paths[0])}
-                makers = {a: partial(Bypass, self._runtime, lsps[a], ways[a]) for a in lsps}
-                yield [self._install(working, a, makers[a]) for a in lsps.keys() - working.bypasses]
-                return
-
-    def _install(self, working: Circuit, arc: int, make: "partial[Bypass]") -> Procedure[None]:
+    def _bypass(self, working: Circuit, arc: int, refused: list[int]) -> Procedure[Refusal | None]:
+        """Set up the best way round a hop, in place of any other. It stands both ways or not at
+        all."""
+        if old := working.bypasses.get(arc):
+            old.updated = False
+        try:
+            way = yield from self._way_round(working, arc, refused)
+        except Cancelled:
+            if old:
+                old.updated = True
+            raise
+        if not way or (old and old.ways[arc] == way):
+            return None
+        ways = {arc: way} if self._runtime.network.directed else {arc: way, arc ^ 1: mirrored(way)}
+        if old:  # a rule has room for one bypass only
+            working.bypasses = {a: kept for a, kept in working.bypasses.items() if kept is not old}
+            self._circuits.retire(old)
+        make = partial(Bypass, self._runtime, working, ways)
         bypass = yield from self._circuits.build(make, Tally())
-        if not isinstance(bypass, Refusal):
-            working.bypasses[arc] = bypass
+        if isinstance(bypass, Refusal):
+            return bypass
+        bypass.role = "bypass"
+        working.bypasses |= dict.fromkeys(ways, bypass)
+        return None
+
+    def _way_round(self, working: Circuit, arc: int, refused: list[int]) -> Procedure[Arcs]:
+        """The router before a link searches for the quickest way round it: if it can, one that
+        shares none of the link's SRLGs. Empty if there is none."""
+        network = self._runtime.network
+        near, far = (network.routers[ends[arc]].id for ends in (network.tails, network.heads))
+        metric = "delay" if "delay" in network.metrics else "hops"
+        request = replace(self._request, source=near, target=far, bounds={}, minimize=metric)
+        # Off the path's own arcs, which traffic would otherwise cross twice.
+        closed = [*working.paths[arc not in working.paths[0]], arc ^ 1, *arcs_of(refused)]
+        finder = Finder(self._runtime, self._connection, Options(max_waves=self._options.max_waves))
+        with suppress(LimitError):
+            for risks in dict.fromkeys([working.ports[arc].srlg, ()]):
+                apart = replace(request, avoid=(*request.avoid, *risks))
+                if paths := (yield from finder.find(apart, closed, Tally())).paths:
+                    return paths[0]
+        return ()
 
 
 def _arcs(path: tuple[Hop, ...]) -> Arcs:

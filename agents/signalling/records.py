@@ -74,6 +74,7 @@ class ConnectionStatus(Struct, kw_only=True):
     labels: list[Labels]
     backup: Path | None
     breaks: list[str] = []  # the bounds and reservations that its path no longer meets
+    unfit_spares: list[str] = []  # the same for its backup and its bypasses
     bypasses: list[Path] = []
     no_bypass: list[tuple[str, str]] = []  # hops, where local repair was asked for
     on_bypass: bool = False
@@ -90,7 +91,7 @@ class Recovery(Struct):
     labels: list[Labels]
     ms: float  # from the failure until the ingresses had switched
     waves: int  # flooded to find the new path
-    reason: str | None = None  # why it is down, or still on a bypass
+    reason: str | None = None  # why it is down, or still on a bypass or an unfit backup
     detected_ms: float | None = None  # from the failure until a router noticed it
     outage_ms: float | None = None  # without traffic; less than `ms` after a local repair
 

@@ -1,9 +1,11 @@
 """A connection in its user's terms. This reads the network, as a management station would."""
 
+from collections.abc import Collection, Sequence
 from typing import TYPE_CHECKING, Literal
 
 from msgspec.structs import replace
 
+from ...routing.answer import Arcs
 from ...routing.link_rule import ROUNDING
 from ...routing.result import Path, route_fields
 from ..mechanism.tally import Tally
@@ -68,6 +70,7 @@ def status_of(connection: "Connection") -> ConnectionStatus:
         labels=working.labels() if working else [],
         backup=_path(connection, connection.backup) if connection.backup else None,
         breaks=breaks(connection) if working else [],
+        unfit_spares=_unfit_spares(connection),
         bypasses=_bypasses(connection),
         no_bypass=_no_bypass(connection),
         on_bypass=bool(working and working.dead),
@@ -78,56 +81,67 @@ def status_of(connection: "Connection") -> ConnectionStatus:
 
 def breaks(connection: "Connection") -> list[str]:
     """The bounds and reservations that the way its traffic takes no longer meets."""
-    working, runtime, bandwidth = (
-        connection.working,
-        connection.runtime,
-        connection.request.bandwidth,
-    )
-    assert working
-    ways = [tuple(a for arc in path for a in _way(working, arc)) for path in working.paths]
+    assert connection.working
+    return _broken(connection, _ways(connection.working, connection.working.dead))
+
+
+def _unfit_spares(connection: "Connection") -> list[str]:
+    """What would be broken if traffic were on a spare, and is not broken now."""
+    working, network = connection.working, connection.runtime.network
+    if not working:
+        return []
+    spares = {"the backup": connection.backup.paths} if connection.backup else {}
+    for arc in connection.protection.hops(working):
+        if arc in working.bypasses and arc >> 1 not in working.dead:
+            spares[f"the bypass round {network.describe(arc)}"] = _ways(working, {arc >> 1})
+    already = breaks(connection) if spares else []
+    return [
+        f"{spare} breaks {broken}"
+        for spare, ways in spares.items()
+        for broken in _broken(connection, ways)
+        if broken not in already
+    ]
+
+
+def _broken(connection: "Connection", ways: Sequence[Arcs]) -> list[str]:
+    runtime, request, network = connection.runtime, connection.request, connection.runtime.network
     broken = []
-    if connection.request.bounds:
-        broken = [
-            bound for way in ways for bound in broken_bounds(connection.placement.problem, way)
-        ]
-    for arc in (arc for way in ways for arc in way) if bandwidth else ():
-        network = runtime.network
+    for way in ways if request.bounds else ():
+        broken += broken_bounds(connection.placement.problem, way)
+    for arc in (arc for way in ways for arc in way) if request.bandwidth else ():
         reserved = runtime.place(int(network.tails[arc])).bookings.reserved(arc)
         if reserved > (capacity := network.links[arc >> 1].bandwidth) + ROUNDING:
-            link = network.describe(arc & ~1)
-            broken.append(f"{bandwidth:g} Mbit/s on {link} ({reserved:g} of {capacity:g} reserved)")
+            booking = f"{request.bandwidth:g} Mbit/s on {network.describe(arc & ~1)}"
+            broken.append(f"{booking} ({reserved:g} of {capacity:g} reserved)")
     return list(dict.fromkeys(broken))
 
 
-def _way(working: Circuit, arc: int) -> tuple[int, ...]:
-    bypass = working.bypasses.get(arc) if arc >> 1 in working.dead else None
-    return bypass.paths[0] if bypass else (arc,)
+def _ways(working: Circuit, dead: Collection[int]) -> tuple[Arcs, ...]:
+    """There and back, by the bypasses round these links."""
+
+    def way(arc: int) -> Arcs:
+        bypass = working.bypasses.get(arc) if arc >> 1 in dead else None
+        return bypass.ways[arc] if bypass else (arc,)
+
+    return tuple(tuple(a for arc in path for a in way(arc)) for path in working.paths)
 
 
 def _path(connection: "Connection", circuit: Circuit) -> Path:
     return Path.of(connection.runtime.network, circuit.stops[0][0], circuit.paths[0])
 
 
-def _hops(connection: "Connection") -> list[int]:
-    """The arcs that should each have a bypass. On undirected links, those of the way there."""
-    if not connection.working or not connection.service.local_repair:
-        return []
-    there, back = connection.working.paths
-    return [*there, *back] if connection.runtime.network.directed else [*there]
-
-
 def _bypasses(connection: "Connection") -> list[Path]:
-    bypasses = connection.working.bypasses if connection.working else {}
-    return [_path(connection, bypasses[arc]) for arc in _hops(connection) if arc in bypasses]
+    working = connection.working
+    if not working:
+        return []
+    hops = connection.protection.hops(working)
+    return [_path(connection, working.bypasses[arc]) for arc in hops if arc in working.bypasses]
 
 
 def _no_bypass(connection: "Connection") -> list[tuple[str, str]]:
-    network, bypasses = (
-        connection.runtime.network,
-        connection.working and connection.working.bypasses,
-    )
+    network, working = connection.runtime.network, connection.working
     return [
         (network.routers[network.tails[arc]].id, network.routers[network.heads[arc]].id)
-        for arc in _hops(connection)
-        if not {arc, arc if network.directed else arc ^ 1} <= set(bypasses or ())
+        for arc in (connection.protection.hops(working) if working else ())
+        if working and arc not in working.bypasses
     ]

@@ -53,7 +53,7 @@ class Resv(Path, frozen=True):
         """RESV goes on only when the rule stands, so traffic may flow once it is back."""
         if self.refusal:
             return _upstream(self)
-        holding, refusal = hold(place, self.lsp, self.steps[self.position])
+        holding, refusal = hold(place, self.lsp, self.steps[self.position], self.inspect)
         if refusal:
             return _upstream(replace(self, refusal=refusal))
 

@@ -156,7 +156,7 @@ class Binding:
         self._waiting: tuple[Reserve, Holding, tuple[Adjacency, ...]] | None = None
 
     def reserve(self, place: Place, wave: Reserve) -> list[Action]:
-        holding, refusal = hold(place, wave.lsp, wave.steps[0])
+        holding, refusal = hold(place, wave.lsp, wave.steps[0], wave.inspect)
         # Labels go out even on a refusal, so that nobody upstream is left waiting.
         binds: list[Action] = [
             Send(Bind(wave.job, w.level, holding.labels[w.level]), w.router, along=w.way_back)

@@ -23,6 +23,7 @@ class Adjacency(Struct, frozen=True, array_like=True):
     arc: int
     weights: dict[str, float]
     srlg: tuple[int, ...]
+    overbooked: bool = False  # it has been made narrower than what is reserved on it
 
 
 def adjacencies(site: Site) -> tuple[Adjacency, ...]:

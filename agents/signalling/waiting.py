@@ -1,5 +1,5 @@
-"""The waiting list. A connection that is down for want of bandwidth signs it at the top managing
-node, and is called once when any other connection gives bandwidth up."""
+"""The waiting list. A connection that lacks a path, a backup or a bypass signs it at the top
+managing node, and is called once when any other connection gives bandwidth up."""
 
 from dataclasses import dataclass
 
@@ -9,8 +9,8 @@ from ..mechanism.place import Place
 from ..mechanism.wave import UPKEEP, ProtocolWave
 
 
-class _List(dict[int, int]):
-    """Connection: its source. It lapses when the underlay converges, since all try again then."""
+class _List(dict[int, "Enlist"]):
+    """By connection. It lapses when the underlay converges, since all try again then."""
 
 
 @dataclass
@@ -25,11 +25,13 @@ class Enlist(ProtocolWave, frozen=True):
     phase = UPKEEP
     waiter: int  # the connection
     sender: int
+    # Two connections whose set-ups keep failing would otherwise call each other for ever.
+    used_only: bool  # do not call for bandwidth that a failed set-up gives back
 
     def run(self, place: Place) -> list[Action]:
         if place.site.router != place.site.managers[-1]:
             return [Send(self, place.site.managers[-1])]
-        place.state(_List)[self.waiter] = self.sender
+        place.state(_List)[self.waiter] = self
         place.watch("underlay", _lapse)
         return [Send(Receipt(self.job, self.level), self.sender)]
 
@@ -40,12 +42,17 @@ class Vacate(ProtocolWave, frozen=True):
     phase = UPKEEP
     leaver: int  # the connection
     sender: int
+    used: bool  # the bandwidth was in use, and not just held by a set-up that failed
 
     def run(self, place: Place) -> list[Action]:
         here, waiting = place.site.router, place.state(_List)
         if here != place.site.managers[-1]:
             return [Send(self, place.site.managers[-1])]
-        called = {waiter: waiting.pop(waiter) for waiter in list(waiting) if waiter != self.leaver}
+        called = {
+            waiter: waiting.pop(waiter).sender
+            for waiter, entry in list(waiting.items())
+            if waiter != self.leaver and (self.used or not entry.used_only)
+        }
         if not called:
             return [Send(Receipt(self.job, self.level), self.sender)]
         calls = place.memory(self.job, _Calls)

@@ -19,6 +19,7 @@ from ..search.explorer import Scout
 from ..search.query import Query
 from ..search.replies import BestCase, Refund
 from ..search.store import Changed
+from ..signalling.notices import Update
 from ..signalling.records import Connected, Recovery
 from ..transports.runtime import Runtime
 from .format import Choice, Incident, Purpose, Trace
@@ -150,6 +151,8 @@ class Recorder(WaveObserver):
         """The standing job serves every connection, so each of its waves must name its own. News
         of a link's change is told with the latest connection that relies on stored paths."""
         connection, phase = getattr(wave, "connection", None), NOTICE
+        if isinstance(wave, Update):
+            return None
         if isinstance(wave, Changed) and self._episodes[-1].events:
             reliant = (
                 n for n, h in self._histories.items() if h.query and h.query.selection.precomputed

@@ -14,6 +14,7 @@ from ...topologies.network import Link, Network
 class Fault(NamedTuple):
     name: str
     links: frozenset[int]
+    router: int | None = None  # if the whole of one has failed
 
 
 class LinkChange(Struct, frozen=True):
@@ -56,7 +57,7 @@ def link_fault(network: Network, u: str, v: str) -> Fault:
 def router_fault(network: Network, name: str) -> Fault:
     router = network.index(name)
     links = [n for n, link in enumerate(network.links) if router in (link.source, link.target)]
-    return Fault(f"router {network.routers[router].id}", frozenset(links))
+    return Fault(f"router {network.routers[router].id}", frozenset(links), router)
 
 
 def srlg_fault(network: Network, srlg: int) -> Fault:

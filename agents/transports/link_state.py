@@ -29,6 +29,8 @@ class LinkState(Scheduler):
         self.listeners: list[Callable[[Event], None]] = []
         # The truth, for moving waves and for measuring. No place reads it.
         self.failed: dict[int, int] = {}  # link: since when
+        self.failed_routers: frozenset[int] = frozenset()
+        self.shut: dict[int, int] = {}  # link that was set to 0 Mbit/s: since when
         self.dark: frozenset[int] = frozenset()  # those without carrier
         self._cut: frozenset[int] = frozenset()
         self._converging = False
@@ -76,6 +78,10 @@ class LinkState(Scheduler):
         """Give links other weights or bandwidth. Only the routers at their ends see them."""
         for number, link in links.items():
             self.network = self.network.with_link(number, link)
+            if link.bandwidth:
+                self.shut.pop(number, None)
+            else:
+                self.shut.setdefault(number, self.now())
             limit = {"bandwidth": link.bandwidth} if link.bandwidth < inf else {}
             self.log(Event("set", link=number, settings=link.metrics | limit))
         for arc in arcs_of(links):

@@ -82,7 +82,8 @@ def set_link(
 ) -> None:
     """Change a link's delay, bandwidth, loss or cost.
 
-    Connections stay where they are. `lab reoptimize` moves them.
+    Connections stay where they are, and `lab reoptimize` moves them. Backups and bypasses that no
+    longer fit are replaced.
 
     Example: macroroute lab set 1.5 1.2 --delay 40
     """
@@ -92,6 +93,8 @@ def set_link(
     for connection in () if json else lab.status(read_switches=False).connections:
         if connection.breaks:
             show(f"connection {connection.id} now breaks {' and '.join(connection.breaks)}")
+        for unfit in connection.unfit_spares:
+            show(f"connection {connection.id}: {unfit}")
 
 
 def reoptimize(

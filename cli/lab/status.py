@@ -115,6 +115,7 @@ def _connection(connection: "LiveConnection", names: Names) -> tuple[object, ...
         "protected": connection.backup,
         "on a bypass": connection.on_bypass,
         "out of bounds": connection.breaks,
+        "unfit spare": connection.unfit_spares,
     }
     return (
         connection.id,
@@ -135,6 +136,7 @@ def _remarks(connection: "LiveConnection", names: Names) -> Iterator[str]:
         yield connection.reason
     for broken in connection.breaks:
         yield f"breaks {broken}"
+    yield from connection.unfit_spares
     if hops := [f"{names[u]} > {names[v]}" for u, v in connection.no_bypass]:
         yield f"no bypass for {', '.join(hops)}"
 

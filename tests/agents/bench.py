@@ -37,7 +37,9 @@ class Bench:
         self.network, self.run = network, self.switches.run
 
     def connecting(self, source, target, bandwidth=0, algorithm="macro", bounds=None, **service):
-        request = Request(source, target, bounds or {}, bandwidth=bandwidth)
+        request = Request(
+            source, target, bounds or {}, bandwidth=bandwidth, avoid=service.pop("avoid", ())
+        )
         options = Options(algorithm=algorithm, precomputed=service.pop("precomputed", False))
         return self.connections.connect(request, options, Service(**service))
 

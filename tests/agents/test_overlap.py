@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 from macroroute.agents.signalling.ledger import ledger_at
 from macroroute.agents.transports.faults import Fault, LinkChange, router_fault
 from macroroute.topologies.errors import InputError
-from macroroute.topologies.network import Network
+from macroroute.topologies.network import Link, Network
 from tests import oracle
 from tests.agents.bench import MS, Bench, delayed
 from tests.agents.transports import Switched, Wired, together
@@ -21,11 +21,14 @@ from tests.strategies import networks
 def something(bench, rng):
     connections, network = bench.connections, bench.network
     names, link = [router.id for router in network.routers], rng.randrange(len(network.links))
-    kind = rng.choice("ccccddfffrrRsOx")
+    kind = rng.choice("cccccddffrrRssbbOx")
     if kind in "cx":
-        service = {key: rng.random() < 0.25 for key in ("protect", "local_repair", "sequential")}
-        asked = (*rng.sample(names, 2), rng.choice([0, 6, 40, 60]))
-        connecting = bench.connecting(*asked, precomputed=rng.random() < 0.2, **service)
+        asked = {key: rng.random() < 0.4 for key in ("protect", "local_repair", "sequential")}
+        asked["disjoint"] = "node" if asked["protect"] and rng.random() < 0.3 else "link"
+        asked["precomputed"] = rng.random() < 0.2
+        asked["avoid"] = rng.choice([(), (), (1,), (2, 3)])
+        asked["bounds"] = rng.choice([{}, {"delay": rng.choice([4, 8, 12])}])
+        connecting = bench.connecting(*rng.sample(names, 2), rng.choice([0, 6, 40, 60]), **asked)
         if kind == "c":
             yield from connecting
         else:
@@ -40,9 +43,11 @@ def something(bench, rng):
     elif kind == "r" and connections.faults:
         yield from connections.restore(rng.choice(list(connections.faults)))
     elif kind == "s":
-        yield from connections.set(
-            [link], LinkChange(cost=rng.randrange(9), delay=rng.randrange(9))
-        )
+        change = LinkChange(cost=rng.randrange(9), delay=rng.randrange(9))
+        yield from connections.set([link], change)
+    elif kind == "b":
+        bench.widest[link] = max(bench.widest[link], bandwidth := rng.choice([0, 5, 50, 100]))
+        yield from connections.set([link], LinkChange(bandwidth=bandwidth))
     elif kind == "O":
         with suppress(InputError):
             yield from connections.reoptimize()
@@ -57,11 +62,11 @@ def assert_never_overbooked(bench):
                 lsp = holding.lsp
                 shares[holding.step.leaves][lsp.connection, lsp.ingress] = lsp.bandwidth
     for arc, held in shares.items():
-        assert sum(held.values()) <= bench.network.links[arc >> 1].bandwidth
+        assert sum(held.values()) <= bench.widest[arc // 2]
 
 
 def assert_sound(bench):
-    connections, network, shares, used = bench.connections, bench.network, defaultdict(dict), set()
+    connections, shares, used = bench.connections, defaultdict(dict), set()
     for number, connection in connections.table.items():
         for circuit in connection.circuits.in_use():
             for lsp, path in zip(circuit.lsps, circuit.paths, strict=True):
@@ -76,21 +81,85 @@ def assert_sound(bench):
         status, ends = connection.status(), (connection.source, connection.target)
         trails = [bench.switches.walk(end, number) for end in ends]
         assert (status.state, None in trails) in {("up", False), ("down", True)}
-        if status.state == "down" and not network.directed:
-            graph = oracle.arc_graph(network)
-            for u, v, arc in list(graph.edges):
-                free = network.links[arc >> 1].bandwidth - load.get(arc, 0)
-                if arc >> 1 in connections.down or free < status.bandwidth:
-                    graph.remove_edge(u, v, arc)
-            assert not nx.has_path(graph, *ends), "it stays down though there is room"
+        judge = Judge(connections, connection, load)
+        judge.assert_keeps_its_rules()
+        if not bench.network.directed:
+            judge.assert_lacks_nothing_that_there_is_room_for(status)
+
+
+class Judge:
+    """One connection at rest, against brute force on the network as it now is."""
+
+    def __init__(self, connections, connection, load):
+        self.network, self.connection, self.load = connections.network, connection, load
+        self.request, self.working = connection.request, connection.working
+        self.allowed = oracle.arc_graph(self.network, self.request, any_bandwidth=True)
+        self.roomy = self.allowed.copy()
+        for u, v, arc in self.allowed.edges:
+            full = self.request.bandwidth and self.free(arc) < self.request.bandwidth
+            if arc // 2 in connections.down or full:
+                self.roomy.remove_edge(u, v, arc)
+
+    def free(self, arc):
+        return self.network.links[arc // 2].bandwidth - self.load.get(arc, 0)
+
+    def has_room(self, circuit):
+        arcs = [arc for path in circuit.paths for arc in path]
+        return not self.request.bandwidth or all(self.free(arc) >= 0 for arc in arcs)
+
+    def fits(self, circuit):
+        within = all(oracle.within(self.network, self.request, path) for path in circuit.paths)
+        return within and self.has_room(circuit)
+
+    def paths(self):
+        ends = self.connection.source, self.connection.target
+        paths = oracle.simple_paths(self.roomy, *ends)
+        return [path for path in paths if oracle.within(self.network, self.request, path)]
+
+    def is_apart(self, paths):
+        by_node = self.connection.service.disjoint == "node"
+        own, other = (oracle.risks(self.network, p, by_node) for p in (self.working.paths, paths))
+        return own.isdisjoint(other)
+
+    def assert_keeps_its_rules(self):
+        allowed = {arc for _, _, arc in self.allowed.edges}
+        for circuit in self.connection.circuits.in_use():
+            assert all(
+                arc in allowed or arc // 2 in circuit.dead for p in circuit.paths for arc in p
+            )
+        if backup := self.connection.backup:
+            assert self.is_apart(backup.paths)
+            flagged = any("the backup" in line for line in self.connection.status().unfit_spares)
+            assert flagged != self.fits(backup) or self.connection.status().breaks
+
+    def assert_lacks_nothing_that_there_is_room_for(self, status):
+        working, backup = self.working, self.connection.backup
+        if not working or working.dead or (working.role == "backup" and not self.fits(working)):
+            assert not self.paths(), "it has no sound path, though there is room for one"
+            return
+        if self.connection.service.protect and not (backup and self.fits(backup)):
+            assert not [path for path in self.paths() if self.is_apart([path])]
+        for arc in working.paths[0] if self.connection.service.local_repair else ():
+            assert working.bypasses.get(arc) is working.bypasses.get(arc ^ 1)
+            if arc not in working.bypasses or not self.has_room(working.bypasses[arc]):
+                round_it = self.roomy.copy()
+                round_it.remove_edges_from(
+                    [e for e in self.roomy.edges if e[2] // 2 in working.links]
+                )
+                assert not nx.has_path(round_it, self.network.tails[arc], self.network.heads[arc])
 
 
 @given(networks(most_routers=7), st.integers(0, 10**6))
-def test_nothing_is_overbooked_leaked_or_left_down(network, seed):
+def test_nothing_is_overbooked_leaked_unfit_or_left_down(network, seed):
     rng = random.Random(seed)
-    if rng.random() < 0.5:
-        network = Network(network.routers, network.links)
+    if rng.random() < 0.7:  # undirected, and with links enough for spares
+        extra = [
+            Link(*rng.sample(range(len(network.routers)), 2), link.metrics, 100, link.srlg[:1])
+            for link in network.links[: rng.randrange(6)]
+        ]
+        network = Network(network.routers, [*network.links, *extra])
     bench = Bench(network, Wired if rng.random() < 0.2 else Switched)
+    bench.widest = [link.bandwidth for link in network.links]
     bench.switches.listeners.append(lambda _: assert_never_overbooked(bench))
     for _ in range(3):
         delays = [rng.randrange(10 ** rng.randint(6, 9)) for _ in range(8)]

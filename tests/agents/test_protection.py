@@ -23,12 +23,8 @@ TRAP = ("sp", 2), ("pm", 1), ("mq", 1), ("qt", 2), ("sq", 7), ("pt", 8)
 
 
 def are_apart(network, one, other, disjoint):
-    def marks(arcs):
-        risks = {("srlg", group) for arc in arcs for group in network.links[arc >> 1].srlg}
-        inner = {("router", network.heads[arc]) for arc in arcs[:-1] if disjoint == "node"}
-        return {arc >> 1 for arc in arcs} | risks | inner
-
-    return marks(one).isdisjoint(marks(other))
+    risks = [oracle.risks(network, [path], disjoint == "node") for path in (one, other)]
+    return risks[0].isdisjoint(risks[1])
 
 
 def test_the_best_path_gives_way_to_a_pair():

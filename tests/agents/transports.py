@@ -49,7 +49,10 @@ class Switched(Simulation):
             if rule.leaves is None:
                 assert stack == ()
                 return trail
-            if rule.leaves >> 1 in self.failed:
+            if (
+                rule.leaves >> 1 in self.failed
+                or not self.network.links[rule.leaves >> 1].bandwidth
+            ):
                 return None
             assert self.network.tails[rule.leaves] == router
             trail.append((rule.leaves, stack))
