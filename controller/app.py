@@ -69,7 +69,7 @@ def message(datapath: Any, verb: str, subject: Any) -> Any:
         return _QUESTIONS[subject](datapath)
     if verb == "send":
         actions, frame = _actions(subject["actions"]), b64decode(subject["frame"])
-        return parser.OFPPacketOut(datapath, ofp.OFP_NO_BUFFER, ofp.OFPP_CONTROLLER, actions, frame)
+        return parser.OFPPacketOut(datapath, ofp.OFP_NO_BUFFER, subject["in_port"], actions, frame)
     command, kind = verb.upper().split()
     if kind == "FLOW":
         return (_add_flow if command == "ADD" else _delete_flow)(datapath, subject)

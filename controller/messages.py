@@ -42,6 +42,7 @@ class Packet(Struct, frozen=True):
 
     frame: bytes
     actions: tuple[Action, ...]
+    in_port: int
 
 
 class Held(Struct):

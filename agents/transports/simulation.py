@@ -60,7 +60,7 @@ class Simulation(Runtime):
         return arc in self._stalled or super().relies_on(arc)
 
     def ask(self, arc: int) -> None:
-        if arc >> 1 not in self.failed:
+        if arc >> 1 not in self._cut:
             self.hellos.heard(arc)
             self.hellos.forget(arc)
 

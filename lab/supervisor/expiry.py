@@ -46,7 +46,9 @@ def answer_expired(network: Network, tables: Sequence[Table], router: int, frame
     flow, stack = next((each for each in way_back if each[0].rule.router == router), way_back[0])
     rule = flow.rule
     onward = flow.entry().actions[-1]  # to a port, or to a group
-    tables[rule.router].emit(Packet(wrap(answer, stack, rule.router), (onward,)))
+    # A bypass may leave by the port that its packets come in by, which the action then names.
+    in_port = int(flow.match["in_port"])
+    tables[rule.router].emit(Packet(wrap(answer, stack, rule.router), (onward,), in_port))
 
 
 def _ingress(tables: Sequence[Table], source: str, target: str) -> Flow | None:

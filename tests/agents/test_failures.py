@@ -3,7 +3,7 @@
 import pytest
 
 from macroroute.agents.mechanism.procedures import Cancelled
-from macroroute.agents.transports.faults import LinkChange
+from macroroute.agents.transports.faults import LinkChange, link_fault
 from macroroute.topologies.errors import InputError
 from macroroute.topologies.generators.paper import TABLE_I, nested
 from tests.agents.bench import MS, Bench, delayed, drawn
@@ -206,3 +206,13 @@ def test_a_given_path_is_checked(path, cause):
     assert "less than 60 Mbit/s" in bench.connect("s", "t", 60, path=tuple("set")).reason
     assert bench.run(bench.connections.reoptimize()) == []
     assert bench.run(bench.connections.reoptimize(given.id))[0].route.path == list("sabt")
+
+
+@pytest.mark.parametrize("ms", [370, 385, 399])
+def test_a_silent_link_that_returns_just_as_it_is_found_out_is_used_again(ms):
+    bench = Bench(drawn(("st", 1)))
+    bench.connect("s", "t")
+    restoring = bench.connections.restore(link_fault(bench.network, "s", "t"))
+    bench.run(together(bench.failing("s", "t", silent=True), delayed(ms * MS, restoring)))
+    bench.switches.advance(bench.switches.now() + 1000 * MS)
+    assert (bench.status().state, bench.switches.failed) == ("up", {})

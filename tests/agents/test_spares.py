@@ -57,7 +57,11 @@ def test_an_unfit_backup_with_no_rival_is_flagged_used_and_left(broken, change):
     bench.set("s", "b", **change)
     assert bench.status().unfit_spares == [f"the backup breaks {broken}"]
     (moved,) = bench.fail("s", "a")
-    assert (moved.by, bench.trail(1, "s"), bench.status().breaks) == ("backup", list("sbt"), [broken])
+    assert (moved.by, bench.trail(1, "s"), bench.status().breaks) == (
+        "backup",
+        list("sbt"),
+        [broken],
+    )
     assert moved.reason
     bench.restore("s", "a")
     assert (bench.trail(1, "s"), bench.status().breaks) == (list("sat"), [])
@@ -122,7 +126,7 @@ def test_a_missing_spare_is_made_when_room_is_freed(spare):
     bench = Bench(drawn(("st", 1), ("sb", 2), ("bt", 2), bandwidth=10))
     bench.connect("s", "b", 6)
     second = bench.connect("s", "t", 6, **{spare: True})
-    assert not (second.backup or second.bypasses)
+    assert (second.backup, second.bypasses) == (None, [])
     assert bench.run(bench.connections.disconnect(1)) == []
     status = bench.status(2)
     assert spelled(status.bypasses or [status.backup]) == ["sbt"]
@@ -138,7 +142,11 @@ def test_connections_that_cannot_have_their_bypasses_come_to_rest():
 
 
 def kite(source, middle, target, side):
-    return [(source, middle, 1), (middle, target, 1), *((side, r, 5) for r in (source, middle, target))]
+    return [
+        (source, middle, 1),
+        (middle, target, 1),
+        *((side, r, 5) for r in (source, middle, target)),
+    ]
 
 
 def test_bypasses_do_not_guard_two_links_at_once():
@@ -183,7 +191,9 @@ def test_a_refusal_says_that_a_router_is_down():
 
 @pytest.mark.parametrize("spare", ["protect", "local_repair"])
 def test_a_spare_avoids_what_the_request_avoids(spare):
-    bench = Bench(grouped(drawn(("st", 1), ("sb", 2), ("bt", 2), ("sc", 5), ("cd", 5), ("dt", 5)), "sb"))
+    bench = Bench(
+        grouped(drawn(("st", 1), ("sb", 2), ("bt", 2), ("sc", 5), ("cd", 5), ("dt", 5)), "sb")
+    )
     result = bench.connect("s", "t", avoid=(7,), **{spare: True})
     assert spelled(result.bypasses or [result.backup]) == ["scdt"]
 

@@ -116,3 +116,19 @@ def test_a_path_of_more_than_64_hops_carries_packets():
     line = graph(pairwise(routers), dict.fromkeys(routers, "one"), delay=0)
     with Lab(line) as lab:
         assert passes(lab, lab.connect(routers[0], routers[-1]))
+
+
+@pytest.mark.parametrize("silent", [False, True])
+def test_traceroute_lists_every_router_of_a_bypass(silent):
+    """Two of the bypasses make packets leave a router by the link that they came in by."""
+    dear = {"cost": 5}
+    links = [*pairwise("abcde"), ("a", "x", dear), ("x", "b", dear), ("b", "d", dear)]
+    with Lab(graph(links, dict.fromkeys("abx", "w") | dict.fromkeys("cde", "e"))) as lab:
+        connection = lab.connect("a", "e", bounds={"cost": 4}, local_repair=True)
+        names = {site.router_ip: site.router for site in lab.status().routers}
+        for link, expected in ("ab", "axbcde"), ("bc", "abdcde"), ("cd", "abcbde"):
+            assert lab.fail(*link, silent=silent)[0].by == "bypass"
+            command = ["traceroute", "-nI", "-q", 1, "-w", "20,0,0", connection.target_ip]
+            hops = [hop.split()[1] for hop in lab.exec("a", command).stdout.splitlines()[1:-1]]
+            assert "".join(names.get(hop, hop) for hop in hops) == expected
+            lab.restore(*link)

@@ -320,7 +320,7 @@ events:
     held = [
         (r["source"], r["seconds"]) for r in rows(tmp_path, "links.csv") if r["reserved"] != "0"
     ]
-    assert held[9:11] == [("New York", "1.8"), ("Boston", "0")]
+    assert held[4:6] == [("New York", "0.8"), ("Boston", "0")]
 
 
 def test_names_stay_text_in_the_report_and_the_tables(scenario, tmp_path):

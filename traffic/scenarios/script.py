@@ -3,7 +3,6 @@
 from dataclasses import dataclass, field
 from typing import Any, Literal, NamedTuple
 
-import numpy as np
 from msgspec.structs import replace
 
 from ...agents.signalling.given import given_path
@@ -11,7 +10,7 @@ from ...agents.signalling.records import Service
 from ...agents.transports.faults import Fault, LinkChange
 from ...routing import user_code
 from ...routing.keywords import options_from
-from ...routing.request import Problem, Request
+from ...routing.request import Problem, Request, usable_arcs
 from ...routing.selection import load_selector
 from ...routing.solvers import NAMES
 from ...topologies.errors import InputError, LimitError, unknown
@@ -53,8 +52,9 @@ class Plan:
             raise InputError("a connection needs two different routers")
         if path := self.service.get("path"):
             # A `set` may yet give it the room and the metrics that it needs.
-            room = np.full(len(network.tails), np.inf)
-            given_path(Problem(network, replace(self.request, bounds={}), free=room), path)
+            unbounded = Problem(network, replace(self.request, bounds={}))
+            unbounded.usable = usable_arcs(network, unbounded.rule.kind) | ~network.carries_data
+            given_path(unbounded, path)
         if options.algorithm == "macro":
             load_selector(options.selector, problem.metrics)
         elif user_code.is_users(options.algorithm):
