@@ -1,12 +1,16 @@
 // One request under two selectors: two replays side by side, each beneath its result.
 
-import { byId, counted, html, millis } from "../../replay/web/dom.js";
-import { totalsText } from "../../replay/web/network.js";
-import { method, methodControls, wantedPath } from "./form.js";
-import { address, perform } from "./server.js";
+import { byId, html, on, setText } from "../../replay/web/dom.js";
+import { counted, millis, totalsText } from "../../replay/web/text.js";
+import { method, methodControls, requestedPath } from "./form.js";
+import { address, isBusy, perform } from "./server.js";
 
 let sides = [];
 
+/** @type {() => [Py.Method, Py.Method]} */
+const chosenMethods = () => [sides[0].controls.read(), sides[1].controls.read()];
+
+/** @param {Py.Route} route */
 function resultText({ path, metrics, waves, search_ms: ms, reason }) {
   const found = path.length ? totalsText(metrics) : `No path: ${reason}`;
   return [html("b", {}, found), ` · ${counted(waves, "wave")}${ms ? ` in ${millis(ms)}` : ""}`];
@@ -22,11 +26,11 @@ function playBoth() {
 }
 
 async function runBoth() {
-  const methods = sides.map(({ controls }) => controls.read());
+  const methods = chosenMethods();
   const showProgress = (progress) => {
     for (const { result } of sides) result.textContent = `Searching… ${progress}`;
   };
-  const outcome = await perform({ do: "compare", path: wantedPath(), methods }, showProgress);
+  const outcome = await perform({ do: "compare", path: requestedPath(), methods }, showProgress);
   if (!outcome) return byId("pair-up").close();
   await Promise.all(
     sides.map(({ frame, result }, n) => {
@@ -36,39 +40,32 @@ async function runBoth() {
     }),
   );
   // A choice may have changed while the server was busy.
-  const latest = sides.map(({ controls }) => controls.read());
-  return JSON.stringify(latest) === JSON.stringify(methods) ? playBoth() : runBoth();
+  return JSON.stringify(chosenMethods()) === JSON.stringify(methods) ? playBoth() : runBoth();
 }
 
 function openComparison() {
   if (!byId("ask").reportValidity()) return;
   const first = method.read();
   const second = { ...first, selector: first.selector === "pareto" ? "tr" : "pareto" };
-  const change = () => document.body.ariaBusy === "true" || runBoth();
+  const change = () => isBusy() || runBoth();
   sides = [first, second].map((chosen, n) => {
     const controls = methodControls(`side-${n}`, chosen);
-    const [result, frame] = [
-      html("p", { class: "result" }),
-      html("iframe", { title: `Replay ${n + 1}` }),
-    ];
-    const node = html(
-      "section",
-      {},
-      html("div", { class: "side", change }, controls.nodes, result),
-      frame,
-    );
+    const result = html("p", { class: "result" });
+    const frame = html("iframe", { title: `Replay ${n + 1}` });
+    const bar = html("div", { class: "side", change }, controls.nodes, result);
+    const node = html("section", {}, bar, frame);
     return { controls, result, frame, node };
   });
-  const { source, target } = wantedPath();
-  byId("pair-title").textContent = `${source} → ${target} under two selectors`;
+  const { source, target } = requestedPath();
+  setText("pair-title", `${source} → ${target} under two selectors`);
   byId("sides").replaceChildren(...sides.map(({ node }) => node));
   byId("pair-up").showModal();
   runBoth();
 }
 
 export function offerComparison() {
-  byId("compare").addEventListener("click", openComparison);
-  byId("play-both").addEventListener("click", playBoth);
-  byId("pair-close").addEventListener("click", () => byId("pair-up").close());
-  byId("pair-up").addEventListener("close", () => byId("sides").replaceChildren());
+  on("compare", "click", openComparison);
+  on("play-both", "click", playBoth);
+  on("pair-close", "click", () => byId("pair-up").close());
+  on("pair-up", "close", () => byId("sides").replaceChildren());
 }

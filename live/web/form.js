@@ -1,41 +1,30 @@
 // The request, as the form above the map holds it.
 
-import { byId, capitalised, html } from "../../replay/web/dom.js";
-import { data, map, nameOf, routerNumber } from "../../replay/web/network.js";
+import { data } from "../../replay/web/data.js";
+import { byId, html, menu, optionsOf } from "../../replay/web/dom.js";
+import { map, routerNumber } from "../../replay/web/network.js";
+import { capitalised, nameOf } from "../../replay/web/text.js";
 
 const MOST_SUGGESTED = 5000;
 const { metrics, selectors, most_t: mostT } = data.choices;
 
-export const optionsOf = (names) => names.map((name) => html("option", { value: name }, name));
-
-/** Controls for a selector and its T, and a function that reads them. */
+/** Controls for a selector and T, and their reader. @param {string} id @param {Py.Method} method */
 export function methodControls(id, { selector, T }) {
-  const menu = html("select", { id: `${id}-selector` }, optionsOf(selectors));
-  const size = html("input", {
-    id: `${id}-T`,
-    type: "number",
-    min: 1,
-    max: mostT,
-    value: T,
-    required: "",
-  });
-  const update = () => {
-    size.disabled = menu.value === "pareto"; // it keeps every path that no other beats
+  const limits = { min: 1, max: mostT, required: "" };
+  const size = html("input", { id: `${id}-T`, type: "number", value: T, ...limits });
+  const update = (name) => {
+    size.disabled = name === "pareto"; // it keeps every path that no other beats
   };
-  menu.value = selector;
-  menu.addEventListener("change", update);
-  update();
+  const select = menu(`${id}-selector`, selectors, selector, update);
+  update(selector);
+  const label = (text, control, title) => html("label", { title }, text, control);
   return {
     nodes: [
-      html("label", { title: "Which paths a domain offers to the level above" }, "Selector", menu),
-      html(
-        "label",
-        { title: "How many paths it keeps for each pair of border routers" },
-        "T",
-        size,
-      ),
+      label("Selector", select, "Which paths a domain offers to the level above"),
+      label("T", size, "How many paths it keeps for each pair of border routers"),
     ],
-    read: () => ({ selector: menu.value, T: Number(size.value) }),
+    /** @returns {Py.Method} */
+    read: () => ({ selector: select.value, T: Number(size.value) }),
   };
 }
 
@@ -59,7 +48,7 @@ const routerCalled = (name) =>
   map.routers.includes(name) ? map.routers.indexOf(name) : routerNumber(name);
 
 /** The routers that the form names. Either may be undefined. */
-export const pickedEnds = () => ["source", "target"].map((id) => routerCalled(byId(id).value));
+export const pickedEnds = () => [byId("source").value, byId("target").value].map(routerCalled);
 
 /** Clicks pick a source, then a target, and then start again. */
 export function pickEnd(router) {
@@ -69,7 +58,8 @@ export function pickEnd(router) {
   } else [source.value, target.value] = [nameOf(router), ""];
 }
 
-export function wantedPath() {
+/** @returns {Py.WantedPath} */
+export function requestedPath() {
   const bounded = metrics.map((metric, n) => [metric, boundInputs[n].valueAsNumber]);
   return {
     source: byId("source").value,

@@ -1,8 +1,9 @@
 // The dialog that launches one of the waves that were named on the command line.
 
-import { byId, html } from "../../replay/web/dom.js";
-import { data, routers } from "../../replay/web/network.js";
-import { optionsOf, pickedEnds } from "./form.js";
+import { data } from "../../replay/web/data.js";
+import { byId, html, on, optionsOf } from "../../replay/web/dom.js";
+import { routers } from "../../replay/web/network.js";
+import { pickedEnds } from "./form.js";
 
 const { waves } = data.choices;
 
@@ -15,18 +16,18 @@ function showFields() {
   byId("fields").replaceChildren(...fields);
 }
 
-/** `act` has the server do something, and shows the outcome. */
+/** @param {(action: Py.Action) => void} act sends an action, and shows its outcome */
 export function offerLaunch(act) {
   byId("launch").hidden = !waves.length;
   byId("wave").append(...optionsOf(waves.map(({ name }) => name)));
-  byId("wave").addEventListener("change", showFields);
-  byId("launch").addEventListener("click", () => {
+  on("wave", "change", showFields);
+  on("launch", "click", () => {
     byId("start").value = byId("source").value;
     showFields();
     byId("launcher").showModal();
   });
-  byId("launch-cancel").addEventListener("click", () => byId("launcher").close());
-  byId("launch-form").addEventListener("submit", (event) => {
+  on("launch-cancel", "click", () => byId("launcher").close());
+  on("launch-form", "submit", (event) => {
     event.preventDefault();
     byId("launcher").close();
     const given = [...byId("fields").querySelectorAll("input")].filter(({ value }) => value);

@@ -1,15 +1,15 @@
-// The live page: the replay's stage, on which each action's trace plays and ends in the present.
+// The live page: a replay that plays each action's trace, and ends in the present.
 
-import { byId, morph } from "../../replay/web/dom.js";
-import { chapterAt } from "../../replay/web/moment.js";
-import { data, network } from "../../replay/web/network.js";
-import { inspector, load, player, redraw, start } from "../../replay/web/stage.js";
-import { duration } from "../../replay/web/story.js";
+import { duration } from "../../replay/web/chapters.js";
+import { data } from "../../replay/web/data.js";
+import { byId, morph, on } from "../../replay/web/dom.js";
+import { network } from "../../replay/web/network.js";
+import { currentMoment, inspector, load, player, redraw, start } from "../../replay/web/stage.js";
 import { offerComparison } from "./compare.js";
-import { fillForm, method, pickEnd, wantedPath } from "./form.js";
+import { fillForm, method, pickEnd, requestedPath } from "./form.js";
 import { offerLaunch } from "./launcher.js";
 import { describeNow, now } from "./now.js";
-import { connectionList } from "./present.js";
+import { connectionList } from "./panels.js";
 import { announce, download, perform, stateAfter } from "./server.js";
 
 const POLL_MS = 250;
@@ -22,27 +22,34 @@ const WAITING = {
 let { state } = data;
 let selected = null; // a connection's number
 let news = "";
+let latestArcs = []; // of the waves of a search that is still running
 let lastReplay = null;
+
+const showsNow = () => currentMoment().chapter === now;
 
 function showNow() {
   if (!state.connections.some(({ id }) => id === selected))
     selected = state.connections.at(-1)?.id ?? null;
-  describeNow(state, selected, news);
+  describeNow(state, selected, news, latestArcs);
   byId("connections-card").hidden = !state.connections.length;
   morph(byId("connections"), connectionList(state, selected));
-  if (chapterAt(player.time) === now) redraw();
+  if (showsNow()) redraw();
 }
 
+/** @param {Py.State} state */
+const summaryOf = ({ down, connections }) =>
+  JSON.stringify([down, connections.map(({ id }) => id)]);
+
+/** @param {Py.State} fresh */
 function adopt(fresh) {
   if (!fresh || fresh.version <= state.version) return;
-  const gist = ({ down, connections }) => JSON.stringify([down, connections.map(({ id }) => id)]);
-  if (gist(fresh) !== gist(state)) news = ""; // another client has overtaken it
+  if (summaryOf(fresh) !== summaryOf(state)) news = ""; // it is out of date
   state = fresh;
   showNow();
 }
 
 function showWaves(arcs) {
-  now.underWay = arcs;
+  latestArcs = arcs;
   showNow();
 }
 
@@ -51,6 +58,7 @@ function skipToNow() {
   player.seek(duration);
 }
 
+/** @param {PageAction} action */
 async function act(action) {
   if (action.do === "select") {
     selected = action.connection;
@@ -60,13 +68,11 @@ async function act(action) {
   }
   const showProgress = (progress, arcs) => {
     announce(`${WAITING[action.do] ?? "Working…"} ${progress}`);
-    if (arcs.length && chapterAt(player.time) !== now) skipToNow();
+    if (arcs.length && !showsNow()) skipToNow();
     showWaves(arcs);
   };
-  const outcome = await perform(
-    { ...action, ...(["fail", "restore"].includes(action.do) && { selected }) },
-    showProgress,
-  );
+  if (action.do === "fail" || action.do === "restore") action.selected = selected;
+  const outcome = await perform(action, showProgress);
   showWaves([]);
   if (!outcome) return;
   adopt(outcome.state);
@@ -77,8 +83,8 @@ async function act(action) {
   if (!outcome.recording) return skipToNow();
   lastReplay = outcome.replays[0];
   load(outcome.recording, outcome.episode, [now]);
-  document.body.classList.add("told");
-  document.activeElement.blur(); // the keys go to the player
+  document.body.classList.add("has-played");
+  /** @type {HTMLElement} */ (document.activeElement).blur(); // the keys go to the player
   document.querySelector(".stage").scrollIntoView(); // on a phone
   player.toggle();
 }
@@ -86,12 +92,8 @@ async function act(action) {
 function connect(event) {
   event.preventDefault();
   const { value } = byId("service");
-  act({
-    do: "connect",
-    path: wantedPath(),
-    method: method.read(),
-    ...(value && { [value]: true }),
-  });
+  const [protect, local_repair] = [value === "protect", value === "local_repair"];
+  act({ do: "connect", path: requestedPath(), method: method.read(), protect, local_repair });
 }
 
 function save({ target }) {
@@ -104,7 +106,7 @@ function save({ target }) {
 
 function clicked(thing) {
   announce(null);
-  if (thing?.router === undefined || chapterAt(player.time) !== now) return;
+  if (thing?.router === undefined || !showsNow()) return;
   pickEnd(thing.router);
   showNow();
 }
@@ -122,18 +124,18 @@ async function poll(failed) {
 
 document.title = `${network.name || "A network"}, live · macroroute`;
 fillForm();
-describeNow(state, selected, news);
+describeNow(state, selected, news, latestArcs);
 load(null, 0, [now]);
 showNow();
 start(clicked);
 offerComparison();
 offerLaunch(act);
 byId("speed").value = "2";
-byId("ask").addEventListener("submit", connect);
-byId("ask").addEventListener("input", showNow);
-byId("save").addEventListener("change", save);
-byId("message").addEventListener("click", () => announce(null));
-document.querySelector("aside").addEventListener("click", ({ target }) => {
+on("ask", "submit", connect);
+on("ask", "input", showNow);
+on("save", "change", save);
+on("message", "click", () => announce(null));
+on("aside", "click", ({ target }) => {
   const action = target.closest("[data-action]")?.dataset.action;
   if (action) act(JSON.parse(action));
 });

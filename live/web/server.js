@@ -1,6 +1,7 @@
 // Talking to the server that sent this page.
 
-import { byId, counted } from "../../replay/web/dom.js";
+import { byId, html } from "../../replay/web/dom.js";
+import { counted } from "../../replay/web/text.js";
 
 const PROGRESS_MS = 150;
 
@@ -20,21 +21,19 @@ async function reply(path, query, options) {
   return response;
 }
 
-/** The network's state, or null if it is still that of `version`. */
+/** The network's state, or null if `version` is the latest. @returns {Promise<Py.State>} */
 export const stateAfter = async (version) => (await reply("state", `&after=${version}`)).json();
 
-let lastRequest = Promise.resolve();
+let lastRequest = Promise.resolve(null);
 
-/** The outcome of an action. The server takes one at a time, so each waits for the one before. */
+/**
+ * The server takes one action at a time, so each waits for the one before.
+ * @type {(action: Py.Action) => Promise<Py.Outcome>}
+ */
 export function request(action) {
-  const headers = { "Content-Type": "application/json" };
+  const [headers, body] = [{ "Content-Type": "application/json" }, JSON.stringify(action)];
   const send = async () => {
-    const response = await reply("do", "", {
-      method: "POST",
-      headers,
-      body: JSON.stringify(action),
-    });
-    const outcome = await response.json();
+    const outcome = await (await reply("do", "", { method: "POST", headers, body })).json();
     if (outcome.error) throw new Error(outcome.error);
     return outcome;
   };
@@ -47,6 +46,7 @@ async function follow(show, isOver) {
   const began = performance.now();
   while (!isOver()) {
     await new Promise((later) => setTimeout(later, PROGRESS_MS));
+    /** @type {Py.Progress} */
     const { waves, arcs } = await (await reply("progress")).json();
     const seconds = Math.floor((performance.now() - began) / 1000);
     const parts = [waves && counted(waves, "wave"), seconds && `${seconds} s`];
@@ -54,9 +54,11 @@ async function follow(show, isOver) {
   }
 }
 
-/** Have the server do something. Returns its outcome, or null once the error is on show. */
+export const isBusy = () => document.body.ariaBusy === "true";
+
+/** Returns the outcome, or shows the error and returns null. @param {Py.Action} action */
 export async function perform(action, showProgress) {
-  if (document.body.ariaBusy === "true") return null;
+  if (isBusy()) return null;
   document.body.ariaBusy = "true";
   let over = false;
   showProgress("", []);
@@ -77,7 +79,7 @@ export async function perform(action, showProgress) {
 export async function download(path, name) {
   try {
     const href = URL.createObjectURL(await (await reply(path)).blob());
-    Object.assign(document.createElement("a"), { href, download: name }).click();
+    html("a", { href, download: name }).click();
     setTimeout(() => URL.revokeObjectURL(href), 60_000);
   } catch (error) {
     announce(error.message, "error");

@@ -1,21 +1,23 @@
 // What is happening, in words.
 
-import { capitalised, counted, listed, millis, whole } from "./dom.js";
+import { opening, titleOf } from "./chapters.js";
+import { floodPrunes, hadPhase, trace } from "./data.js";
 import { arrivals, participants } from "./efms.js";
-import { floods, kindOf } from "./kinds.js";
+import { floods, kindsOf } from "./kinds.js";
+import { total } from "./lists.js";
 import { packetAt, totalsAt } from "./moment.js";
+import { levelOf, levels, map, network } from "./network.js";
+import { REPAIR_CAPTIONS } from "./repair.js";
 import {
-  floodPrunes,
-  levels,
-  map,
+  capitalised,
+  counted,
+  listed,
+  millis,
   nameOf,
-  network,
   quantity,
   totalsText,
-  trace,
-} from "./network.js";
-import { REPAIR_CAPTIONS } from "./repair.js";
-import { opening, titleOf } from "./story.js";
+  withCommas,
+} from "./text.js";
 
 /** What was asked, in a title and a line of detail. */
 export function requestText() {
@@ -36,24 +38,25 @@ export function operation(pop, push) {
   const swaps = pop > 0 && push.length > 0;
   const pushed = swaps ? push.slice(0, -1) : push;
   const parts = [
-    ...Array(pop - swaps).fill("pop"),
+    ...Array(swaps ? pop - 1 : pop).fill("pop"),
     swaps && `swap to ${push.at(-1)}`,
     ...pushed.map((label) => `push ${label}`).reverse(),
   ];
   return parts.filter(Boolean).join(", ") || "forward";
 }
 
-/** The same, read from the stacks. The top label always comes off, since the rule matched it. */
+/** The same, from the stacks. The top label always comes off. @param {Py.Labels} labels */
 function operationBetween({ in: before, out: after }) {
   let shared = 0;
   while (shared < before.length - 1 && before.at(-1 - shared) === after.at(-1 - shared)) shared++;
   return operation(before.length - shared, after.slice(0, after.length - shared));
 }
 
+/** @param {Moment} moment */
 function packetCaption(moment) {
   const { stops, arcs, labels } = moment.chapter.path;
   const { hop } = packetAt(moment);
-  const [before, after] = [arcs[hop - 1], arcs[hop]].map((arc) => map.levels[arc >> 1]);
+  const [before, after] = [arcs[hop - 1], arcs[hop]].map(levelOf);
   const at = `At ${nameOf(stops[hop])}: ${labels[hop] ? operationBetween(labels[hop]) : "forward"}.`;
   if (hop === 0)
     return `${at} The ingress labels the packet. Later routers read only its top label.`;
@@ -64,7 +67,9 @@ function packetCaption(moment) {
   return `${at} Inside a domain only the top label is read and changed.`;
 }
 
-function setUpCaption({ scenes }) {
+/** @param {Moment} moment */
+function setUpCaption({ chapter: { path, scenes } }) {
+  if (!path) return "The set-up was refused, so every part is released.";
   const { id, setup_ms: ms, setup_messages: messages } = trace.route;
   const how = scenes.some((scene) => scene.sent.resv)
     ? "PATH goes to the target, and RESV comes back hop by hop with the labels."
@@ -74,6 +79,7 @@ function setUpCaption({ scenes }) {
   return `${how} ${id ? `Both directions take ${cost}` : `It takes ${cost}`}.`;
 }
 
+/** @param {Moment} moment */
 function bestCaption({ chapter }) {
   const { algorithm, minimize } = trace.route;
   const totals = totalsText(chapter.path.metrics);
@@ -82,12 +88,12 @@ function bestCaption({ chapter }) {
   if (!reached)
     return `${algorithm} found this path${trace.route.waves ? "" : " without a flood"}: ${totals}.`;
   if (reached === 1) return `One path reached the target: ${totals}.`;
-  return `Of ${whole(reached)} paths that reached the target, the one of least ${minimize} wins: ${totals}. The source keeps runners-up, in case the set-up is refused or a link fails.`;
+  return `Of ${withCommas(reached)} paths that reached the target, the one of least ${minimize} wins: ${totals}. The source keeps runners-up, in case the set-up is refused or a link fails.`;
 }
 
+/** @param {Moment} moment */
 function nearCaption({ chapter }) {
-  const goesOn = trace.episodes[0].scenes.some(({ phase }) => phase === "participants");
-  const outcome = goesOn
+  const outcome = hadPhase("participants")
     ? "That does not settle it, so the search will go up the hierarchy."
     : "Nothing further out could be better, so no managing node is troubled.";
   return `Waves first flood the routers near ${nameOf(chapter.ends[0])}, and echo back what they find. ${outcome}`;
@@ -98,34 +104,35 @@ function participantsCaption() {
   if (levels === 1) return "The network is one domain. Its managing node calls every router in.";
   const where =
     trace.choice?.selector === "pareto" ? "root" : "lowest managing node that sees both ends";
-  const domains = `${whole(participants())} of ${counted(map.names[1].length, "domain")}`;
+  const domains = `${withCommas(participants())} of ${counted(map.names[1].length, "domain")}`;
   return `A wave climbs from the source to the ${where}, then copies itself down to every domain and router beneath: ${domains} take part.`;
 }
 
-function floodCaption({ scenes }) {
+/** @param {Moment} moment */
+function floodCaption({ chapter: { scenes } }) {
   const { selector, T } = trace.choice;
   const deaths = floodPrunes() ? "a loop, a bound or a better wave" : "a loop or a bound";
   const clones = `clone themselves along every link, until ${deaths} stops them.`;
   if (levels === 1 || scenes[0].folds.some((fold) => fold.top)) {
     return `Waves start at the source and ${clones} Each that reaches the target is reported.`;
   }
-  const scouted = trace.episodes[0].scenes.some(({ phase }) => phase === "scouts");
   const keeps = selector === "pareto" ? "the unbeaten paths" : `up to ${counted(T, "path")}`;
-  return `Waves start at ${scouted ? "the borders where a path can fit," : "each border"} and ${clones} The managing node keeps ${keeps} per pair of borders: the domain's EFM.`;
+  return `Waves start at ${hadPhase("scouts") ? "the borders where a path can fit," : "each border"} and ${clones} The managing node keeps ${keeps} per pair of borders: the domain's EFM.`;
 }
 
-function asideCaption(moment, purpose) {
-  const { waves } = totalsAt(moment, (scene) => scene.purpose === purpose);
-  return waves ? ` Waves, counted apart: ${whole(waves)}.` : "";
+function wavesApartText(moment, purpose) {
+  const { waves } = totalsAt(moment, purpose);
+  return waves ? ` Waves, counted apart: ${withCommas(waves)}.` : "";
 }
 
+/** @param {Moment} moment */
 function standbyCaption(moment) {
   if (moment.chapter.changes.some(({ bypass }) => bypass)) {
-    return `While traffic flows, agents set up a bypass round each link of the path, for the router before it to turn to.${asideCaption(moment, "standby")}`;
+    return `While traffic flows, agents set up a bypass round each link of the path, for the router before it to turn to.${wavesApartText(moment, "standby")}`;
   }
   const installs = moment.chapter.changes.length > 0;
   const what = installs ? "and install it as the backup" : "to have one in store";
-  return `While traffic flows, agents look for a second path that shares no link with the first, ${what}.${asideCaption(moment, "standby")}`;
+  return `While traffic flows, agents look for a second path that shares no link with the first, ${what}.${wavesApartText(moment, "standby")}`;
 }
 
 function outcomeCaption() {
@@ -141,42 +148,42 @@ function launchCaption() {
   return `${wave} runs at each router that it reaches, and may send clones on: ${counted(waves, "wave")} and ${counted(reports, "report")} in all.${end} Click one to see its fields.`;
 }
 
-/** A phase that has no caption of its own is described by its waves. */
+/** A phase that has no caption of its own is described by its waves. @param {Moment} moment */
 function plainCaption({ chapter }) {
-  const kinds = [...new Set(chapter.waves.map(({ kind }) => kind))].map((kind) => kindOf({ kind }));
-  const told = kinds
+  const kinds = kindsOf(chapter.waves);
+  const purposes = kinds
     .filter(({ purpose }) => purpose)
     .map(({ name, purpose }) => `${name}: ${purpose}`);
-  return told.slice(0, 2).join(" ") || capitalised(`${listed(kinds.map(({ legend }) => legend))}.`);
+  return (
+    purposes.slice(0, 2).join(" ") || capitalised(`${listed(kinds.map(({ legend }) => legend))}.`)
+  );
 }
 
-const CAPTIONS = new Map(
-  Object.entries({
-    near: nearCaption,
-    participants: participantsCaption,
-    scouts: () =>
-      "Light waves that carry no path find the least that each metric can be between a domain's borders. That best case tells where a real flood is worth its cost.",
-    scouting: () =>
-      "Each domain offers its best cases to the level above, and is told the least that the rest of the route needs. Paths that cannot fit the bounds are then dropped early.",
-    fetch: () =>
-      "The managing nodes have their domains' paths in store, so nothing floods. The top one fetches the paths around both ends, and joins them into a route.",
-    flood: ({ chapter }) => floodCaption(chapter),
-    cross: () =>
-      "One level up, a whole domain is one node. A wave that crosses it adds the EFM's paths to those it carries, drops any that break a bound, and goes on to the next domains.",
-    best: bestCaption,
-    "way back": (moment) =>
-      `Links run one way, so the way back needs a search of its own.${asideCaption(moment, "way back")}`,
-    "set-up": ({ chapter }) =>
-      chapter.path ? setUpCaption(chapter) : "The set-up was refused, so every part is released.",
-    packet: packetCaption,
-    standby: standbyCaption,
-    outcome: outcomeCaption,
-    launch: launchCaption,
-    ...REPAIR_CAPTIONS,
-  }),
-);
+/** @type {Record<string, (moment: Moment) => string>} */
+const CAPTIONS = {
+  near: nearCaption,
+  participants: participantsCaption,
+  scouts: () =>
+    "Light waves that carry no path find the least that each metric can be between a domain's borders. That best case tells where a real flood is worth its cost.",
+  scouting: () =>
+    "Each domain offers its best cases to the level above, and is told the least that the rest of the route needs. Paths that cannot fit the bounds are then dropped early.",
+  fetch: () =>
+    "The managing nodes have their domains' paths in store, so nothing floods. The top one fetches the paths around both ends, and joins them into a route.",
+  flood: floodCaption,
+  cross: () =>
+    "One level up, a whole domain is one node. A wave that crosses it adds the EFM's paths to those it carries, drops any that break a bound, and goes on to the next domains.",
+  best: bestCaption,
+  "way back": (moment) =>
+    `Links run one way, so the way back needs a search of its own.${wavesApartText(moment, "way back")}`,
+  "set-up": setUpCaption,
+  packet: packetCaption,
+  standby: standbyCaption,
+  outcome: outcomeCaption,
+  launch: launchCaption,
+  ...REPAIR_CAPTIONS,
+};
 
-/** A heading and a sentence or two. */
+/** A heading and a sentence or two. @param {Moment} moment */
 export function captionAt(moment) {
   const { chapter, time } = moment;
   if (chapter.caption) return chapter.caption;
@@ -190,17 +197,18 @@ export function captionAt(moment) {
       `to watch ${wanted}. Click a wave, a router or a domain to look inside it.`,
     ];
   }
-  return [`${titleOf(chapter)}.`, (CAPTIONS.get(chapter.kind) ?? plainCaption)(moment)];
+  const caption = Object.hasOwn(CAPTIONS, chapter.kind) ? CAPTIONS[chapter.kind] : plainCaption;
+  return [`${titleOf(chapter)}.`, caption(moment)];
 }
 
-/** Says so, if the chapter draws only some of its waves. */
+/** Says so, if the chapter draws only some of its waves. @param {Chapter} chapter */
 export function samplingText({ scenes, waves }) {
   const sent = scenes.flatMap((scene) => Object.entries(scene.sent));
-  const all = (entries) => entries.reduce((sum, [, count]) => sum + count, 0);
+  const all = (entries) => total(entries.map(([, count]) => count));
   if (all(sent) === waves.length) return "";
   const flooded = all(sent.filter(([kind]) => floods(kind)));
   const drawn = waves.filter(({ kind }) => floods(kind)).length;
   const share =
-    drawn < flooded ? `${whole(drawn)} of ${whole(flooded)} waves` : "only some messages";
+    drawn < flooded ? `${withCommas(drawn)} of ${withCommas(flooded)} waves` : "only some messages";
   return `Sampled: ${share} drawn, all counted`;
 }

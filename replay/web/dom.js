@@ -1,6 +1,8 @@
-// Making elements and writing numbers. Text only ever enters the page as text nodes.
+// Finding and making elements. Text only ever enters the page as text nodes.
 
-export const byId = (id) => document.getElementById(id);
+/** @type {<Id extends string>(id: Id) => Id extends keyof Controls ? Controls[Id] : HTMLElement} */
+export const byId = (id) => /** @type {any} */ (document.getElementById(id));
+export const on = (id, event, listener) => byId(id).addEventListener(event, listener);
 
 function filled(node, attributes, children) {
   for (const [name, value] of Object.entries(attributes)) {
@@ -23,18 +25,30 @@ export const svg = (tag, attributes = {}, ...children) =>
 export const paragraph = (...children) => html("p", {}, ...children);
 export const note = (...children) => html("p", { class: "note" }, ...children);
 
+export const button = (attributes, ...children) =>
+  html("button", { type: "button", ...attributes }, ...children);
+
+/** An option is its text, or a pair of a value and a text. */
+export const optionsOf = (options) =>
+  options
+    .map((option) => (Array.isArray(option) ? option : [option, option]))
+    .map(([value, text]) => html("option", { value }, text));
+
+/** `change` is called with each value that is chosen. */
+export function menu(id, options, value, change) {
+  const select = html("select", { id, change: () => change(select.value) }, optionsOf(options));
+  select.value = value;
+  return select;
+}
+
 export function table(name, headings, rows) {
-  const row = (tag) => (cells) =>
-    html(
-      "tr",
-      {},
-      cells.map((cell) => html(tag, {}, cell)),
-    );
+  const cell = (tag) => (content) => html(tag, {}, content);
+  const row = (tag) => (cells) => html("tr", {}, cells.map(cell(tag)));
   const head = html("thead", {}, row("th")(headings));
   return html("table", { class: name }, head, html("tbody", {}, rows.map(row("td"))));
 }
 
-/** Make a node like another, keeping what is alike, so that a click in progress is not lost. */
+/** Give a node a model's content. Equal nodes stay, so that a click in progress is not lost. */
 export function morph(node, model) {
   const fresh = [...model.childNodes];
   while (node.childNodes.length > fresh.length) node.lastChild.remove();
@@ -51,32 +65,3 @@ export function setText(id, text) {
 }
 
 export const rem = () => Number.parseFloat(getComputedStyle(document.documentElement).fontSize);
-
-export const whole = (count) => count.toLocaleString("en");
-export const counted = (count, noun) => `${whole(count)} ${noun}${count === 1 ? "" : "s"}`;
-export const listed = (words) =>
-  words.length < 2 ? words.join("") : `${words.slice(0, -1).join(", ")} and ${words.at(-1)}`;
-export const capitalised = (text) => text.charAt(0).toUpperCase() + text.slice(1);
-export const figure = (value) =>
-  String(Number(value.toPrecision(value < 1e4 ? 4 : String(Math.round(value)).length)));
-export const millis = (ms) => `${ms < 10 ? Number(ms.toFixed(1)) : whole(Math.round(ms))} ms`;
-
-export const clamp = (value, low, high) => Math.min(Math.max(value, low), high);
-
-/** The least and the greatest of any number of values. */
-export const extent = (values) =>
-  values.reduce(
-    ([low, high], value) => [Math.min(low, value), Math.max(high, value)],
-    [Infinity, -Infinity],
-  );
-
-/** The last position in a rising list whose key is at most `value`, or -1. */
-export function lastUpTo(items, value, key = (item) => item) {
-  let [low, high] = [0, items.length];
-  while (low < high) {
-    const middle = (low + high) >> 1;
-    if (key(items[middle]) <= value) low = middle + 1;
-    else high = middle;
-  }
-  return low - 1;
-}

@@ -1,22 +1,14 @@
 // The inspector's panel for a domain: its EFM, and what other selectors would have kept.
 
-import { counted, html, note, paragraph, svg, whole } from "./dom.js";
+import { comparison, floodPrunes, hadPhase, prunes, trace } from "./data.js";
+import { button, html, menu, note, paragraph, svg } from "./dom.js";
 import { efmAt } from "./efms.js";
-import {
-  comparison,
-  domainName,
-  floodPrunes,
-  levels,
-  nameOf,
-  prunes,
-  spelled,
-  stopsOf,
-  trace,
-  weightsText,
-} from "./network.js";
+import { distinct } from "./lists.js";
+import { levels, stopsOf } from "./network.js";
 import { ARRIVAL, scatter } from "./scatter.js";
+import { counted, domainTitle, nameOf, pathText, weightsText, withCommas } from "./text.js";
 
-const RULES = new Map([
+const SELECTOR_RULES = new Map([
   ["pareto", "every path that no other beats in all metrics"],
   ["tn", "the smallest sums of scaled metrics"],
   ["tr", "the paths nearest the best corner"],
@@ -28,23 +20,25 @@ const RULES = new Map([
   ["spread", "the path that uses least of the bounds, then the best stand-ins for the rest"],
 ]);
 
-/** The viewer's choices last from one domain to the next. */
-let wanted = {};
+/** The viewer's settings for the plot. They last from one domain to the next, within a trace. */
+let settings = null;
 
-function startWanting(choice) {
+/** @param {Py.Choice} choice */
+function resetSettings(choice) {
   const axes = [0, choice.metrics.length > 1 ? 1 : ARRIVAL];
-  wanted = { choice, selector: choice.selector, T: choice.T, axes, near: false };
+  settings = { choice, selector: choice.selector, T: choice.T, axes, near: false };
 }
 
-/** What the wanted selector keeps. For the one that the search used, that is on record. */
-function trialOf(fold, outcomes) {
-  const { selector, T } = wanted;
+/**
+ * What the chosen selector keeps. For the one that the search used, the trace says so.
+ * @type {(fold: Py.Fold, outcomes: Py.Outcomes) => Selected}
+ */
+function selectedIn(fold, outcomes) {
+  const { selector, T } = settings;
   const { choice } = trace;
   const all = fold.candidates.map((_, n) => n);
-  if (!outcomes) {
-    const used = fold.top ? null : choice.selector;
-    return { selector: used, pool: all, kept: fold.kept, own: true };
-  }
+  const used = fold.top ? null : choice.selector;
+  if (!outcomes) return { selector: used, pool: all, kept: fold.kept, own: true };
   const pool = prunes(selector) && selector !== "pareto" ? outcomes.front : all;
   const own = selector === choice.selector && (T === choice.T || selector === "pareto");
   if (own) return { selector, pool, kept: fold.kept, own };
@@ -54,18 +48,17 @@ function trialOf(fold, outcomes) {
 }
 
 function keyTo(name, radius, text) {
-  const mark = svg(
-    "svg",
-    { viewBox: "-10 -10 20 20", fill: "none" },
-    svg("circle", { class: name, r: radius }),
-  );
-  return html("span", {}, mark, text);
+  const dot = svg("circle", { class: name, r: radius });
+  return html("span", {}, svg("svg", { viewBox: "-10 -10 20 20", fill: "none" }, dot), text);
 }
 
+/** @param {Py.Fold} fold @param {Selected} selected */
 function verdictOf(fold, { selector, kept, own }) {
   if (fold.top)
     return "No selector cuts these: the best wins, and the rest that are kept are alternatives.";
-  const rule = selector.startsWith("ts:") ? `the least ${selector.slice(3)}` : RULES.get(selector);
+  const rule = selector.startsWith("ts:")
+    ? `the least ${selector.slice(3)}`
+    : SELECTOR_RULES.get(selector);
   const shared = kept.filter((n) => fold.kept.includes(n)).length;
   const verb = own
     ? `kept ${kept.length}`
@@ -73,32 +66,23 @@ function verdictOf(fold, { selector, kept, own }) {
   return `${selector} ${verb}${rule ? `: ${rule}` : ""}.`;
 }
 
-function caveatsOf(fold, trial) {
+/** @param {Py.Fold} fold @param {Selected} selected */
+function caveatsOf(fold, selected) {
   const { metrics } = trace.choice;
   const sampled = fold.found > fold.candidates.length;
-  const briefed = trace.episodes[0].scenes.some(({ phase }) => phase === "scouting");
   return [
-    briefed &&
+    hadPhase("scouting") &&
       !fold.top &&
       "The domain also dropped paths that its briefing ruled out. Compare does not.",
     floodPrunes() &&
       "This flood killed dominated waves on the way. Search with the selector tn to see every path.",
-    sampled && `Sampled: ${whole(fold.candidates.length)} of ${whole(fold.found)} are drawn.`,
+    sampled &&
+      `Sampled: ${withCommas(fold.candidates.length)} of ${withCommas(fold.found)} are drawn.`,
     sampled && !fold.top && "Other selectors choose among those alone.",
     metrics.length > 2 &&
-      ["tn", "tr"].includes(trial.selector) &&
+      ["tn", "tr"].includes(selected.selector) &&
       `The cut runs through ${metrics.length} metrics, so it is not drawn.`,
   ].filter(Boolean);
-}
-
-function menu(id, options, value, change) {
-  const select = html(
-    "select",
-    { id, change: () => change(select.value) },
-    options.map(([v, text]) => html("option", { value: v }, text)),
-  );
-  select.value = value;
-  return select;
 }
 
 const choices = (...children) => html("div", { class: "choices" }, ...children);
@@ -106,38 +90,23 @@ const labelFor = (id, text) => html("label", { for: id }, text);
 
 function selectorControls(redraw) {
   const { selectors, sizes } = comparison;
-  const names = [...new Set([trace.choice.selector, ...selectors])];
+  const names = distinct([trace.choice.selector, ...selectors]);
   const shown = html("output");
-  const slider = html("input", {
-    id: "size",
-    type: "range",
-    min: 0,
-    max: sizes.length - 1,
-    input: () => update(),
-  });
-  const selector = menu(
-    "selector",
-    names.map((name) => [name, name]),
-    wanted.selector,
-    () => update(),
-  );
-  slider.value = sizes.indexOf(wanted.T);
+  const max = sizes.length - 1;
+  const slider = html("input", { id: "size", type: "range", min: 0, max, input: update });
+  const selector = menu("selector", names, settings.selector, update);
+  slider.value = sizes.indexOf(settings.T);
   function update() {
-    // A selector of the user's own, or one that needs a briefing, is not run again, so only its recorded choice can be shown.
-    const foreign = !selectors.includes(selector.value);
-    if (foreign) slider.value = sizes.indexOf(trace.choice.T);
-    Object.assign(wanted, { selector: selector.value, T: sizes[slider.value] });
-    slider.disabled = foreign || wanted.selector === "pareto";
-    shown.textContent = wanted.selector === "pareto" ? "no T" : `T = ${wanted.T}`;
+    // A user's selector, or one that needs a briefing, is not run again: it has only one T.
+    const recordedOnly = !selectors.includes(selector.value);
+    if (recordedOnly) slider.value = sizes.indexOf(trace.choice.T);
+    Object.assign(settings, { selector: selector.value, T: sizes[slider.value] });
+    slider.disabled = recordedOnly || settings.selector === "pareto";
+    shown.textContent = settings.selector === "pareto" ? "no T" : `T = ${settings.T}`;
     redraw();
   }
   update();
-  return choices(
-    labelFor("selector", "Compare"),
-    selector,
-    html("label", { for: "size" }, shown),
-    slider,
-  );
+  return choices(labelFor("selector", "Compare"), selector, labelFor("size", shown), slider);
 }
 
 function axisControls(redraw) {
@@ -145,18 +114,18 @@ function axisControls(redraw) {
   return choices(
     ["across", "up"].map((id, k) => [
       labelFor(id, id),
-      menu(id, options, wanted.axes[k], (value) => {
-        wanted.axes[k] = Number(value);
+      menu(id, options, settings.axes[k], (value) => {
+        settings.axes[k] = Number(value);
         redraw();
       }),
     ]),
   );
 }
 
-/** `show` is called with the arcs to pick out on the map. */
+/** `show` is called with the arcs to pick out on the map. @param {Moment} moment */
 export function domainPanel(moment, level, domain, show) {
   const efm = efmAt(moment, level, domain);
-  const place = level === levels ? "Whole network" : `Domain ${domainName(level, domain)}`;
+  const place = level === levels ? "Whole network" : domainTitle(level, domain);
   if (!efm && level < levels && moment.chapter.domainPanel) {
     return moment.chapter.domainPanel(level, domain, show);
   }
@@ -166,39 +135,38 @@ export function domainPanel(moment, level, domain, show) {
       : "No wave has searched, so there is no EFM: the domain's paths between its border routers.";
     return [place, [paragraph(why)]];
   }
-  if (wanted.choice !== trace.choice) startWanting(trace.choice);
+  if (settings?.choice !== trace.choice) resetSettings(trace.choice);
   const folds = [...efm.folds].sort((a, b) => b.found - a.found);
-  const outcomesOf = ({ origin, end }) =>
-    comparison.pairs[`${efm.chapter.number} ${level} ${origin} ${end}`];
-  const [plot, remarks, picked] = [
-    html("div", { class: "figure" }),
-    html("div", { class: "figure" }),
-    html("p", { id: "picked" }),
-  ];
+  const outcomes = () =>
+    comparison.pairs[`${efm.chapter.number} ${level} ${fold.origin} ${fold.end}`];
+  const plot = html("div", { class: "figure" });
+  const remarks = html("div", { class: "figure" });
+  const picked = html("p", { id: "picked" });
   let fold = folds[0];
 
   function pick([arcs, weights]) {
-    picked.replaceChildren(html("b", {}, weightsText(weights)), ` ${spelled(stopsOf(arcs))}`);
+    picked.replaceChildren(html("b", {}, weightsText(weights)), ` ${pathText(stopsOf(arcs))}`);
     show(arcs);
   }
   function redraw() {
-    const trial = trialOf(fold, outcomesOf(fold));
+    const selected = selectedIn(fold, outcomes());
     const key = [
       keyTo("candidate", 4.5, "candidate"),
       keyTo("candidate kept", 6.5, "kept"),
-      !trial.own && keyTo("would", 7, `${trial.selector} would keep`),
+      !selected.own && keyTo("would", 7, `${selected.selector} would keep`),
     ];
-    plot.replaceChildren(scatter(fold, wanted, trial, pick), html("p", { class: "note key" }, key));
+    plot.replaceChildren(
+      scatter(fold, settings, selected, pick),
+      html("p", { class: "note key" }, key),
+    );
     const uncompared =
-      !fold.top &&
-      !outcomesOf(fold) &&
-      "This trace has too many pairs to compare selectors on each.";
+      !fold.top && !outcomes() && "This trace has too many pairs to compare selectors on each.";
     remarks.replaceChildren(
-      html("p", { id: "verdict" }, verdictOf(fold, trial)),
-      note([...caveatsOf(fold, trial), uncompared || ""].join(" ")),
+      html("p", { id: "verdict" }, verdictOf(fold, selected)),
+      note([...caveatsOf(fold, selected), uncompared || ""].join(" ")),
     );
     picked.replaceChildren();
-    show(trial.kept.flatMap((n) => fold.candidates[n][0]));
+    show(selected.kept.flatMap((n) => fold.candidates[n][0]));
   }
   const options = folds.map(({ origin, end, found }, n) => [
     n,
@@ -208,16 +176,13 @@ export function domainPanel(moment, level, domain, show) {
     fold = folds[value];
     redraw();
   });
-  const near = html(
-    "button",
-    { id: "near", type: "button", title: "Zoom in on the kept paths", "aria-pressed": wanted.near },
-    "zoom",
-  );
-  near.addEventListener("click", () => {
-    wanted.near = !wanted.near;
-    near.setAttribute("aria-pressed", wanted.near);
+  const title = "Zoom in on the kept paths";
+  const near = button({ id: "near", title, "aria-pressed": settings.near, click: zoom }, "zoom");
+  function zoom() {
+    settings.near = !settings.near;
+    near.setAttribute("aria-pressed", settings.near);
     redraw();
-  });
+  }
   redraw();
   return [
     `${place}: ${fold.top ? "arrivals" : "EFM"}`,

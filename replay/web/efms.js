@@ -1,55 +1,57 @@
 // The EFMs in the trace, by domain, and how far each domain has got at a moment.
 
-import { extent } from "./dom.js";
+import { chapters } from "./chapters.js";
+import { trace } from "./data.js";
+import { extent } from "./lists.js";
 import { hasHappened } from "./moment.js";
-import { map, trace } from "./network.js";
-import { chapters } from "./story.js";
+import { map } from "./network.js";
 
 const domainKey = (level, domain) => `${level} ${domain}`;
 
-/** By domain: one entry for each search that it took part in. */
+/** By domain: one entry for each search that it took part in. @type {Map<string, Efm[]>} */
 const efms = new Map();
 /** By lowest domain: when the first search reached it. */
-const summoned = new Map();
+const calledIn = new Map();
 
 /** Call this when the chapters have changed. */
 export function indexEfms() {
   efms.clear();
-  summoned.clear();
+  calledIn.clear();
   for (const chapter of chapters) {
     for (const { level, folds } of chapter.scenes) {
       const pairs = Map.groupBy(folds, (fold) => domainKey(level, map.member[level][fold.origin]));
       for (const [key, own] of pairs) {
         const at = extent(own.map((fold) => fold.at))[1];
-        efms.set(key, [...(efms.get(key) ?? []), { chapter, level, folds: own, at }]);
+        efms.set(key, [...(efms.get(key) ?? []), { chapter, folds: own, at }]);
       }
     }
     for (const { kind, end, arrived } of chapter.kind === "participants" ? chapter.waves : []) {
       const domain = map.member[1][end];
-      if (kind === "summon" && arrived !== null && !summoned.has(domain)) {
-        summoned.set(domain, { chapter, at: arrived });
+      if (kind === "summon" && arrived !== null && !calledIn.has(domain)) {
+        calledIn.set(domain, { chapter, at: arrived });
       }
     }
   }
 }
 
-/** A domain's EFM from the latest search up to this moment's episode, if it built one. */
+/** The latest EFM that a domain has built, up to this episode. @param {Moment} moment */
 export const efmAt = (moment, level, domain) =>
   efms
     .get(domainKey(level, domain))
     ?.findLast((efm) => efm.chapter.number <= moment.chapter.number);
 
+/** "asleep" until the search calls a domain in, and "ready" with its EFM. @param {Moment} moment */
 export function stateAt(moment, level, domain) {
   if (moment.chapter.kind === "now") return "awake";
   const efm = efmAt(moment, level, domain);
   if (efm && hasHappened(moment, efm.chapter, efm.at)) return "ready";
-  if (level > 1 || !summoned.size || moment.time === 0) return "awake";
-  const summons = summoned.get(domain);
-  return summons && hasHappened(moment, summons.chapter, summons.at) ? "awake" : "asleep";
+  if (level > 1 || !calledIn.size || moment.time === 0) return "awake";
+  const call = calledIn.get(domain);
+  return call && hasHappened(moment, call.chapter, call.at) ? "awake" : "asleep";
 }
 
 /** How many paths reached the target in the first search. */
 export const arrivals = () =>
   trace.episodes[0].scenes.flatMap((scene) => scene.folds).findLast((fold) => fold.top)?.found;
 
-export const participants = () => summoned.size;
+export const participants = () => calledIn.size;

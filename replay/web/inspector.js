@@ -1,9 +1,10 @@
 // The panel beside the map. It shows what the viewer chose, or else an overview of the moment.
 
-import { byId, html, morph, setText } from "./dom.js";
+import { byId, html, morph, on, optionsOf, setText } from "./dom.js";
 import { domainPanel } from "./domain.js";
-import { domainName, levels, members, nameOf, routers } from "./network.js";
+import { forwardArc, levels, members, routers } from "./network.js";
 import { linkPanel, overviewPanel, routerPanel, wavePanel } from "./panels.js";
+import { domainTitle, nameOf } from "./text.js";
 
 const MOST_LISTED = 5000;
 const SEARCHING = ["participants", "scouts", "scouting", "flood", "cross", "search"];
@@ -12,42 +13,47 @@ export class Inspector {
   /** `changed` asks for a new frame. */
   constructor(changed) {
     this.changed = changed;
-    this.chosen = null; // { wave }, { router }, { link } or { level, domain }, with the `arcs` to pick out
+    /** @type {Chosen} */
+    this.chosen = null;
     this.fillMenu();
-    byId("close").addEventListener("click", () => this.choose(null));
+    on("close", "click", () => this.choose(null));
   }
 
   fillMenu() {
-    const entries = [
-      ["Inspect…", null],
-      ["Whole network", { level: levels, domain: 0 }],
-    ];
+    /** @type {Chosen[]} */
+    const things = [null, { level: levels, domain: 0 }];
+    const numbers = (list) => [...list.keys()].slice(0, MOST_LISTED);
     for (let level = levels - 1; level > 0; level--) {
-      members[level].slice(0, MOST_LISTED).forEach((_, domain) => {
-        entries.push([`Domain ${domainName(level, domain)}`, { level, domain }]);
-      });
+      things.push(...numbers(members[level]).map((domain) => ({ level, domain })));
     }
-    routers.slice(0, MOST_LISTED).forEach((_, router) => {
-      entries.push([`Router ${nameOf(router)}`, { router }]);
-    });
+    things.push(...numbers(routers).map((router) => ({ router })));
+    const names = things
+      .slice(2)
+      .map(({ level, domain, router }) =>
+        level ? domainTitle(level, domain) : `Router ${nameOf(router)}`,
+      );
     const select = byId("inspect");
-    select.append(...entries.map(([text]) => html("option", {}, text)));
+    select.append(...optionsOf(["Inspect…", "Whole network", ...names]));
     select.addEventListener("change", () => {
-      this.choose(entries[select.selectedIndex][1]);
+      this.choose(things[select.selectedIndex]);
       select.selectedIndex = 0;
       select.blur(); // the arrow keys go back to the player
     });
   }
 
+  /** @param {Chosen} chosen */
   choose(chosen) {
     const arcs =
-      chosen?.link === undefined ? chosen?.wave?.paths.flatMap(([own]) => own) : [2 * chosen.link];
+      chosen?.link === undefined
+        ? chosen?.wave?.paths.flatMap(([own]) => own)
+        : [forwardArc(chosen.link)];
     this.chosen = chosen && { ...chosen, arcs };
-    this.built = null;
+    this.episodeShown = null;
     byId("panel").scrollTop = 0;
     this.changed();
   }
 
+  /** @param {Moment} moment */
   show(moment) {
     const { chosen } = this;
     if (this.chapter !== moment.chapter && !chosen) byId("panel").scrollTop = 0;
@@ -56,10 +62,10 @@ export class Inspector {
     // Once there is a path, its label table needs the room.
     const searching = SEARCHING.includes(moment.chapter.kind);
     byId("upper-card").hidden = levels === 1 || !searching || chosen?.level !== undefined;
-    if (chosen?.level === undefined) return this.fill(this.passivePanel(moment));
+    if (chosen?.level === undefined) return this.fill(this.plainPanel(moment));
     // A domain's panel has controls in use, so it is left alone until a new search replaces it.
-    if (this.built === moment.chapter.number) return;
-    this.built = moment.chapter.number;
+    if (this.episodeShown === moment.chapter.number) return;
+    this.episodeShown = moment.chapter.number;
     const pickOut = (arcs) => {
       chosen.arcs = arcs;
       this.changed();
@@ -67,7 +73,8 @@ export class Inspector {
     this.fill(domainPanel(moment, chosen.level, chosen.domain, pickOut), true);
   }
 
-  passivePanel(moment) {
+  /** Any panel but a domain's, made again for every frame. @param {Moment} moment */
+  plainPanel(moment) {
     const { chosen } = this;
     if (chosen?.wave) return wavePanel(chosen.wave);
     if (moment.chapter.panel) return moment.chapter.panel(chosen);
@@ -75,14 +82,15 @@ export class Inspector {
     return chosen.link === undefined ? routerPanel(moment, chosen.router) : linkPanel(chosen.link);
   }
 
-  /** `anew` is for a panel with listeners, whose nodes cannot be exchanged for look-alikes. */
-  fill([title, body], anew = false) {
+  /** `anew` replaces every node. A panel with listeners needs it, as `morph` keeps old nodes. */
+  fill(content, anew = false) {
+    const [title, body] = content;
     const [old, panel] = [byId("panel"), html("div", { id: "panel" }, body)];
     setText("panel-title", title);
     if (anew) old.replaceChildren();
     if (old.isEqualNode(panel)) return;
     morph(old, panel);
-    const row = old.querySelector(".current");
-    if (row) old.scrollTop = row.offsetTop + row.offsetParent.offsetTop - old.clientHeight / 2;
+    const row = /** @type {HTMLElement} */ (old.querySelector(".current"));
+    if (row) old.scrollTop = row.offsetTop + row.closest("table").offsetTop - old.clientHeight / 2;
   }
 }

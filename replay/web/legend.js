@@ -1,25 +1,26 @@
 // The key under the map: every mark that one chapter can show.
 
+import { trace } from "./data.js";
 import { byId, html } from "./dom.js";
 import { participants } from "./efms.js";
-import { kindOf } from "./kinds.js";
+import { kindsOf } from "./kinds.js";
+import { distinct } from "./lists.js";
 import { MARKS } from "./marks.js";
-import { pathAt } from "./moment.js";
-import { levels, map, network, trace } from "./network.js";
-import { showsOldPath, watchersIn } from "./paint.js";
+import { BEFORE_TRAFFIC, shownPath } from "./moment.js";
+import { levels, map, network } from "./network.js";
+import { detectionsIn, showsOldPath } from "./paint.js";
 
 const SIDE = 64; // pixels, scaled down by the style sheet
 const RINGS = ["manager", "alarm", "finding"];
 
+/** @param {Chapter} chapter */
 function networkEntries(chapter, picked) {
   const { kind, episode, oldPath } = chapter;
-  const hasPath = pathAt({ chapter }) || oldPath;
+  const hasPath = shownPath(chapter) || oldPath;
   const searched = participants() > 0 && kind !== "now" && levels > 1;
   const leftOut = kind === "participants" || participants() < map.names[1].length;
   const planned =
-    ["best", "way back", "set-up", "recovery"].includes(kind) ||
-    trace?.route?.backup ||
-    trace?.route?.bypasses?.length;
+    BEFORE_TRAFFIC.includes(kind) || trace?.route?.backup || trace?.route?.bypasses?.length;
   return [
     ["router", "router"],
     ["border", levels > 1 ? "border router" : "end"],
@@ -36,6 +37,7 @@ function networkEntries(chapter, picked) {
   ];
 }
 
+/** @param {Chapter} chapter */
 function trafficEntries(chapter) {
   const { kind, waves } = chapter;
   if (kind === "packet") {
@@ -45,29 +47,29 @@ function trafficEntries(chapter) {
       ...names.slice(0, levels).map((name, n) => [`level-${n + 1}`, name]),
     ];
   }
-  const kinds = [...new Set(waves.map((wave) => wave.kind))].map((name) => kindOf({ kind: name }));
-  const moving = [...Map.groupBy(kinds, ({ mark }) => mark)].map(([mark, alike]) => {
-    const words = [...new Set(alike.map(({ legend }) => legend))];
+  const moving = [...Map.groupBy(kindsOf(waves), ({ mark }) => mark)].map(([mark, alike]) => {
+    const words = distinct(alike.map(({ legend }) => legend));
     return [mark, words.length > 2 ? "other message" : words.join(", or ")];
   });
   return [
-    ...moving.sort(([a], [b]) => (b === "wave") - (a === "wave")),
+    ...moving.sort(([a], [b]) => Number(b === "wave") - Number(a === "wave")),
     waves.some(({ clones }) => clones > 1) && ["clones", "it clones itself"],
     waves.some(({ deaths }) => deaths.length) && ["death", "a wave dies"],
-    watchersIn(chapter).length > 0 && ["alarm", "router that noticed"],
+    detectionsIn(chapter).length > 0 && ["alarm", "router that noticed"],
     kind === "launch" && trace.launch && ["finding", "router that reported"],
   ];
 }
 
+/** @param {string[]} entry */
 function itemFor([mark, name]) {
   const canvas = html("canvas", { width: SIDE, height: SIDE });
   const context = canvas.getContext("2d");
   context.scale(SIDE / 20, SIDE / 20);
-  MARKS[mark](context, 10, 10, RINGS.includes(mark) ? 7 : 5);
+  MARKS[mark](context, [10, 10], RINGS.includes(mark) ? 7 : 5);
   return html("li", {}, canvas, name);
 }
 
-/** `picked` says that the inspector has picked out some links. */
+/** `picked` says that the inspector has picked out some links. @param {Chapter} chapter */
 export function showLegend(chapter, picked) {
   const entries = [
     ...(chapter.legend ?? trafficEntries(chapter)),

@@ -1,7 +1,7 @@
 // The replay: one trace, which came with the page.
 
 import { requestText } from "./captions.js";
-import { data } from "./network.js";
+import { data } from "./data.js";
 import { load, start } from "./stage.js";
 
 // The live page shows two replays side by side, each without its panels.

@@ -1,10 +1,13 @@
 // Colours, and the small shapes that the maps and the legend share.
+// A point is [x, y], and may have a heading as well. A box is [x, y, half width, half height].
+
+import { clamp } from "./lists.js";
 
 const COLOURS =
-  "card ink soft rule link trunk domain ready wave report control path death " +
+  "card ink soft link trunk domain ready wave report control path death " +
   "level-1 level-2 level-3 load-1 load-2 load-3";
 
-/** Canvases cannot read the style sheet, so they use this copy of it. */
+/** A canvas cannot read the style sheet, so it uses this copy. @type {Record<string, string>} */
 export const colour = {};
 
 export function readColours() {
@@ -12,7 +15,8 @@ export function readColours() {
   for (const name of COLOURS.split(" ")) colour[name] = style.getPropertyValue(`--${name}`);
 }
 
-export function inked(context, fill, stroke, width = 1) {
+/** Paint the context's current path. The fill covers the inner half of the stroke. */
+export function paintShape(context, fill, stroke, width = 1) {
   if (stroke) {
     context.strokeStyle = stroke;
     context.lineWidth = width;
@@ -24,83 +28,107 @@ export function inked(context, fill, stroke, width = 1) {
   }
 }
 
-export function disc(context, x, y, radius, fill, stroke, width) {
+export function disc(context, [x, y], radius, fill, stroke, width) {
   context.beginPath();
   context.arc(x, y, radius, 0, 2 * Math.PI);
-  inked(context, fill, stroke, width);
+  paintShape(context, fill, stroke, width);
 }
 
-export function polygon(context, x, y, radius, sides, heading) {
+export function polygon(context, [x, y, heading = 0], radius, sides, fill, stroke, width) {
   context.beginPath();
   for (let n = 0; n < sides; n++) {
     const angle = heading + (2 * Math.PI * n) / sides;
     context.lineTo(x + radius * Math.cos(angle), y + radius * Math.sin(angle));
   }
   context.closePath();
+  paintShape(context, fill, stroke, width);
 }
 
-function solid(name, sides, scale, heading) {
-  return (context, x, y, size, towards = 0) => {
-    polygon(context, x, y, size * scale, sides, heading ?? towards);
-    inked(context, colour[name], colour.card, size * 0.4);
+export function roundBox(context, [x, y, w, h], radius, fill, stroke, width) {
+  context.beginPath();
+  context.roundRect(x - w, y - h, 2 * w, 2 * h, radius);
+  paintShape(context, fill, stroke, width);
+}
+
+export function line(context, from, to, stroke, width) {
+  context.beginPath();
+  context.moveTo(...from);
+  context.lineTo(...to);
+  paintShape(context, null, stroke, width);
+}
+
+/** Text in a box with round ends. */
+export function badge(context, text, box, fill) {
+  roundBox(context, box, box[3], fill, colour.card, 2);
+  context.fillStyle = colour.card;
+  context.fillText(text, box[0], box[1] + 1);
+}
+
+// These make marks from the names of colours. `width` gives the rim's width for a mark's size.
+function discMark(scale, fill, stroke, width = (_size) => 1.5) {
+  return (context, point, size) =>
+    disc(context, point, size * scale, colour[fill], colour[stroke], width(size));
+}
+
+function polygonMark(fill, sides, scale, fixedHeading) {
+  return (context, [x, y, heading], size) => {
+    const towards = fixedHeading ?? heading;
+    polygon(context, [x, y, towards], size * scale, sides, colour[fill], colour.card, size * 0.4);
   };
 }
 
-export function stretch(name, dashes = [], width = 0.7) {
-  return (context, x, y, size) => {
-    context.beginPath();
-    context.moveTo(x - 1.8 * size, y);
-    context.lineTo(x + 1.8 * size, y);
+export function lineMark(stroke, dashes = [], width = 0.7) {
+  return (context, [x, y], size) => {
     context.setLineDash(dashes);
-    inked(context, null, colour[name], size * width);
+    line(context, [x - 1.8 * size, y], [x + 1.8 * size, y], colour[stroke], size * width);
   };
 }
 
-/** Each draws itself about x, y with a radius of about `size`. */
+/** Each draws at a point, with a radius of about `size`. @type {Record<string, Function>} */
 export const MARKS = {
-  router: (context, x, y, size) =>
-    disc(context, x, y, size * 0.8, colour.card, colour.trunk, size * 0.5),
-  border: (context, x, y, size) => disc(context, x, y, size, colour.ink),
-  labelled: (context, x, y, size) => disc(context, x, y, size, null, colour.path, size * 0.6),
-  manager(context, x, y, size) {
-    context.beginPath();
-    context.roundRect(x - size, y - size, 2 * size, 2 * size, size * 0.3);
-    inked(context, null, colour.control, Math.max(1.2, Math.min(size * 0.25, 2.5)));
-  },
-  wave: (context, x, y, size) => disc(context, x, y, size, colour.wave, colour.card, size * 0.4),
-  report: solid("report", 4, 1.15, Math.PI / 4),
-  credit: (context, x, y, size) => disc(context, x, y, size * 0.45, colour.soft),
-  control: solid("control", 4, 1.25, 0),
-  agent: solid("wave", 3, 1.6),
-  bind: solid("report", 4, 1.15, Math.PI / 4),
-  ready: (context, x, y, size) => disc(context, x, y, size * 1.5, colour.ready, colour.wave, 1.5),
-  asleep: (context, x, y, size) => disc(context, x, y, size * 1.5, colour.card, colour.link, 1.5),
-  awake: (context, x, y, size) => disc(context, x, y, size * 1.5, colour.domain, colour.link, 1.5),
-  clones: (context, x, y, size) => disc(context, x, y, size * 1.4, null, colour.wave, 1.5),
-  notice: solid("death", 3, 1.9),
-  alarm: (context, x, y, size) =>
-    disc(context, x, y, size, null, colour.death, Math.max(2, size / 4)),
-  finding: (context, x, y, size) =>
-    disc(context, x, y, size, null, colour.report, Math.max(2, size / 3)),
-  packet: (context, x, y, size) => disc(context, x, y, size, colour.path, colour.card, size * 0.6),
-  arrow: solid("trunk", 3, 1),
-  path: stretch("path"),
-  planned: stretch("path", [4, 3]),
-  former: stretch("link"),
-  picked: stretch("wave"),
-  death(context, x, y, size) {
+  router: discMark(0.8, "card", "trunk", (size) => size * 0.5),
+  border: discMark(1, "ink"),
+  labelled: discMark(1, null, "path", (size) => size * 0.6),
+  manager: (context, [x, y], size) =>
+    roundBox(
+      context,
+      [x, y, size, size],
+      size * 0.3,
+      null,
+      colour.control,
+      clamp(size / 4, 1.2, 2.5),
+    ),
+  wave: discMark(1, "wave", "card", (size) => size * 0.4),
+  report: polygonMark("report", 4, 1.15, Math.PI / 4),
+  credit: discMark(0.45, "soft"),
+  control: polygonMark("control", 4, 1.25, 0),
+  agent: polygonMark("wave", 3, 1.6),
+  bind: polygonMark("report", 4, 1.15, Math.PI / 4),
+  ready: discMark(1.5, "ready", "wave"),
+  asleep: discMark(1.5, "card", "link"),
+  clones: discMark(1.4, null, "wave"),
+  notice: polygonMark("death", 3, 1.9),
+  alarm: discMark(1, null, "death", (size) => Math.max(2, size / 4)),
+  finding: discMark(1, null, "report", (size) => Math.max(2, size / 3)),
+  packet: discMark(1, "path", "card", (size) => size * 0.6),
+  arrow: polygonMark("trunk", 3, 1),
+  path: lineMark("path"),
+  planned: lineMark("path", [4, 3]),
+  former: lineMark("link"),
+  picked: lineMark("wave"),
+  death(context, [x, y], size) {
     context.beginPath();
     for (const slant of [size, -size]) {
       context.moveTo(x - size, y - slant);
       context.lineTo(x + size, y + slant);
     }
-    inked(context, null, colour.card, size * 1.1);
-    inked(context, null, colour.death, size * 0.55);
+    paintShape(context, null, colour.card, size * 1.1);
+    paintShape(context, null, colour.death, size * 0.55);
   },
 };
 
 for (const level of [1, 2, 3]) {
-  MARKS[`level-${level}`] = (context, x, y, size) => {
+  MARKS[`level-${level}`] = (context, [x, y], size) => {
     context.fillStyle = colour[`level-${level}`];
     context.fillRect(x - 1.4 * size, y - size, 2.8 * size, 2 * size);
   };

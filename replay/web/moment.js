@@ -1,17 +1,21 @@
 // How things stand at one point of the timeline: the totals, the rules, the path and the packet.
 
-import { clamp, lastUpTo } from "./dom.js";
-import { endsOf, headOf, trace } from "./network.js";
+import { chapters, eventsOf, linkChanges, opening } from "./chapters.js";
+import { trace } from "./data.js";
+import { clamp, lastUpTo } from "./lists.js";
+import { endsOf, headOf, linkOf } from "./network.js";
 import { interpolate } from "./pacing.js";
-import { chapters, eventsOf, linkChanges, opening } from "./story.js";
 
-/** The routers that a chapter's captions and tables speak of, which the map must therefore name. */
-export function castOf(chapter) {
-  const { number, episode, oldPath, cast } = chapter;
-  const stops = (pathAt({ chapter }) ?? oldPath)?.stops ?? [];
-  if (cast || !number) return [...(cast ?? []), ...stops];
+/** The chapters in which a path is known, but does not yet carry traffic. */
+export const BEFORE_TRAFFIC = ["best", "way back", "set-up", "recovery"];
+
+/** The routers that the captions and tables name, so the map must too. @param {Chapter} chapter */
+export function mentionedRouters(chapter) {
+  const { number, episode, oldPath, mentioned } = chapter;
+  const stops = (shownPath(chapter) ?? oldPath)?.stops ?? [];
+  if (mentioned || !number) return [...(mentioned ?? []), ...stops];
   const changed = Object.values(linkChanges(chapter)).flat().slice(0, 3);
-  const acting = (episode.events ?? []).flatMap(({ router }) => router ?? []).slice(0, 8);
+  const acting = episode.events.flatMap(({ router }) => router ?? []).slice(0, 8);
   return [...changed.flatMap(endsOf), ...acting, ...stops];
 }
 
@@ -20,7 +24,7 @@ export function chapterAt(time) {
   return chapters[Math.max(n, opening.index)];
 }
 
-/** Everything that follows from a point on the timeline. */
+/** Everything that follows from a point on the timeline. @returns {Moment} */
 export function momentAt(time) {
   const chapter = chapterAt(time);
   const second = time - chapter.start;
@@ -29,17 +33,18 @@ export function momentAt(time) {
   return { time, chapter, second, ms, reached };
 }
 
-/** Has something that a chapter holds, timed `at` ms, happened by this moment? */
+/** Is a chapter's event `at` some ms over? @param {Moment} moment @param {Chapter} chapter */
 export const hasHappened = (moment, chapter, at) =>
   chapter.index < moment.chapter.index || (chapter === moment.chapter && at <= moment.reached);
 
-/** The running totals of the scenes that `wanted` picks from this episode. */
-export function totalsAt(moment, wanted) {
+/** This episode's running totals. @param {Moment} moment @param {Py.Scene["purpose"]} purpose */
+export function totalsAt(moment, purpose = "route") {
+  /** @type {Record<string, number>} */
   const totals = {};
   for (const chapter of chapters.slice(0, moment.chapter.index + 1)) {
     if (chapter.episode !== moment.chapter.episode) continue;
     const ms = chapter === moment.chapter ? moment.reached : Infinity;
-    for (const { counts } of chapter.scenes.filter(wanted)) {
+    for (const { counts } of chapter.scenes.filter((scene) => scene.purpose === purpose)) {
       const reached = counts[lastUpTo(counts, ms, ([at]) => at)]?.[1] ?? {};
       for (const [name, count] of Object.entries(reached))
         totals[name] = (totals[name] ?? 0) + count;
@@ -48,9 +53,10 @@ export function totalsAt(moment, wanted) {
   return totals;
 }
 
-/** The label rules that stand at this moment. A new ingress rule takes the old one's place. */
+/** The installed rules. A new ingress rule replaces the old. @type {(moment: Moment) => Rule[]} */
 export function rulesAt(moment) {
   if (moment.chapter.rules) return moment.chapter.rules;
+  /** @type {Map<string, Rule>} */
   const rules = new Map();
   for (const chapter of chapters.slice(0, moment.chapter.index + 1)) {
     if (chapter.kind === "recovery" && chapter.episode.recovery.by === "backup") {
@@ -66,9 +72,9 @@ export function rulesAt(moment) {
   return [...rules.values()];
 }
 
-/** Of the standing `rules`, is one the rule for this hop of the chapter's path? */
-export function standsAt({ chapter }, rules, hop) {
-  if (!["best", "way back", "set-up", "recovery"].includes(chapter.kind)) return true;
+/** Does this hop of the path have its rule yet? @param {Moment} moment @param {Rule[]} rules */
+export function isInstalled({ chapter }, rules, hop) {
+  if (!BEFORE_TRAFFIC.includes(chapter.kind)) return true;
   if (!chapter.path || chapter.episode.recovery?.by === "bypass") return true;
   const { stops, labels } = chapter.path;
   const top = labels[hop]?.in[0] ?? null;
@@ -78,45 +84,40 @@ export function standsAt({ chapter }, rules, hop) {
   );
 }
 
-/** The packet waits at router `hop` while its labels change, then goes `along` the next link. */
+/** The packet waits at router `hop`, then goes `along` the next link. @param {Moment} moment */
 export function packetAt({ chapter, second }) {
   if (chapter.kind !== "packet") return null;
   const last = chapter.path.arcs.length;
-  const hop = Math.min(Math.floor(second / chapter.beat), last);
-  return {
-    hop,
-    along: hop === last ? 0 : clamp((second / chapter.beat - hop - 0.45) / 0.55, 0, 1),
-  };
+  const hops = second / chapter.secondsPerHop;
+  const hop = Math.min(Math.floor(hops), last);
+  return { hop, along: hop === last ? 0 : clamp((hops - hop - 0.45) / 0.55, 0, 1) };
 }
 
-/** The path, from the moment that the search has found it. */
-export function pathAt({ chapter }) {
-  const found = ["best", "way back", "set-up", "recovery", "packet", "standby", "release", "now"];
+/** The path, from the moment that the search has found it. @param {Chapter} chapter */
+export function shownPath(chapter) {
+  const found = [...BEFORE_TRAFFIC, "packet", "standby", "release", "now"];
   return found.includes(chapter.kind) ? chapter.path : null;
 }
 
-/** What a user's wave has reported so far. */
+/** What a user's wave has reported so far. @param {Moment} moment */
 export function findingsAt({ chapter, second, reached }) {
   if (chapter.kind !== "launch" || !trace.launch) return [];
   const over = second >= (chapter.pace.at(-1)?.[1] ?? 0);
   return trace.launch.findings.filter(({ ms }) => over || chapter.began + ms <= reached);
 }
 
-/** The arcs of the bypasses onto which routers have turned, by the standing `rules`. */
-export function detoursAt({ chapter }, rules) {
+/** The arcs of the bypasses that are in use. @param {Moment} moment @param {Rule[]} rules */
+export function bypassArcsAt({ chapter }, rules) {
   const turned = chapter.kind === "failure" ? [] : eventsOf(chapter.episode, "repaired");
+  const nextRule = (arc, labels) =>
+    rules.find((rule) => rule.standby && rule.router === headOf(arc) && rule.label === labels[0]);
   const arcs = [];
   for (const { router, leaves, bypass } of rules.filter((rule) => rule.bypass)) {
-    if (!turned.some((event) => event.router === router && event.link === leaves >> 1)) continue;
-    const onward = (arc, [top]) =>
-      rules.find((rule) => rule.standby && rule.router === headOf(arc) && rule.label === top);
-    let step = { push: bypass[1], leaves: bypass[2] };
-    for (
-      ;
-      step && step.leaves !== null && !arcs.includes(step.leaves);
-      step = onward(step.leaves, step.push)
-    ) {
+    if (!turned.some((event) => event.router === router && event.link === linkOf(leaves))) continue;
+    let step = bypass;
+    while (step && step.leaves !== null && !arcs.includes(step.leaves)) {
       arcs.push(step.leaves);
+      step = nextRule(step.leaves, step.push);
     }
   }
   return arcs;

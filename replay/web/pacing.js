@@ -1,26 +1,24 @@
 // How one chapter's waves and rules are spread over its seconds.
 // Seconds are the page's; milliseconds are the agents'.
 
-import { lastUpTo } from "./dom.js";
+import { named } from "./data.js";
+import { lastUpTo, total } from "./lists.js";
 
 const LEAD_IN = 0.4;
 const HOLD = 1.2;
 const SHORTEST_FLIGHT = 0.2;
 const MOST_STEPS = 40;
 
-function waveOf(fields) {
-  const [serial, kind, start, end, way, sent, arrived, paths, carried, ...rest] = fields;
-  const [clones, deaths, label, refusal, own = {}] = rest;
-  const journey = { serial, kind, start, end, way, sent, arrived };
-  return { ...journey, paths, carried, clones, deaths, label, refusal, own };
+/** @type {(change: Py.Scene["rules"][0]) => Rule} */
+function changeOf([at, install, row]) {
+  const rule = named("rule", row);
+  return { ...rule, bypass: rule.bypass && named("bypass", rule.bypass), at, install };
 }
 
-function changeOf([at, install, fields]) {
-  const [router, , arrives, label, depth, pop, push, leaves, , bypass, bypassed] = fields;
-  return { at, install, router, arrives, label, depth, pop, push, leaves, bypass, bypassed };
-}
-
-/** Pairs of [ms, second]. Idle gaps are squeezed, and busy stretches get more than their share. */
+/**
+ * Pairs of [ms, second]. Idle gaps are squeezed, and busy stretches get more than their share.
+ * @param {Py.Rows["flight"][]} waves @param {Rule[]} changes
+ */
 function pacing(waves, changes, seconds) {
   const departures = new Map(changes.map((change) => [change.at, 0]));
   for (const { sent, arrived } of waves) {
@@ -38,7 +36,7 @@ function pacing(waves, changes, seconds) {
     const real = busy ? ms / busy : 1;
     return (idle ? Math.min(real, 0.02) : real) + 0.4 / gaps.length;
   });
-  const scale = (seconds - LEAD_IN - HOLD) / shares.reduce((sum, share) => sum + share, 0);
+  const scale = (seconds - LEAD_IN - HOLD) / total(shares);
   let second = LEAD_IN;
   return times.map((time, n) => {
     if (n) second += shares[n - 1] * scale;
@@ -46,6 +44,7 @@ function pacing(waves, changes, seconds) {
   });
 }
 
+/** The value in column `to` that goes with a value in column `from`. */
 export function interpolate(pairs, value, from, to) {
   const n = lastUpTo(pairs, value, (pair) => pair[from]);
   if (n < 0 || n === pairs.length - 1) return pairs[Math.max(n, 0)][to];
@@ -63,14 +62,19 @@ function stepsBetween(pace, seconds) {
   return [...steps, seconds - 0.01];
 }
 
+/** @param {Py.Scene[]} scenes */
 export function paced(scenes, seconds) {
-  const waves = scenes.flatMap((scene) => scene.flights.map(waveOf));
+  const flights = scenes.flatMap((scene) => scene.flights.map((row) => named("flight", row)));
   const changes = scenes.flatMap((scene) => scene.rules.map(changeOf)).sort((a, b) => a.at - b.at);
-  const pace = pacing(waves, changes, seconds);
-  for (const wave of waves) {
-    wave.from = interpolate(pace, wave.sent, 0, 1);
-    const lands = wave.arrived === null ? wave.from + 1 : interpolate(pace, wave.arrived, 0, 1);
-    wave.until = Math.max(lands, wave.from + (wave.way.length ? SHORTEST_FLIGHT : 0));
-  }
+  const pace = pacing(flights, changes, seconds);
+  const waves = flights.map((wave) => {
+    const from = interpolate(pace, wave.sent, 0, 1);
+    const lands = wave.arrived === null ? from + 1 : interpolate(pace, wave.arrived, 0, 1);
+    return {
+      ...wave,
+      from,
+      until: Math.max(lands, from + (wave.way.length ? SHORTEST_FLIGHT : 0)),
+    };
+  });
   return { scenes, waves, changes, seconds, pace, steps: stepsBetween(pace, seconds) };
 }

@@ -2,30 +2,35 @@
 // Each is a title and a list of elements.
 
 import { operation } from "./captions.js";
-import { counted, html, millis, note, paragraph, table, whole } from "./dom.js";
+import { trace } from "./data.js";
+import { html, note, paragraph, table } from "./dom.js";
 import { kindOf } from "./kinds.js";
 import { levelClass } from "./marks.js";
-import { findingsAt, packetAt, pathAt, rulesAt, standsAt, totalsAt } from "./moment.js";
+import { findingsAt, isInstalled, packetAt, rulesAt, shownPath, totalsAt } from "./moment.js";
 import {
   borders,
-  domainName,
   headOf,
   levelOf,
   levels,
-  linkName,
   links,
   map,
-  members,
-  nameOf,
-  quantity,
   routers,
-  spelled,
   stopsOf,
   tailOf,
-  totalsText,
-  trace,
-  weightsText,
 } from "./network.js";
+import {
+  counted,
+  domainName,
+  linkName,
+  millis,
+  nameOf,
+  pathText,
+  quantity,
+  routerCountText,
+  totalsText,
+  weightsText,
+  withCommas,
+} from "./text.js";
 
 const MOST_FINDINGS = 50;
 
@@ -41,11 +46,20 @@ const CAUSES = new Map([
 
 const NOT_CAUSES = ["waves", "reports", "messages", "arrived"];
 
+const KEY_HELP = [
+  ["Space", "play or pause"],
+  ["← →", "step"],
+  ["↑ ↓", "faster or slower"],
+  ["Page Up, Page Down", "previous or next chapter"],
+  ["D", "light or dark"],
+  ["wheel, drag", "zoom and pan"],
+];
+
 const boundsText = () =>
   Object.keys(trace.route?.bounds ?? {}).length ? `Bounds: ${totalsText(trace.route.bounds)}.` : "";
 
 function searchPanel(moment) {
-  const totals = totalsAt(moment, (scene) => scene.purpose === "route");
+  const totals = totalsAt(moment);
   const deaths = Object.keys(totals)
     .filter((name) => !NOT_CAUSES.includes(name))
     .sort();
@@ -54,33 +68,17 @@ function searchPanel(moment) {
     const name = CAUSES.get(cause)?.[0] ?? cause;
     const meter = html("div", { class: "meter" });
     meter.style.width = `${(100 * totals[cause]) / most}%`;
-    return [name, whole(totals[cause]), meter];
+    return [name, withCommas(totals[cause]), meter];
   });
-  const domains = levels > 1 ? ` in ${counted(members[1].length, "domain")}` : "";
-  const keys = [
-    ["Space", "play or pause"],
-    ["← →", "step"],
-    ["↑ ↓", "faster or slower"],
-    ["Page Up, Page Down", "previous or next chapter"],
-    ["D", "light or dark"],
-    ["wheel, drag", "zoom and pan"],
-  ];
-  return [
-    rows.length ? "Why waves stop" : "The network",
-    rows.length
-      ? [
-          table("deaths", ["a wave, or its clone", "so far", ""], rows),
-          note("Click a wave or a cross for its story, or a domain for its EFM."),
-        ]
-      : [
-          paragraph(
-            `${counted(routers.length, "router")}${domains}, and ${counted(links.length, "link")}.`,
-          ),
-          table("keys", [], keys),
-        ],
-  ];
+  if (!rows.length) {
+    const size = `${routerCountText()}, and ${counted(links.length, "link")}.`;
+    return ["The network", [paragraph(size), table("keys", [], KEY_HELP)]];
+  }
+  const hint = note("Click a wave or a cross for its story, or a domain for its EFM.");
+  return ["Why waves stop", [table("deaths", ["a wave, or its clone", "so far", ""], rows), hint]];
 }
 
+/** @param {Path} path */
 function bestPanel({ metrics }) {
   const names = Object.keys(metrics);
   const row = (title, totals) => [title, ...names.map((name) => quantity(name, totals[name]))];
@@ -95,28 +93,27 @@ function bestPanel({ metrics }) {
 function chips(stack, arc) {
   const chip = (label, n) =>
     html("span", { class: `label ${levelClass(levelOf(arc) + n)}` }, label);
-  return stack.length ? stack.map(chip) : "IP";
+  return stack?.length ? stack.map(chip) : "IP";
 }
 
-/** A path's label stacks. Only the hops at which a rule `stands` show theirs. */
-export function hopsTable({ stops, arcs, labels }, stands = () => true) {
+/** A path's label stacks, at the hops whose rule is `installed`. @param {Path} path */
+export function hopsTable({ stops, arcs, labels }, installed = (_hop) => true) {
   const rows = stops.map((router, hop) => {
-    const stacks = [
-      chips(labels[hop]?.in ?? [], arcs[hop - 1]),
-      chips(labels[hop]?.out ?? [], arcs[hop]),
+    if (!installed(hop)) return [nameOf(router), "…", "…"];
+    return [
+      nameOf(router),
+      chips(labels[hop]?.in, arcs[hop - 1]),
+      chips(labels[hop]?.out, arcs[hop]),
     ];
-    return [nameOf(router), ...(stands(hop) ? stacks : ["…", "…"])];
   });
-  return table(
-    rows.length > 12 ? "hops dense" : "hops",
-    ["router", "labels in, top first", "labels out"],
-    rows,
-  );
+  const headings = ["router", "labels in, top first", "labels out"];
+  return table(rows.length > 12 ? "hops dense" : "hops", headings, rows);
 }
 
+/** @param {Moment} moment @param {Path} path */
 function pathPanel(moment, path) {
   const rules = rulesAt(moment);
-  const hops = hopsTable(path, (hop) => standsAt(moment, rules, hop));
+  const hops = hopsTable(path, (hop) => isInstalled(moment, rules, hop));
   hops.tBodies[0].rows[packetAt(moment)?.hop]?.classList.add("current");
   const { complete, unprotected } = trace.route;
   const { kind, number } = moment.chapter;
@@ -135,15 +132,16 @@ function findingsPanel(moment) {
     .map(({ router, ms, value }) => [nameOf(router), millis(ms), value]);
   const latest = found.length > rows.length && note(`The last ${rows.length} are shown.`);
   return [
-    `Reports: ${whole(found.length)} of ${whole(trace.launch.reports)}`,
+    `Reports: ${withCommas(found.length)} of ${withCommas(trace.launch.reports)}`,
     [latest, table("findings", ["from", "at", "value"], rows.reverse())],
   ];
 }
 
+/** @param {Moment} moment */
 export function overviewPanel(moment) {
   const { kind, oldPath, number } = moment.chapter;
   if (trace.launch) return findingsPanel(moment);
-  const path = pathAt(moment);
+  const path = shownPath(moment.chapter);
   if (oldPath && !path && kind !== "search")
     return ["The path until now", pathPanel(moment, oldPath)];
   if (!path || moment.time === 0) return searchPanel(moment);
@@ -151,6 +149,7 @@ export function overviewPanel(moment) {
   return [number ? "The path now" : "The path", pathPanel(moment, path)];
 }
 
+/** @param {Wave} wave */
 function fateOf({ arrived, end, clones, deaths, refusal }) {
   if (arrived === null) return ["It never arrived."];
   const fates = deaths.map(([cause, arc]) => {
@@ -161,33 +160,28 @@ function fateOf({ arrived, end, clones, deaths, refusal }) {
       : `No clone to ${nameOf(headOf(arc))}: ${why}.`;
   });
   const cloned = clones > 0 && `At ${nameOf(end)} it went on as ${counted(clones, "clone")}.`;
-  return [cloned, ...fates.reverse(), refusal && `The set-up was refused: ${refusal}.`].filter(
-    Boolean,
-  );
+  const refused = refusal && `The set-up was refused: ${refusal}.`;
+  return [cloned, ...fates.reverse(), refused].filter(Boolean);
 }
 
+/** @param {Wave} wave */
 export function wavePanel(wave) {
-  const { name, purpose } = kindOf(wave);
+  const { name, purpose } = kindOf(wave.kind);
   const took = wave.arrived === null ? "" : `, in ${millis(wave.arrived - wave.sent)}`;
-  const paths = wave.paths.map(([arcs, weights]) =>
-    html(
-      "p",
-      { class: "carried" },
-      html("b", {}, weightsText(weights)),
-      html("br"),
-      spelled(stopsOf(arcs)),
-    ),
-  );
+  const paths = wave.paths.map(([arcs, weights]) => {
+    const totals = html("b", {}, weightsText(weights));
+    return html("p", { class: "carried" }, totals, html("br"), pathText(stopsOf(arcs)));
+  });
   const more = wave.carried - wave.paths.length;
   return [
     `${name} ${wave.serial}`,
     [
       note(`${purpose} From ${nameOf(wave.start)} to ${nameOf(wave.end)}${took}.`),
       paths,
-      Object.keys(wave.own).length > 0 && table("fields", [], Object.entries(wave.own)),
+      Object.keys(wave.fields).length > 0 && table("fields", [], Object.entries(wave.fields)),
       more > 0 && note(`It carries ${counted(more, "more path")}.`),
       wave.label !== null && paragraph(`Label ${wave.label}.`),
-      fateOf(wave).map((fate) => html("p", { class: "fate" }, fate)),
+      fateOf(wave).map((fate) => paragraph(fate)),
       paths.length > 0 && note(boundsText()),
     ],
   ];
@@ -202,6 +196,7 @@ export function rolesOf(router, managers) {
   return roles.filter(Boolean).join(" · ");
 }
 
+/** @param {Moment} moment */
 export function routerPanel(moment, router) {
   const rules = rulesAt(moment).filter((rule) => rule.router === router);
   const rows = rules.map(({ arrives, label, pop, push, leaves, standby, bypass }) => [
@@ -210,7 +205,7 @@ export function routerPanel(moment, router) {
     [operation(pop, push), standby && html("i", {}, " (backup)")],
     [
       leaves === null ? "host" : nameOf(headOf(leaves)),
-      bypass && html("i", {}, `, else ${nameOf(headOf(bypass[2]))}`),
+      bypass && html("i", {}, `, else ${nameOf(headOf(bypass.leaves))}`),
     ],
   ]);
   return [
@@ -225,6 +220,6 @@ export function routerPanel(moment, router) {
 }
 
 export function linkPanel(link) {
-  const kind = levelOf(2 * link) > 1 ? "Between domains" : "Inside a domain";
+  const kind = map.levels[link] > 1 ? "Between domains" : "Inside a domain";
   return [`Link ${linkName(link)}`, [note(kind), paragraph(totalsText(links[link].metrics))]];
 }

@@ -1,10 +1,11 @@
 // The timeline and its buttons.
 
-import { byId, clamp, html, lastUpTo, setText } from "./dom.js";
+import { chapters, duration, opening, titleOf } from "./chapters.js";
+import { button, byId, html, on, setText } from "./dom.js";
+import { clamp, lastUpTo, total } from "./lists.js";
 import { chapterAt } from "./moment.js";
-import { chapters, duration, opening, titleOf } from "./story.js";
 
-const NUDGE = 0.001; // into a chapter, and off the opening screen
+const INSET = 0.001; // seconds into a chapter, since time 0 shows the opening screen
 const LONGEST_FRAME = 0.25; // seconds; a hidden tab must not skip ahead
 
 /** Styles for the chapters' buttons, the roomiest first, and how wide each makes a button. */
@@ -18,30 +19,24 @@ export class Player {
   /** `changed` asks for a new frame. */
   constructor(changed) {
     this.changed = changed;
-    byId("scrub").addEventListener("input", ({ target }) =>
-      this.seek(this.timeAt(Number(target.value))),
-    );
-    byId("play").addEventListener("click", () => this.toggle());
-    byId("back").addEventListener("click", () => this.step(-1));
-    byId("forward").addEventListener("click", () => this.step(1));
+    on("scrub", "input", () => this.seek(this.timeAt(byId("scrub").valueAsNumber)));
+    on("play", "click", () => this.toggle());
+    on("back", "click", () => this.step(-1));
+    on("forward", "click", () => this.step(1));
   }
 
   /** Stand at the start of the chapters as they are now. */
   load() {
-    [this.time, this.playing] = [0, false];
+    this.time = 0;
+    this.playing = false;
     this.played = chapters.slice(opening.index);
     this.stepTimes = this.played.flatMap(({ start, steps }) =>
-      steps.map((step) => start + step + NUDGE),
+      steps.map((step) => start + step + INSET),
     );
-    this.chapterTimes = this.played.map(({ start }) => start + NUDGE);
+    this.chapterTimes = this.played.map(({ start }) => start + INSET);
     this.buttons = this.played.map((chapter, n) => {
       const [title, click] = [titleOf(chapter), () => this.seek(this.chapterTimes[n])];
-      return html(
-        "button",
-        { type: "button", title, click },
-        html("i", {}, n + 1),
-        html("span", {}, title),
-      );
+      return button({ title, click }, html("i", {}, n + 1), html("span", {}, title));
     });
     byId("chapters").replaceChildren(...this.buttons);
     this.fit();
@@ -50,14 +45,14 @@ export class Player {
   /** A chapter's stretch of the slider is as wide as its title needs, however long it plays.
    * Where the titles have no room, the numbers stand alone. */
   fit() {
-    for (const [style, widthOf] of Object.entries(FITS)) {
-      byId("chapters").className = style;
+    for (const [fit, widthOf] of Object.entries(FITS)) {
+      byId("chapters").className = fit;
       this.widths = this.buttons.map(({ title }) => widthOf(title));
-      for (const [n, button] of this.buttons.entries()) button.style.flex = `${this.widths[n]} 1 0`;
+      for (const [n, { style }] of this.buttons.entries()) style.flex = `${this.widths[n]} 1 0`;
       if (this.buttons.every((button) => button.scrollWidth <= button.clientWidth)) break;
     }
-    this.offsets = this.widths.map((_, n) => this.widths.slice(0, n).reduce((a, b) => a + b, 0));
-    byId("scrub").max = this.positionAt(duration);
+    this.offsets = this.widths.map((_, n) => total(this.widths.slice(0, n)));
+    byId("scrub").max = String(this.positionAt(duration));
   }
 
   timeAt(position) {
@@ -80,7 +75,7 @@ export class Player {
   toggle() {
     this.playing = !this.playing;
     this.lastFrame = null;
-    this.seek(this.playing && this.time >= duration - NUDGE ? 0 : this.time);
+    this.seek(this.playing && this.time >= duration - INSET ? 0 : this.time);
   }
 
   pause() {
@@ -90,12 +85,12 @@ export class Player {
 
   step(direction) {
     this.pause();
-    this.jump(this.stepTimes, direction, NUDGE / 2);
+    this.jump(this.stepTimes, direction, INSET / 2);
   }
 
   /** Going back from just inside a chapter reaches the one before, as on a music player. */
   skip(direction) {
-    this.jump(this.chapterTimes, direction, direction < 0 ? 0.5 : NUDGE / 2);
+    this.jump(this.chapterTimes, direction, direction < 0 ? 0.5 : INSET / 2);
   }
 
   jump(times, direction, slack) {
@@ -118,8 +113,9 @@ export class Player {
     if (this.time === duration) this.playing = false;
   }
 
+  /** @param {Moment} moment */
   show({ chapter }) {
-    byId("scrub").value = this.positionAt(this.time);
+    byId("scrub").value = String(this.positionAt(this.time));
     setText("play", this.playing ? "Pause" : "Play");
     this.buttons.forEach((button, n) => {
       button.setAttribute("aria-current", this.played[n] === chapter);

@@ -1,7 +1,7 @@
 // Clicking, dragging and zooming on a map.
 
-import { clamp } from "./dom.js";
-import { domainName, linkName, nameOf } from "./network.js";
+import { clamp } from "./lists.js";
+import { domainTitle, linkName, nameOf } from "./text.js";
 import { wavesAt } from "./traffic.js";
 
 const DRAG_PIXELS = 4;
@@ -28,22 +28,22 @@ function thingAt(view, moment, [x, y]) {
 function tipFor(thing) {
   if (!thing || thing.wave) return "";
   if (thing.link !== undefined) return `Link ${linkName(thing.link)}`;
-  return thing.level ? `Domain ${domainName(thing.level, thing.domain)}` : nameOf(thing.router);
+  return thing.level ? domainTitle(thing.level, thing.domain) : nameOf(thing.router);
 }
 
-/** `page` gives the present `moment()`, and takes `choose(thing)`, `zoomTo(thing)` and `changed()`. */
+/** `page` has `moment()`, `choose(thing)`, `zoomTo(domain)` and `changed()`. */
 export function listenTo(view, page) {
   const { canvas } = view;
-  const on = (name, listener) => canvas.addEventListener(name, listener, { passive: false });
+  const listen = (name, listener) => canvas.addEventListener(name, listener, { passive: false });
   const under = (event) => thingAt(view, page.moment(), [event.offsetX, event.offsetY]);
   let press = null;
 
-  on("pointerdown", (event) => {
+  listen("pointerdown", (event) => {
     if (event.button) return;
     press = { x: event.clientX, y: event.clientY, pan: view.pan, thing: under(event) };
     canvas.setPointerCapture(event.pointerId);
   });
-  on("pointermove", (event) => {
+  listen("pointermove", (event) => {
     if (!press) {
       const thing = under(event);
       canvas.style.cursor = thing ? "pointer" : "";
@@ -56,16 +56,16 @@ export function listenTo(view, page) {
     view.panTo(press.pan.map((pan, axis) => pan + moved[axis]));
     page.changed();
   });
-  on("pointerup", () => {
+  listen("pointerup", () => {
     // A moving wave is taken from where it was when the button went down.
     if (press && !press.dragged) page.choose(press.thing);
     press = null;
   });
-  on("pointercancel", () => {
+  listen("pointercancel", () => {
     press = null;
   });
-  on("dblclick", (event) => page.zoomTo(view.domainAt([event.offsetX, event.offsetY])));
-  on("wheel", (event) => {
+  listen("dblclick", (event) => page.zoomTo(view.domainAt([event.offsetX, event.offsetY])));
+  listen("wheel", (event) => {
     event.preventDefault();
     const pixels = event.deltaY * (event.deltaMode ? 30 : 1);
     view.zoomBy(Math.exp(-pixels / 400), [event.offsetX, event.offsetY]);

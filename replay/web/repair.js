@@ -1,21 +1,24 @@
 // A failure and its repair, in words.
 
-import { listed, millis } from "./dom.js";
-import { linkName, nameOf } from "./network.js";
-import { eventsOf, linkChanges } from "./story.js";
+import { eventsOf, linkChanges } from "./chapters.js";
+import { distinct } from "./lists.js";
+import { linkOf } from "./network.js";
+import { linkName, listed, millis, nameOf } from "./text.js";
 
 const linksText = (some) =>
   some.length > 3 ? `${some.length} links` : `Link ${listed(some.map(linkName))}`;
 
+/** @param {Py.Incident[]} events */
 function routersText(events) {
-  const names = [...new Set(events.map(({ router }) => nameOf(router)))];
+  const names = distinct(events.map(({ router }) => nameOf(router)));
   return names.length > 4 ? `${names.length} routers` : listed(names);
 }
 
+/** @param {Moment} moment */
 function failureCaption({ chapter }) {
   const { episode, oldPath } = chapter;
   const { failed, restored } = linkChanges(chapter);
-  const broken = oldPath?.arcs.some((arc) => failed.includes(arc >> 1));
+  const broken = oldPath?.arcs.some((arc) => failed.includes(linkOf(arc)));
   const effect = broken ? "The path is broken, and its packets are lost." : "No traffic used it.";
   const silent = eventsOf(episode, "failed").some(({ detail }) => detail === "silent");
   if (failed.length) return `${linksText(failed)} went ${silent ? "silent" : "down"}. ${effect}`;
@@ -24,6 +27,7 @@ function failureCaption({ chapter }) {
   return changed.length ? `${linksText(changed)} changed.` : "The connection looks for a new path.";
 }
 
+/** @param {Moment} moment */
 function detectionCaption({ chapter: { episode, began } }) {
   const [lost, back] = ["detected", "revived"].map((kind) => eventsOf(episode, kind));
   if (!lost.length) return `The link is seen to work again at ${routersText(back)}.`;
@@ -39,20 +43,23 @@ function detectionCaption({ chapter: { episode, began } }) {
   return `${sign} at ${routersText(lost)}.${bypass}`;
 }
 
+/** @param {Moment} moment */
 function noticeCaption({ chapter: { episode, began } }) {
-  const told = eventsOf(episode, "notified");
-  if (!told.length)
+  const notified = eventsOf(episode, "notified");
+  if (!notified.length)
     return "The router before the failed link changes its own rule, to use the bypass.";
-  const when = ` The news has reached ${routersText(told)} after ${millis(told.at(-1).at - began)}.`;
+  const when = ` The news has reached ${routersText(notified)} after ${millis(notified.at(-1).at - began)}.`;
   return `Each router that noticed sends an agent to an ingress, the end at which packets enter the path.${when}`;
 }
 
+/** @type {Record<Exclude<Py.Recovery["by"], "bypass">, string>} */
 const RECOVERIES = {
   backup: "The backup's labels already stand, so only the ingress has to switch",
   alternative: "Agents set up a path that an earlier search had kept, with no new flood",
   search: "Agents set up the path that the new search found",
 };
 
+/** @param {Moment} moment */
 function recoveryCaption({ chapter: { episode } }) {
   const { by, ms, reason } = episode.recovery;
   if (!by) return `The connection has no path and gives up its labels: ${reason}.`;
@@ -60,9 +67,10 @@ function recoveryCaption({ chapter: { episode } }) {
   const outcome = eventsOf(episode, "repaired").length
     ? "traffic leaves the bypass"
     : "traffic flows again";
-  return `${RECOVERIES[by] ?? "The connection moves"}: ${outcome} after ${millis(ms)}. Then the old labels are released.`;
+  return `${RECOVERIES[by]}: ${outcome} after ${millis(ms)}. Then the old labels are released.`;
 }
 
+/** @type {Record<string, (moment: Moment) => string>} */
 export const REPAIR_CAPTIONS = {
   failure: failureCaption,
   detection: detectionCaption,

@@ -1,13 +1,16 @@
 // One border pair's candidates as a scatter plot.
 
-import { extent, figure, svg } from "./dom.js";
-import { natural, quantity, trace, weightsText } from "./network.js";
+import { trace } from "./data.js";
+import { svg } from "./dom.js";
+import { extent } from "./lists.js";
+import { inOwnUnit, quantity, rounded, weightsText } from "./text.js";
 
 const PLOT = { width: 376, height: 290, left: 52, right: 368, top: 18, bottom: 252 };
 
 /** With one metric, the second axis is how long each path's wave took. */
 export const ARRIVAL = -1;
 
+/** @param {Py.Vector} candidate */
 const coordinate = ([, weights, age], axis) => (axis === ARRIVAL ? age / 1e6 : weights[axis]);
 
 function roundTicks(low, high, finest) {
@@ -18,7 +21,7 @@ function roundTicks(low, high, finest) {
   return Array.from({ length: Math.floor(high / step) - first + 1 }, (_, n) => (first + n) * step);
 }
 
-/** A bound holds for the whole route. One far beyond the points would crush them into a corner. */
+/** The axis leaves out a bound far beyond the points, which would push them into a corner. */
 function axisFor(candidates, axis, [from, to]) {
   const values = candidates.map((candidate) => coordinate(candidate, axis));
   const [least, most] = extent(values);
@@ -28,51 +31,46 @@ function axisFor(candidates, axis, [from, to]) {
   const margin = span * (least === most ? 0.5 : 0.08);
   const [low, high] = [least - margin, (near ? Math.max(limit, most) : most) + margin];
   const metric = trace.choice.metrics[axis];
-  const bound = limit === null ? null : `${metric} ≤ ${quantity(metric, natural(metric, limit))}`;
+  const bound = limit === null ? null : `${metric} ≤ ${quantity(metric, inOwnUnit(metric, limit))}`;
   return {
     name:
       axis === ARRIVAL ? "wave's travel time (ms)" : metric + (metric === "delay" ? " (ms)" : ""),
     ticks: roundTicks(Math.max(low, 0), high, values.every(Number.isInteger) ? 1 : 0),
     holds: (value) => low <= value && value <= high,
-    tick: (value) => figure(Number(natural(metric, value).toPrecision(metric === "loss" ? 2 : 6))),
+    tick: (value) =>
+      rounded(Number(inOwnUnit(metric, value).toPrecision(metric === "loss" ? 2 : 6))),
     at: (value) => from + ((to - from) * (value - low)) / (high - low),
     limit: near ? limit : null,
     bound,
   };
 }
 
-const line = (name, x1, y1, x2, y2) => svg("line", { class: name, x1, y1, x2, y2 });
-const words = (text, x, y, anchor, more = {}) =>
+const svgLine = (name, x1, y1, x2, y2) => svg("line", { class: name, x1, y1, x2, y2 });
+const svgText = (text, x, y, anchor, more = {}) =>
   svg("text", { x, y, "text-anchor": anchor, ...more }, text);
 
 function axesOf(x, y) {
   const { left, right, top, bottom, height } = PLOT;
   const middle = (top + bottom) / 2;
-  const [across, up] = [
-    x.limit === null ? right : x.at(x.limit),
-    y.limit === null ? top : y.at(y.limit),
-  ];
+  const across = x.limit === null ? right : x.at(x.limit);
+  const up = y.limit === null ? top : y.at(y.limit);
+  const red = { class: "bound" };
   return [
     x.ticks.flatMap((v) => [
-      line("grid", x.at(v), top, x.at(v), bottom),
-      words(x.tick(v), x.at(v), bottom + 14, "middle"),
+      svgLine("grid", x.at(v), top, x.at(v), bottom),
+      svgText(x.tick(v), x.at(v), bottom + 14, "middle"),
     ]),
     y.ticks.flatMap((v) => [
-      line("grid", left, y.at(v), right, y.at(v)),
-      words(y.tick(v), left - 4, y.at(v) + 4, "end"),
+      svgLine("grid", left, y.at(v), right, y.at(v)),
+      svgText(y.tick(v), left - 4, y.at(v) + 4, "end"),
     ]),
-    words(x.name, (left + right) / 2, height - 5, "middle"),
-    words(y.name, 11, middle, "middle", { transform: `rotate(-90 11 ${middle})` }),
-    x.limit !== null && line("bound", across, top, across, bottom),
-    y.limit !== null && line("bound", left, up, right, up),
+    svgText(x.name, (left + right) / 2, height - 5, "middle"),
+    svgText(y.name, 11, middle, "middle", { transform: `rotate(-90 11 ${middle})` }),
+    x.limit !== null && svgLine("bound", across, top, across, bottom),
+    y.limit !== null && svgLine("bound", left, up, right, up),
     x.bound &&
-      words(x.bound + (x.limit === null ? " →" : ""), across - 4, bottom - 4, "end", {
-        class: "bound",
-      }),
-    y.bound &&
-      words(y.bound + (y.limit === null ? " ↑" : ""), left + 4, up - 4, "start", {
-        class: "bound",
-      }),
+      svgText(x.bound + (x.limit === null ? " →" : ""), across - 4, bottom - 4, "end", red),
+    y.bound && svgText(y.bound + (y.limit === null ? " ↑" : ""), left + 4, up - 4, "start", red),
   ].flat();
 }
 
@@ -131,29 +129,25 @@ function cornerOf(candidates, chosen, axes) {
 }
 
 /**
- * `trial` is what a selector keeps of `pool`, both as positions; it is `own` if the search used it.
  * With `near`, only the corner around the kept paths is shown.
  * `pick` is called with the candidate that is clicked.
+ * @param {Py.Fold} fold @param {{ axes: number[], near: boolean }} settings
+ * @param {Selected} selected
  */
-export function scatter({ candidates, kept }, { axes, near }, trial, pick) {
-  const framed = near ? cornerOf(candidates, [...kept, ...trial.kept], axes) : candidates;
+export function scatter({ candidates, kept }, { axes, near }, selected, pick) {
+  const framed = near ? cornerOf(candidates, [...kept, ...selected.kept], axes) : candidates;
   const x = axisFor(framed, axes[0], [PLOT.left, PLOT.right]);
   const y = axisFor(framed, axes[1], [PLOT.bottom, PLOT.top]);
   const values = (n) => axes.map((axis) => coordinate(candidates[n], axis));
   const centre = (n) => ({ cx: x.at(values(n)[0]), cy: y.at(values(n)[1]) });
-  const interval = [0, 1].map((k) => extent(trial.pool.map((n) => values(n)[k])));
+  const interval = [0, 1].map((k) => extent(selected.pool.map((n) => values(n)[k])));
   const scaled = (n) =>
     values(n).map((value, k) => (value - interval[k][0]) / (interval[k][1] - interval[k][0] || 1));
-  const pixels = (points) =>
-    points
-      .map((point) =>
-        [x, y].map(({ at }, k) =>
-          at(interval[k][0] + point[k] * (interval[k][1] - interval[k][0])),
-        ),
-      )
-      .join(" ");
-  const cuts = trial.kept.length > 0 && trial.kept.length < trial.pool.length;
-  const cut = cuts ? cutThrough(trial.selector, trial.kept.map(scaled), axes) : [];
+  const unscaled = (share, k) => interval[k][0] + share * (interval[k][1] - interval[k][0]);
+  const pixel = ([u, v]) => `${x.at(unscaled(u, 0))},${y.at(unscaled(v, 1))}`;
+  const pixels = (points) => points.map(pixel).join(" ");
+  const cuts = selected.kept.length > 0 && selected.kept.length < selected.pool.length;
+  const cut = cuts ? cutThrough(selected.selector, selected.kept.map(scaled), axes) : [];
   const dot = (n, name, r) =>
     svg(
       "circle",
@@ -163,15 +157,11 @@ export function scatter({ candidates, kept }, { axes, near }, trial, pick) {
   const small = framed.length > 150 ? 2.4 : 4;
   const shows = (n) => x.holds(values(n)[0]) && y.holds(values(n)[1]);
   const [width, height] = [PLOT.right - PLOT.left, PLOT.bottom - PLOT.top];
+  const viewBox = `0 0 ${PLOT.width} ${PLOT.height}`;
   const clipped = { "clip-path": "url(#plot)" };
   return svg(
     "svg",
-    {
-      class: "scatter",
-      viewBox: `0 0 ${PLOT.width} ${PLOT.height}`,
-      role: "img",
-      "aria-label": "Candidate paths",
-    },
+    { class: "scatter", viewBox, role: "img", "aria-label": "Candidate paths" },
     svg("clipPath", { id: "plot" }, svg("rect", { x: PLOT.left, y: PLOT.top, width, height })),
     svg("polygon", {
       ...clipped,
@@ -186,8 +176,10 @@ export function scatter({ candidates, kept }, { axes, near }, trial, pick) {
     axesOf(x, y),
     candidates.map((_, n) => !kept.includes(n) && shows(n) && dot(n, "candidate", small)),
     cut.length > 0 &&
-      svg("polyline", { ...clipped, class: trial.own ? "cut own" : "cut", points: pixels(cut) }),
+      svg("polyline", { ...clipped, class: selected.own ? "cut own" : "cut", points: pixels(cut) }),
     kept.map((n) => dot(n, "candidate kept", 5.5)),
-    trial.own ? [] : trial.kept.map((n) => svg("circle", { class: "would", r: 8, ...centre(n) })),
+    selected.own
+      ? []
+      : selected.kept.map((n) => svg("circle", { class: "would", r: 8, ...centre(n) })),
   );
 }

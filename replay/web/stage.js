@@ -1,19 +1,21 @@
 // Wires the parts together, and draws a frame whenever something has changed.
-// The replay and the live page both stand on it.
+// The replay and the live page both use it.
 
 import { Camera } from "./camera.js";
 import { captionAt, requestText, samplingText } from "./captions.js";
-import { byId, millis, setText, whole } from "./dom.js";
+import { duration, layOutChapters } from "./chapters.js";
+import { setRecording, trace } from "./data.js";
+import { byId, on, setText } from "./dom.js";
 import { indexEfms } from "./efms.js";
 import { Inspector } from "./inspector.js";
 import { showLegend } from "./legend.js";
 import { readColours } from "./marks.js";
 import { momentAt, totalsAt } from "./moment.js";
-import { members, setRecording, trace } from "./network.js";
+import { members } from "./network.js";
 import { paint } from "./paint.js";
 import { Player } from "./player.js";
 import { listenTo } from "./pointer.js";
-import { duration, tell } from "./story.js";
+import { millis, withCommas } from "./text.js";
 import { wavesAt } from "./traffic.js";
 import { View } from "./view.js";
 
@@ -23,20 +25,23 @@ let legendPicks = false;
 
 export const player = new Player(requestFrame);
 export const inspector = new Inspector(requestFrame);
-export const views = { map: new View(byId("map"), 0), upper: new View(byId("upper"), 1) };
+const views = { map: new View(byId("map"), 0), upper: new View(byId("upper"), 1) };
 const camera = new Camera(views.map);
 
-export function requestFrame() {
+export const currentMoment = () => momentAt(player.time);
+
+function requestFrame() {
   if (frameIsDue) return;
   frameIsDue = true;
   requestAnimationFrame((now) => {
     frameIsDue = false;
     player.advance(now);
-    if (camera.follow(momentAt(player.time), now)) requestFrame();
+    if (camera.follow(currentMoment(), now)) requestFrame();
     drawFrame();
   });
 }
 
+/** @param {Chapter} chapter */
 function showChapter(chapter) {
   chapterShown = chapter;
   for (const view of Object.values(views)) view.names = null;
@@ -46,16 +51,14 @@ function showChapter(chapter) {
   setText("request", details);
   const level = chapter.kind === "cross" ? chapter.level : 2;
   views.upper.setLevel(level - 1);
-  setText(
-    "upper-title",
-    `Level ${level}: each ${level > 2 ? `level-${level - 1} ` : ""}domain is a node`,
-  );
+  const nodes = level > 2 ? `level-${level - 1} domain` : "domain";
+  setText("upper-title", `Level ${level}: each ${nodes} is a node`);
   setText("sampled", samplingText(chapter));
   setText("since", chapter.oldPath ? "since the links changed:" : "");
 }
 
 function drawFrame() {
-  const moment = momentAt(player.time);
+  const moment = currentMoment();
   const picks = inspector.chosen?.arcs?.length > 0;
   if (chapterShown !== moment.chapter || legendPicks !== picks) showLegend(moment.chapter, picks);
   if (chapterShown !== moment.chapter) showChapter(moment.chapter);
@@ -63,8 +66,8 @@ function drawFrame() {
   const [heading, caption] = captionAt(moment);
   setText("heading", heading);
   setText("caption", caption);
-  const totals = totalsAt(moment, (scene) => scene.purpose === "route");
-  for (const name of ["waves", "reports", "messages"]) setText(name, whole(totals[name] ?? 0));
+  const totals = totalsAt(moment);
+  for (const name of ["waves", "reports", "messages"]) setText(name, withCommas(totals[name] ?? 0));
   setText("clock", millis(Math.max(0, moment.ms - moment.chapter.began)));
   player.show(moment);
   inspector.show(moment);
@@ -83,10 +86,10 @@ export function redraw() {
   requestFrame();
 }
 
-/** Put a recording on the stage, or none, to be played from episode `from`. */
+/** Show a recording, or none, to be played from episode `from`. */
 export function load(recording, from = 0, ending = []) {
   setRecording(recording);
-  tell(from, ending);
+  layOutChapters(from, ending);
   indexEfms();
   player.load();
   inspector.choose(null);
@@ -122,30 +125,30 @@ const KEYS = {
 function onKey(event) {
   const action = KEYS[event.key.length === 1 ? event.key.toLowerCase() : event.key];
   if (!action || event.ctrlKey || event.metaKey || event.altKey) return;
-  // A menu or a slider that has the focus keeps the keys that work it.
   if (event.target.closest("form, dialog")) return;
+  // A menu or a slider that has the focus keeps the keys that work it.
   const control = event.target.closest("#panel select, #size, #inspect");
   if (control && !["Escape", "PageUp", "PageDown", " "].includes(event.key)) return;
   event.preventDefault();
   action();
 }
 
-/** Call this once, after the first `load`. `chosen` hears of each click on a map. */
-export function start(chosen = () => {}) {
-  const darkness = matchMedia("(prefers-color-scheme: dark)");
-  darkness.addEventListener("change", () => setTheme(darkness.matches));
-  setTheme(darkness.matches);
+/** Call this once, after the first `load`. `clicked` is called with what each click hits. */
+export function start(clicked = (_thing) => {}) {
+  const prefersDark = matchMedia("(prefers-color-scheme: dark)");
+  prefersDark.addEventListener("change", () => setTheme(prefersDark.matches));
+  setTheme(prefersDark.matches);
   document.addEventListener("keydown", onKey);
   const buttons = { theme: "d", "zoom-in": "+", "zoom-out": "-", "zoom-fit": "0" };
-  for (const [id, key] of Object.entries(buttons)) byId(id).addEventListener("click", KEYS[key]);
+  for (const [id, key] of Object.entries(buttons)) on(id, "click", KEYS[key]);
   for (const view of Object.values(views)) {
     listenTo(view, {
-      moment: () => momentAt(player.time),
+      moment: currentMoment,
       changed: requestFrame,
       choose(thing) {
         if (thing?.wave) player.pause();
         inspector.choose(thing);
-        chosen(thing);
+        clicked(thing);
       },
       zoomTo(around) {
         views.map.goal = views.map.framing(around ? members[around.level][around.domain] : []);
@@ -161,4 +164,6 @@ export function start(chosen = () => {}) {
 }
 
 // A canvas has no elements to find, so this tells the tests where things are.
-window.replay = { views, player, wavesIn: (view) => wavesAt(views[view], momentAt(player.time)) };
+// The live page also starts its two replays by it.
+const wavesIn = (view) => wavesAt(views[view], currentMoment());
+Object.assign(window, { replay: { views, player, wavesIn } });

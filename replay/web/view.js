@@ -1,7 +1,8 @@
 // A graph on a canvas: where its nodes, links and domains are on the screen.
 
-import { clamp, extent, rem } from "./dom.js";
-import { levels, links, map, members } from "./network.js";
+import { rem } from "./dom.js";
+import { clamp, extent, total } from "./lists.js";
+import { isBackward, levels, linkOf, links, map, members } from "./network.js";
 
 const MOST_STRETCH = 1.7;
 const MOST_ZOOM = 60;
@@ -28,40 +29,31 @@ function outline(points, margin) {
   const normal = (a, b) => Math.atan2(b[1] - a[1], b[0] - a[0]) - Math.PI / 2;
   hull.forEach((point, n) => {
     const [before, after] = [hull.at(n - 1), hull[(n + 1) % hull.length]];
-    const angles = hull.length > 1 ? [normal(before, point), normal(point, after)] : [0, 7];
-    shape.arc(...point, margin, ...angles);
+    const [from, to] = hull.length > 1 ? [normal(before, point), normal(point, after)] : [0, 7];
+    shape.arc(point[0], point[1], margin, from, to);
   });
   shape.closePath();
   return shape;
 }
 
-function centreOf(points) {
-  return [0, 1].map((axis) => {
-    const [low, high] = extent(points.map((point) => point[axis]));
-    return (low + high) / 2;
-  });
-}
+const spanOf = (points, axis) => extent(points.map((point) => point[axis]));
+const centreOf = (points) => [0, 1].map((axis) => total(spanOf(points, axis)) / 2);
 
 /** Each link's nodes, the lower first, and its bend. Links between the same two nodes bow apart. */
 function edgesBetween(nodeOf, bends) {
-  const bundles = new Map();
   const edges = links.map(({ source, target }) => {
     const [from, to] = [nodeOf[source], nodeOf[target]];
     if (from === to) return null;
     const [a, b] = [Math.min(from, to), Math.max(from, to)];
-    const key = `${a} ${b}`;
-    const edge = { a, b, backwards: from > to, bend: bends[key] };
-    if (!bundles.has(key)) bundles.set(key, []);
-    bundles.get(key).push(edge);
-    return edge;
+    return { a, b, backwards: from > to, bend: bends[`${a} ${b}`], bow: 0 };
   });
-  for (const bundle of bundles.values()) {
+  for (const bundle of Map.groupBy(edges.filter(Boolean), ({ a, b }) => `${a} ${b}`).values()) {
     for (const [rank, edge] of bundle.entries()) edge.bow = rank - (bundle.length - 1) / 2;
   }
   return edges;
 }
 
-/** The point and heading a share `t` of the way along a Bézier curve. */
+/** The point and heading a share `t` of the way along a Bézier curve. @param {number[][]} curve */
 export function pointOn([a, b, c, d], t) {
   const s = 1 - t;
   const at = (k) => s * s * s * a[k] + 3 * s * t * (s * b[k] + t * c[k]) + t * t * t * d[k];
@@ -69,6 +61,7 @@ export function pointOn([a, b, c, d], t) {
   return [at(0), at(1), Math.atan2(slope(1), slope(0))];
 }
 
+/** The straight distance between a curve's ends. @param {number[][]} curve */
 export const chordOf = ([a, , , b]) => Math.hypot(b[0] - a[0], b[1] - a[1]);
 
 /** A framing that lies a share of the way from one to another. */
@@ -89,9 +82,8 @@ export class View {
     if (level === this.level) return;
     this.level = level;
     this.nodeOf = map.member[level];
-    const { points, bends, spacing } = map.views[level];
-    [this.places, this.spacing] = [points, spacing];
-    this.edges = edgesBetween(this.nodeOf, bends);
+    this.places = map.views[level].points;
+    this.edges = edgesBetween(this.nodeOf, map.views[level].bends);
     this.zoom = 1;
     this.pan = [0, 0]; // pixels
     this.goal = null; // the zoom and pan that the view is gliding to
@@ -103,19 +95,22 @@ export class View {
   arrange() {
     const { width, height } = this.canvas.getBoundingClientRect();
     if (!width || !height) return;
-    [this.width, this.height, this.rem] = [width, height, rem()];
+    this.width = width;
+    this.height = height;
+    this.rem = rem();
     const pixels = (length) => Math.round(length * devicePixelRatio);
     if (this.canvas.width !== pixels(width)) this.canvas.width = pixels(width);
     if (this.canvas.height !== pixels(height)) this.canvas.height = pixels(height);
     this.context.setTransform(devicePixelRatio, 0, 0, devicePixelRatio, 0, 0);
     const scales = this.scales();
     const centre = centreOf(this.places);
+    /** @param {number[]} place */
     const onScreen = ([x, y]) => [
       width / 2 + (x - centre[0]) * scales[0] + this.pan[0],
       height / 2 - (y - centre[1]) * scales[1] + this.pan[1],
     ];
     this.points = this.places.map(onScreen);
-    this.unit = this.spacing * Math.min(...scales);
+    this.unit = map.views[this.level].spacing * Math.min(...scales);
     const [share, largest] = this.level ? [0.42, 0.95] : [0.23, 0.55];
     this.radius = clamp(this.unit * share, 2, largest * this.rem);
     this.curves = this.edges.map((edge) => edge && this.curveOf(edge, onScreen));
@@ -126,7 +121,7 @@ export class View {
 
   scales() {
     const fits = [this.width, this.height].map((pixels, axis) => {
-      const [low, high] = extent(this.places.map((place) => place[axis]));
+      const [low, high] = spanOf(this.places, axis);
       const margin = this.level ? 3 + 0.9 * (levels - 1 - this.level) : 3;
       const padding = this.level ? 0 : 0.9 * (levels - 1);
       return Math.max(pixels - margin * this.rem, 1) / Math.max(high - low + padding, 2);
@@ -170,7 +165,7 @@ export class View {
     const points = routers.map((router) => this.at(router));
     const size = [this.width, this.height];
     const room = size.map((pixels, axis) => {
-      const [low, high] = extent(points.map((point) => point[axis]));
+      const [low, high] = spanOf(points, axis);
       return (pixels - 5 * this.rem) / (high - low + this.unit);
     });
     const zoom = Math.min(this.zoom * Math.min(...room), mostZoom);
@@ -209,8 +204,8 @@ export class View {
 
   /** An arc's Bézier curve; null if it lies inside one node. */
   curve(arc) {
-    const curve = this.curves[arc >> 1];
-    return curve && arc & 1 ? curve.toReversed() : curve;
+    const curve = this.curves[linkOf(arc)];
+    return curve && isBackward(arc) ? curve.toReversed() : curve;
   }
 
   /** The point and heading a fraction along some arcs, `aside` pixels to their right. */
@@ -218,7 +213,7 @@ export class View {
     const curves = arcs.map((arc) => this.curve(arc)).filter(Boolean);
     if (!curves.length) return null;
     const lengths = curves.map(chordOf);
-    let rest = fraction * lengths.reduce((sum, length) => sum + length);
+    let rest = fraction * total(lengths);
     let n = 0;
     while (n < curves.length - 1 && rest > lengths[n]) rest -= lengths[n++];
     const [x, y, heading] = pointOn(curves[n], rest / (lengths[n] || 1));

@@ -1,13 +1,13 @@
 // The trace as chapters on one timeline.
 //
 // On the agents' clock the phases overlap, since a near domain floods while a far one is still
-// being summoned. Here each gets a chapter to itself, so the clock can step back between two.
+// being called in. Here each gets a chapter to itself, so the clock can step back between two.
 
-import { capitalised, clamp } from "./dom.js";
-import { levels, pathOf, routerNumber, trace } from "./network.js";
+import { trace } from "./data.js";
+import { clamp } from "./lists.js";
+import { levels, pathOf, routerNumber } from "./network.js";
 import { paced } from "./pacing.js";
-
-export const AFTERGLOW = 0.7;
+import { capitalised } from "./text.js";
 
 const SECONDS = {
   near: 7,
@@ -30,35 +30,42 @@ const USUAL_SECONDS = 8;
 const SEARCH_PHASES = ["participants", "scouts", "scouting", "paths"];
 const SIGNALLING_PHASES = ["set-up", "release"];
 
-/** The chapters before `opening` are not played, but what happened in them still holds. */
+/** Those before `opening` are not played, but what happened in them holds. @type {Chapter[]} */
 export let chapters = [];
+/** @type {Chapter} */
 export let opening = null;
 export let duration = 0;
 
-const recorded = (kind, scenes, level = 0) => ({
-  kind,
-  level,
-  ...paced(scenes, SECONDS[kind] ?? USUAL_SECONDS),
-});
+/** @type {(kind: string, scenes: Py.Scene[], level?: number) => Partial<Chapter>} */
+function recorded(kind, scenes, level = 0) {
+  return { kind, level, ...paced(scenes, SECONDS[kind] ?? USUAL_SECONDS) };
+}
 
 /** A chapter in which no wave moves. The clock stands at `ms`, or else where it was. */
-export const still = (kind, ms) => ({
+export const stillChapter = (kind, ms) => ({
   ...recorded(kind, []),
   still: true,
   pace: ms === undefined ? [] : [[ms, 0]],
 });
 
+/** @type {(path: Path) => Partial<Chapter>} */
 function packetChapter(path) {
-  const beat = clamp(24 / path.stops.length, 0.7, 2);
-  const steps = path.stops.map((_, hop) => (hop + 0.2) * beat);
-  return { ...still("packet"), seconds: beat * path.stops.length, beat, steps };
+  const secondsPerHop = clamp(24 / path.stops.length, 0.7, 2);
+  const steps = path.stops.map((_, hop) => (hop + 0.2) * secondsPerHop);
+  return {
+    ...stillChapter("packet"),
+    seconds: secondsPerHop * path.stops.length,
+    secondsPerHop,
+    steps,
+  };
 }
 
-export const eventsOf = ({ events = [] }, ...kinds) =>
-  events.filter(({ kind }) => kinds.includes(kind));
+/** @param {Chapter["episode"]} episode */
+export const eventsOf = ({ events }, ...kinds) => events.filter(({ kind }) => kinds.includes(kind));
 
-const firstMs = ({ pace }) => pace[0]?.[0];
+const firstMs = (chapter) => chapter.pace[0]?.[0];
 
+/** @param {Py.Episode} episode @param {Path} path */
 function chaptersOf(episode, number, path) {
   const part = (purpose, phases) =>
     episode.scenes.filter((s) => s.purpose === purpose && (!phases || phases.includes(s.phase)));
@@ -73,8 +80,8 @@ function chaptersOf(episode, number, path) {
   const signalling = episode.recovery ? "recovery" : number ? "release" : "set-up";
   const search = number
     ? [
-        still("failure"),
-        detected && still("detection", detected.at),
+        stillChapter("failure"),
+        detected && stillChapter("detection", detected.at),
         recorded("search", part("route", SEARCH_PHASES)),
       ]
     : [
@@ -84,12 +91,12 @@ function chaptersOf(episode, number, path) {
       ];
   const all = [
     ...search,
-    !number && routed && still("best"),
+    !number && routed && stillChapter("best"),
     recorded("way back", part("way back")),
     recorded(signalling, part("route", SIGNALLING_PHASES)),
     routed && (!number || episode.recovery) && packetChapter(path),
     recorded("standby", part("standby")),
-    !number && !routed && trace.route && still("outcome"),
+    !number && !routed && trace.route && stillChapter("outcome"),
   ].filter(
     (chapter) => chapter && (chapter.still || chapter.pace.length || chapter.kind === "recovery"),
   );
@@ -98,15 +105,15 @@ function chaptersOf(episode, number, path) {
     if (all.some(({ scenes }) => scenes.includes(scene))) continue;
     const chapter = recorded(scene.phase, [scene]);
     const follows = (other) =>
-      ["best", "outcome"].includes(other.kind) && !number
-        ? true
-        : !other.still && !(firstMs(other) < firstMs(chapter));
+      (["best", "outcome"].includes(other.kind) && !number) ||
+      (!other.still && !(firstMs(other) < firstMs(chapter)));
     const place = all.findIndex(follows);
     all.splice(place < 0 ? all.length : place, 0, chapter);
   }
   return all;
 }
 
+/** The highest level that each managing node manages. */
 export const managersOf = (lists) =>
   new Map(lists.flatMap((list, n) => list.map((r) => [r, n + 1])));
 
@@ -121,19 +128,18 @@ function chaptersOfTrace() {
     const own = chaptersOf(episode, number, path);
     // A lab's recorder may have been waiting long before the request came.
     const began = number ? episode.at : (own.map(firstMs).find((ms) => ms !== undefined) ?? 0);
-    const setting = { number, episode, began, ends, path, oldPath };
-    setting.managers = managersOf(episode.managers);
+    const managers = managersOf(episode.managers);
     let clock = began;
     return own.map((chapter) => {
       if (!chapter.pace.length) chapter.pace = [[clock, 0]];
       clock = chapter.pace.at(-1)[0];
-      return { ...chapter, ...setting };
+      return { ...chapter, number, episode, began, ends, path, oldPath, managers };
     });
   });
 }
 
 /** Lay out the trace's chapters, to be played from episode `from`, and then the `ending`. */
-export function tell(from, ending) {
+export function layOutChapters(from, ending) {
   chapters = [...(trace ? chaptersOfTrace() : []), ...ending];
   opening = chapters.find(({ number }) => number >= from);
   duration = 0;
@@ -144,12 +150,12 @@ export function tell(from, ending) {
   });
 }
 
-/** The links that an episode took down, and those that it brought back. */
+/** The links that an episode took down, and those that it brought back. @param {Chapter} chapter */
 export function linkChanges({ number, episode }) {
   const [failed, restored] = ["failed", "restored"].map((kind) =>
     eventsOf(episode, kind).map(({ link }) => link),
   );
-  if (episode.events?.length) return { failed, restored };
+  if (episode.events.length) return { failed, restored };
   const before = trace.episodes[number - 1].down;
   return {
     failed: episode.down.filter((link) => !before.includes(link)),
@@ -157,6 +163,7 @@ export function linkChanges({ number, episode }) {
   };
 }
 
+/** @param {Chapter} chapter */
 export function titleOf(chapter) {
   const { kind, level, episode } = chapter;
   if (kind === "flood") return levels > 1 ? "In domains" : "Flood";

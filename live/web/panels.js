@@ -1,57 +1,52 @@
 // The panels for the network as it stands. A button holds its action as data, for `main.js`.
 
 import { operation } from "../../replay/web/captions.js";
-import { figure, html, note, paragraph, table, whole } from "../../replay/web/dom.js";
-import {
-  data,
-  endsOf,
-  linkName,
-  nameOf,
-  pathOf,
-  routerNumber,
-  routers,
-  totalsText,
-} from "../../replay/web/network.js";
+import { managersOf } from "../../replay/web/chapters.js";
+import { data } from "../../replay/web/data.js";
+import { button, html, note, paragraph, table } from "../../replay/web/dom.js";
+import { endsOf, pathOf, routerNumber, routers } from "../../replay/web/network.js";
 import { hopsTable, rolesOf } from "../../replay/web/panels.js";
-import { managersOf } from "../../replay/web/story.js";
+import { linkName, nameOf, rounded, totalsText, withCommas } from "../../replay/web/text.js";
 
 const inLab = data.choices.lab !== null;
-export const called = (id) => nameOf(routerNumber(id));
+const nameOfId = (id) => nameOf(routerNumber(id));
 
 export const rateText = (mbits) =>
   mbits < 1
     ? `${Number((1000 * mbits).toPrecision(2))} kbit/s`
     : `${Number(mbits.toPrecision(3))} Mbit/s`;
 
+/** @param {PageAction} action */
 const actionButton = (text, action, attributes = {}) =>
-  html("button", { type: "button", "data-action": JSON.stringify(action), ...attributes }, text);
-const verbs = (...buttons) => html("div", { class: "verbs" }, buttons);
+  button({ "data-action": JSON.stringify(action), ...attributes }, text);
+const buttonRow = (...buttons) => html("div", { class: "buttons" }, buttons);
 
-/** Buttons to fail one router or the link between two, or to undo whatever holds it down. */
+/**
+ * Buttons to fail one router or the link between two, or to undo whatever holds it down.
+ * @param {Py.State} state @param {(fault: Py.Failure) => boolean} holdsDown
+ */
 function faultButtons(state, ends, holdsDown) {
   const ids = ends.map((router) => routers[router].id);
+  /** @param {Py.Failure} fault */
   const isOwn = (fault) =>
     fault.routers.length === ids.length && ids.every((id) => fault.routers.includes(id));
   const faults = state.faults.filter((fault) => isOwn(fault) || holdsDown(fault));
   const what = ends.length > 1 ? "link" : "router";
-  if (faults.length) {
-    const restore = (fault) =>
-      actionButton(
-        `Restore ${isOwn(fault) ? `this ${what}` : fault.name}`,
-        { do: "restore", fault: fault.name },
-        { class: "primary" },
-      );
-    return verbs(faults.map(restore));
-  }
+  const restores = faults.map((fault) => {
+    const text = `Restore ${isOwn(fault) ? `this ${what}` : fault.name}`;
+    return actionButton(text, { do: "restore", fault: fault.name }, { class: "primary" });
+  });
+  if (restores.length) return buttonRow(restores);
   const title = "It drops packets but seems to be up, so only missing hellos can reveal it";
-  return verbs(
+  return buttonRow(
     actionButton(`Fail this ${what}`, { do: "fail", routers: ids }, { class: "danger" }),
     actionButton("Fail silently", { do: "fail", routers: ids, silent: true }, { title }),
   );
 }
 
+/** @param {Py.State} state */
 function routerNow(state, router) {
-  const side = (id) => (id === null ? "host" : called(id));
+  const side = (id) => (id === null ? "host" : nameOfId(id));
   const rows = state.tables
     .filter((row) => row.router === routers[router].id)
     .map(({ connection, previous, label, pop, push, next, bypass }) => [
@@ -59,7 +54,7 @@ function routerNow(state, router) {
       side(previous),
       label ?? "IP",
       operation(pop, push),
-      [side(next), bypass !== null && html("i", {}, `, else ${called(bypass)}`)],
+      [side(next), bypass !== null && html("i", {}, `, else ${nameOfId(bypass)}`)],
     ]);
   return [
     `Router ${nameOf(router)}`,
@@ -73,15 +68,16 @@ function routerNow(state, router) {
   ];
 }
 
+/** @param {Py.State} state */
 function linkNow(state, link) {
   const { metrics, bandwidth, reserved, used } = state.links[link];
   const users = state.connections.filter(({ route }) => route?.links.includes(link));
   const rows = [
     ["state", state.down.includes(link) ? "down" : "up"],
-    ["bandwidth", bandwidth === null ? "no limit" : `${figure(bandwidth)} Mbit/s`],
-    ["reserved", `${figure(reserved)} Mbit/s`],
+    ["bandwidth", bandwidth === null ? "no limit" : `${rounded(bandwidth)} Mbit/s`],
+    ["reserved", `${rounded(reserved)} Mbit/s`],
     ...(inLab ? [["measured", rateText(used)]] : []),
-    ["connections", users.map(({ id }) => whole(id)).join(", ") || "none"],
+    ["connections", users.map(({ id }) => withCommas(id)).join(", ") || "none"],
   ];
   return [
     `Link ${linkName(link)}`,
@@ -93,12 +89,13 @@ function linkNow(state, link) {
   ];
 }
 
+/** @param {Py.ConnectionState} connection */
 function connectionNow({ id, source, target, route, labels, breaks, reason, recorded }) {
   const path = pathOf(route, labels);
   return [
-    `Connection ${id}: ${called(source)} → ${called(target)}`,
+    `Connection ${id}: ${nameOfId(source)} → ${nameOfId(target)}`,
     [
-      verbs(
+      buttonRow(
         inLab && actionButton("Ping", { do: "ping", connection: id }, { class: "primary" }),
         recorded && actionButton("Watch again", { do: "watch", connection: id }),
         actionButton("Disconnect", { do: "disconnect", connection: id }),
@@ -108,7 +105,7 @@ function connectionNow({ id, source, target, route, labels, breaks, reason, reco
         : paragraph(
             `It has no path now${reason ? `: ${reason}` : ""}. It tries again when something changes.`,
           ),
-      breaks.map((flaw) => html("p", { class: "flaw" }, `It no longer meets ${flaw}.`)),
+      breaks.map((limit) => html("p", { class: "warning" }, `It no longer meets ${limit}.`)),
       path && hopsTable(path),
     ],
   ];
@@ -125,22 +122,21 @@ const STEPS = [
 ];
 
 export function panelNow(state, chosen, connection) {
-  if (chosen)
-    return chosen.link === undefined
-      ? routerNow(state, chosen.router)
-      : linkNow(state, chosen.link);
+  if (chosen?.link !== undefined) return linkNow(state, chosen.link);
+  if (chosen) return routerNow(state, chosen.router);
   if (connection) return connectionNow(connection);
   const steps = STEPS.map(([verb, how]) => html("li", {}, html("b", {}, verb), ` ${how}`));
   return ["Things to try", [html("ol", { class: "steps" }, steps)]];
 }
 
+/** @param {Py.State} state */
 export function connectionList(state, selected) {
   const rows = state.connections.map(({ id, source, target, bandwidth, state: word }) =>
     actionButton(
       [
         html("b", {}, id),
-        html("span", {}, `${called(source)} → ${called(target)}`),
-        bandwidth > 0 && `${figure(bandwidth)} Mbit/s`,
+        html("span", {}, `${nameOfId(source)} → ${nameOfId(target)}`),
+        bandwidth > 0 && `${rounded(bandwidth)} Mbit/s`,
         html("em", { class: word === "up" ? "up" : "down" }, word),
       ],
       { do: "select", connection: id },

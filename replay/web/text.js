@@ -1,0 +1,39 @@
+// Numbers, names and weights as text.
+
+import { trace } from "./data.js";
+import { endsOf, levels, map, members, routers } from "./network.js";
+
+export const withCommas = (count) => count.toLocaleString("en");
+export const counted = (count, noun) => `${withCommas(count)} ${noun}${count === 1 ? "" : "s"}`;
+export const listed = (words) =>
+  words.length < 2 ? words.join("") : `${words.slice(0, -1).join(", ")} and ${words.at(-1)}`;
+export const capitalised = (text) => text.charAt(0).toUpperCase() + text.slice(1);
+export const rounded = (value) =>
+  String(Number(value.toPrecision(value < 1e4 ? 4 : String(Math.round(value)).length)));
+export const millis = (ms) => `${ms < 10 ? Number(ms.toFixed(1)) : withCommas(Math.round(ms))} ms`;
+
+export const nameOf = (router) => map.routers[router];
+export const domainName = (level, domain) => map.names[level][domain] || "(unnamed)";
+export const domainTitle = (level, domain) => `Domain ${domainName(level, domain)}`;
+export const pathText = (stops) => stops.map(nameOf).join(" → ");
+export const linkName = (link) => endsOf(link).map(nameOf).join(" – ");
+
+/** A weight in the file's own unit: losses travel as logarithms, so that they add up. */
+export const inOwnUnit = (metric, weight) => (metric === "loss" ? -Math.expm1(-weight) : weight);
+
+export const quantity = (metric, value) => rounded(value) + (metric === "delay" ? " ms" : "");
+
+export const totalsText = (metrics) =>
+  Object.entries(metrics)
+    .map(([metric, value]) => `${metric} ${quantity(metric, value)}`)
+    .join(", ");
+
+export const weightsText = (weights) =>
+  totalsText(
+    Object.fromEntries(trace.choice.metrics.map((name, n) => [name, inOwnUnit(name, weights[n])])),
+  );
+
+/** As in "16 routers in 4 domains". */
+export const routerCountText = () =>
+  counted(routers.length, "router") +
+  (levels > 1 ? ` in ${counted(members[1].length, "domain")}` : "");
