@@ -31,14 +31,14 @@ lint: .venv/dev-installed shape
 	cd build/shape && ../../$(BIN)/mypy --strict -p macroroute
 	cd build/shape && ../../$(BIN)/lint-imports --no-cache
 	@if command -v npm >/dev/null || [ -n "$$CI" ]; then $(MAKE) --no-print-directory lint-page; \
-	else echo "There is no npm here, so the replay page is not linted."; fi
+	else echo "There is no npm here, so the scripts of the pages are not checked."; fi
 
 # The README's commands, on the lowest version of each library that setup.cfg allows. The kernels are
 # kept apart, since each Numba discards what another has compiled.
 lowest: .venv/lowest/installed
 	NUMBA_CACHE_DIR="$(CURDIR)/.venv/lowest/kernels" .venv/lowest/bin/python scripts/readme-commands
 
-lint-page: node_modules/.package-lock.json
+lint-page: .venv/dev-installed node_modules/.package-lock.json
 	npm run --silent lint
 
 node_modules/.package-lock.json: package-lock.json
