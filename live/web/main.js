@@ -48,11 +48,6 @@ function adopt(fresh) {
   showNow();
 }
 
-function showWaves(arcs) {
-  latestArcs = arcs;
-  showNow();
-}
-
 function skipToNow() {
   player.pause();
   player.seek(duration);
@@ -69,11 +64,13 @@ async function act(action) {
   const showProgress = (progress, arcs) => {
     announce(`${WAITING[action.do] ?? "Working…"} ${progress}`);
     if (arcs.length && !showsNow()) skipToNow();
-    showWaves(arcs);
+    latestArcs = arcs;
+    showNow();
   };
   if (action.do === "fail" || action.do === "restore") action.selected = selected;
   const outcome = await perform(action, showProgress);
-  showWaves([]);
+  latestArcs = [];
+  showNow();
   if (!outcome) return;
   adopt(outcome.state);
   [news, selected] = [outcome.news, outcome.connection ?? selected];

@@ -3,7 +3,7 @@
 import { managersOf, stillChapter } from "../../replay/web/chapters.js";
 import { data } from "../../replay/web/data.js";
 import { distinct } from "../../replay/web/lists.js";
-import { badge, colour, lineMark, MARKS, roundBox } from "../../replay/web/marks.js";
+import { badge, boxMark, colour, lineMark, MARKS } from "../../replay/web/marks.js";
 import { fontOf, isFree } from "../../replay/web/names.js";
 import {
   endsOf,
@@ -29,8 +29,7 @@ const MOST_RATES = 12;
 
 for (const { mark } of LOADS) MARKS[mark] = lineMark(mark, [], 1.5);
 MARKS.other = lineMark("path", [], 0.3);
-MARKS.rate = (context, [x, y], size) =>
-  roundBox(context, [x, y, 1.7 * size, size], size, colour.wave);
+MARKS.rate = boxMark("wave", 1.7, 1);
 
 /** A link's entry in `LOADS`, if anything is reserved on it. @param {Py.LinkState} link */
 const loadOf = ({ reserved, bandwidth }) =>

@@ -5,7 +5,7 @@ import { managersOf } from "../../replay/web/chapters.js";
 import { data } from "../../replay/web/data.js";
 import { button, html, note, paragraph, table } from "../../replay/web/dom.js";
 import { endsOf, pathOf, routerNumber, routers } from "../../replay/web/network.js";
-import { hopsTable, rolesOf } from "../../replay/web/panels.js";
+import { hopsTable, nextHops, rolesOf } from "../../replay/web/panels.js";
 import { linkName, nameOf, rounded, totalsText, withCommas } from "../../replay/web/text.js";
 
 const inLab = data.choices.lab !== null;
@@ -39,7 +39,7 @@ function faultButtons(state, ends, holdsDown) {
   if (restores.length) return buttonRow(restores);
   const title = "It drops packets but seems to be up, so only missing hellos can reveal it";
   return buttonRow(
-    actionButton(`Fail this ${what}`, { do: "fail", routers: ids }, { class: "danger" }),
+    actionButton(`Fail this ${what}`, { do: "fail", routers: ids }, { class: "primary danger" }),
     actionButton("Fail silently", { do: "fail", routers: ids, silent: true }, { title }),
   );
 }
@@ -54,7 +54,7 @@ function routerNow(state, router) {
       side(previous),
       label ?? "IP",
       operation(pop, push),
-      [side(next), bypass !== null && html("i", {}, `, else ${nameOfId(bypass)}`)],
+      nextHops(side(next), bypass !== null && side(bypass)),
     ]);
   return [
     `Router ${nameOf(router)}`,

@@ -52,15 +52,11 @@ export const stillChapter = (kind, ms) => ({
 function packetChapter(path) {
   const secondsPerHop = clamp(24 / path.stops.length, 0.7, 2);
   const steps = path.stops.map((_, hop) => (hop + 0.2) * secondsPerHop);
-  return {
-    ...stillChapter("packet"),
-    seconds: secondsPerHop * path.stops.length,
-    secondsPerHop,
-    steps,
-  };
+  const seconds = secondsPerHop * path.stops.length;
+  return { ...stillChapter("packet"), seconds, secondsPerHop, steps };
 }
 
-/** @param {Chapter["episode"]} episode */
+/** @param {Py.Episode} episode */
 export const eventsOf = ({ events }, ...kinds) => events.filter(({ kind }) => kinds.includes(kind));
 
 const firstMs = (chapter) => chapter.pace[0]?.[0];

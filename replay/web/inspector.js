@@ -20,22 +20,18 @@ export class Inspector {
   }
 
   fillMenu() {
-    /** @type {Chosen[]} */
-    const things = [null, { level: levels, domain: 0 }];
+    /** @type {[string, Chosen][]} */
+    const entries = [["Whole network", { level: levels, domain: 0 }]];
     const numbers = (list) => [...list.keys()].slice(0, MOST_LISTED);
     for (let level = levels - 1; level > 0; level--) {
-      things.push(...numbers(members[level]).map((domain) => ({ level, domain })));
+      for (const domain of numbers(members[level]))
+        entries.push([domainTitle(level, domain), { level, domain }]);
     }
-    things.push(...numbers(routers).map((router) => ({ router })));
-    const names = things
-      .slice(2)
-      .map(({ level, domain, router }) =>
-        level ? domainTitle(level, domain) : `Router ${nameOf(router)}`,
-      );
+    for (const router of numbers(routers)) entries.push([`Router ${nameOf(router)}`, { router }]);
     const select = byId("inspect");
-    select.append(...optionsOf(["Inspect…", "Whole network", ...names]));
+    select.append(...optionsOf(["Inspect…", ...entries.map(([text]) => text)]));
     select.addEventListener("change", () => {
-      this.choose(things[select.selectedIndex]);
+      this.choose(entries[select.selectedIndex - 1]?.[1] ?? null);
       select.selectedIndex = 0;
       select.blur(); // the arrow keys go back to the player
     });
@@ -43,11 +39,8 @@ export class Inspector {
 
   /** @param {Chosen} chosen */
   choose(chosen) {
-    const arcs =
-      chosen?.link === undefined
-        ? chosen?.wave?.paths.flatMap(([own]) => own)
-        : [forwardArc(chosen.link)];
-    this.chosen = chosen && { ...chosen, arcs };
+    this.chosen = chosen && { ...chosen, arcs: chosen.wave?.paths.flatMap(([arcs]) => arcs) };
+    if (chosen?.link !== undefined) this.chosen.arcs = [forwardArc(chosen.link)];
     this.episodeShown = null;
     byId("panel").scrollTop = 0;
     this.changed();

@@ -1,6 +1,7 @@
 // Colours, and the small shapes that the maps and the legend share.
 // A point is [x, y], and may have a heading as well. A box is [x, y, half width, half height].
 
+import { html } from "./dom.js";
 import { clamp } from "./lists.js";
 
 const COLOURS =
@@ -11,8 +12,12 @@ const COLOURS =
 export const colour = {};
 
 export function readColours() {
-  const style = getComputedStyle(document.documentElement);
-  for (const name of COLOURS.split(" ")) colour[name] = style.getPropertyValue(`--${name}`);
+  const probe = document.body.appendChild(html("i")); // an element resolves `light-dark`
+  for (const name of COLOURS.split(" ")) {
+    probe.style.color = `var(--${name})`;
+    colour[name] = getComputedStyle(probe).color;
+  }
+  probe.remove();
 }
 
 /** Paint the context's current path. The fill covers the inner half of the stroke. */
@@ -77,6 +82,11 @@ function polygonMark(fill, sides, scale, fixedHeading) {
   };
 }
 
+export function boxMark(fill, length, roundness) {
+  return (context, [x, y], size) =>
+    roundBox(context, [x, y, length * size, size], roundness * size, colour[fill]);
+}
+
 export function lineMark(stroke, dashes = [], width = 0.7) {
   return (context, [x, y], size) => {
     context.setLineDash(dashes);
@@ -116,6 +126,9 @@ export const MARKS = {
   planned: lineMark("path", [4, 3]),
   former: lineMark("link"),
   picked: lineMark("wave"),
+  "level-1": boxMark("level-1", 1.4, 0),
+  "level-2": boxMark("level-2", 1.4, 0),
+  "level-3": boxMark("level-3", 1.4, 0),
   death(context, [x, y], size) {
     context.beginPath();
     for (const slant of [size, -size]) {
@@ -126,12 +139,5 @@ export const MARKS = {
     paintShape(context, null, colour.death, size * 0.55);
   },
 };
-
-for (const level of [1, 2, 3]) {
-  MARKS[`level-${level}`] = (context, [x, y], size) => {
-    context.fillStyle = colour[`level-${level}`];
-    context.fillRect(x - 1.4 * size, y - size, 2.8 * size, 2 * size);
-  };
-}
 
 export const levelClass = (level) => `level-${Math.min(level, 3)}`;

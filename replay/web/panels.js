@@ -196,27 +196,24 @@ export function rolesOf(router, managers) {
   return roles.filter(Boolean).join(" · ");
 }
 
+/** The last cell of a rule's row: where it sends packets, and where its bypass does. */
+export const nextHops = (next, bypass) => [next, bypass && html("i", {}, `, else ${bypass}`)];
+
 /** @param {Moment} moment */
 export function routerPanel(moment, router) {
   const rules = rulesAt(moment).filter((rule) => rule.router === router);
+  const side = (arc, endOf) => (arc === null ? "host" : nameOf(endOf(arc)));
   const rows = rules.map(({ arrives, label, pop, push, leaves, standby, bypass }) => [
-    arrives === null ? "host" : nameOf(tailOf(arrives)),
+    side(arrives, tailOf),
     label === null ? "IP" : chips([label], arrives),
     [operation(pop, push), standby && html("i", {}, " (backup)")],
-    [
-      leaves === null ? "host" : nameOf(headOf(leaves)),
-      bypass && html("i", {}, `, else ${nameOf(headOf(bypass.leaves))}`),
-    ],
+    nextHops(side(leaves, headOf), bypass && side(bypass.leaves, headOf)),
   ]);
-  return [
-    `Router ${nameOf(router)}: label table`,
-    [
-      note(rolesOf(router, moment.chapter.managers)),
-      rows.length
-        ? table("rules", ["from", "top label", "action", "to"], rows)
-        : paragraph("It has no rule for this connection at this moment."),
-    ],
-  ];
+  const roles = note(rolesOf(router, moment.chapter.managers));
+  const body = rows.length
+    ? table("rules", ["from", "top label", "action", "to"], rows)
+    : paragraph("It has no rule for this connection at this moment.");
+  return [`Router ${nameOf(router)}: label table`, [roles, body]];
 }
 
 export function linkPanel(link) {

@@ -36,7 +36,7 @@ export class Player {
     this.chapterTimes = this.played.map(({ start }) => start + INSET);
     this.buttons = this.played.map((chapter, n) => {
       const [title, click] = [titleOf(chapter), () => this.seek(this.chapterTimes[n])];
-      return button({ title, click }, html("i", {}, n + 1), html("span", {}, title));
+      return button({ title, click }, html("b", {}, n + 1), html("span", {}, title));
     });
     byId("chapters").replaceChildren(...this.buttons);
     this.fit();

@@ -75,7 +75,7 @@ function drawFrame() {
 }
 
 function setTheme(dark) {
-  document.documentElement.dataset.theme = dark ? "dark" : "light";
+  document.documentElement.style.colorScheme = dark ? "dark" : "light";
   readColours();
   redraw();
 }
@@ -97,7 +97,7 @@ export function load(recording, from = 0, ending = []) {
   redraw();
 }
 
-const switchTheme = () => setTheme(document.documentElement.dataset.theme !== "dark");
+const switchTheme = () => setTheme(document.documentElement.style.colorScheme !== "dark");
 
 function zoomMap(factor) {
   views.map.zoomBy(factor);
