@@ -13,15 +13,14 @@ TEST_PACKAGES := chromium:chromium npm:npm tshark:tshark
 # The tests start hundreds of Pythons, and without bytecode each compiles every library again.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: demo test lint lint-page lowest soak bench lab-packages test-packages shape
+.PHONY: demo test lint lint-page lowest ryu soak bench lab-packages test-packages shape
 
 demo: .venv/installed
 	@$(BIN)/macroroute demo
 
 # The lab's tests measure real delays, so they run apart from the rest, two files at a time.
 test: .venv/dev-installed
-	@$(MAKE) --no-print-directory -j2 lint lowest
-	@scripts/ryu-venv .venv/ryu
+	@$(MAKE) --no-print-directory -j2 lowest lint ryu
 	CHROMIUM=$$(scripts/browser $(BIN)/python) $(BIN)/pytest -q -n auto --dist worksteal -m "not lab"
 	$(BIN)/pytest -q -n auto --maxprocesses 2 --dist loadfile -m lab
 
@@ -37,6 +36,9 @@ lint: .venv/dev-installed shape
 # kept apart, since each Numba discards what another has compiled.
 lowest: .venv/lowest/installed
 	NUMBA_CACHE_DIR="$(CURDIR)/.venv/lowest/kernels" .venv/lowest/bin/python scripts/readme-commands
+
+ryu:
+	@scripts/ryu-venv .venv/ryu
 
 lint-page: .venv/dev-installed node_modules/.package-lock.json
 	npm run --silent lint
