@@ -3,7 +3,7 @@ PYTHON ?= $(shell for p in python3 python3.13 python3.12 python3.11; do \
 	$$p -c 'import sys; sys.exit(sys.version_info < (3, 11))' 2>/dev/null && echo $$p && break; done)
 BIN := .venv/bin
 PIP := $(BIN)/python -m pip install --quiet --disable-pip-version-check
-PARTS := agents api cli controller experiments lab live replay routing topologies traffic
+PARTS := agents api cli common controller experiments lab live replay routing topologies traffic
 
 # Each is a Debian package and the command that shows it is there.
 LAB_PACKAGES := mininet:mnexec openvswitch-switch:ovs-vswitchd iproute2:ip \

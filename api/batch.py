@@ -4,15 +4,15 @@ import os
 from collections.abc import Iterable, Iterator
 from typing import Unpack
 
-from ..agents.transports.simulation import Simulation
-from ..routing.keywords import SearchOptions, options_from, takes_search_options, user_files
-from ..routing.options import Options
-from ..routing.request import Request
-from ..routing.request_file import Batch, read_requests, requests_from
-from ..routing.result import Route
-from ..routing.showing import Naming
+from ..agents.transports.simulator import Simulator
+from ..common.collector import no_collection
+from ..routing.problem import Request
+from ..routing.results.route import Route
+from ..routing.results.showing import Naming
+from ..routing.spec.keywords import SearchOptions, options_from, takes_search_options, user_files
+from ..routing.spec.options import Options
+from ..routing.spec.request_file import Batch, read_requests, requests_from
 from ..topologies.api import Source
-from ..topologies.collector import no_collection
 from ..topologies.formats import load
 from ..topologies.network import Network
 from .route import find_route
@@ -48,7 +48,7 @@ def find_routes(
         # A simulation that is collected young never sets off a walk over the whole network.
         with no_collection():
             route = find_route(
-                Simulation(network), request, options, batch=True, sequential=sequential
+                Simulator(network), request, options, batch=True, sequential=sequential
             )
         route.naming = naming or route.naming
         yield route

@@ -7,17 +7,17 @@ from typing import TYPE_CHECKING, Any, Unpack
 from msgspec import Struct, field
 
 from ..agents.search.engines import domain_efm
-from ..routing.answer import without_loops
-from ..routing.efm import Pair
-from ..routing.keywords import SearchOptions, options_from, request_from, takes_search_options
-from ..routing.macro import selection_for
-from ..routing.options import Options
-from ..routing.request import limits_of
-from ..routing.result import Path
-from ..routing.showing import Naming, Result, figure
+from ..common.arguments import listed
+from ..common.errors import InputError
+from ..routing.macro.efm import Pair
+from ..routing.macro.search import selection_for
+from ..routing.problem import limits_of
+from ..routing.results.answer import without_loops
+from ..routing.results.route import Path
+from ..routing.results.showing import Naming, Result, figure
+from ..routing.spec.keywords import SearchOptions, options_from, request_from, takes_search_options
+from ..routing.spec.options import Options
 from ..topologies.api import Source
-from ..topologies.arguments import listed
-from ..topologies.errors import InputError
 from ..topologies.formats import load
 from ..topologies.formats.draft import plural
 from ..topologies.network import Network

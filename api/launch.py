@@ -8,11 +8,11 @@ from ..agents.custom.launch import MAX_WAVES, LaunchResult
 from ..agents.custom.program import LocalProgram
 from ..agents.custom.wave import Wave
 from ..agents.tracing.launch import LaunchRecorder
-from ..agents.transports.simulation import Simulation
-from ..routing import user_code
-from ..routing.showing import Naming
+from ..agents.transports.simulator import Simulator
+from ..common.atomic import keep_apart
+from ..routing.results.showing import Naming
+from ..routing.spec import user_code
 from ..topologies.api import Source
-from ..topologies.atomic import keep_apart
 from ..topologies.formats import inputs, load
 from ..topologies.network import Network
 from .replay import FileName, save_recording
@@ -38,7 +38,7 @@ def launch(
     check_launch(wave, max_waves)
     keep_apart([*inputs(network), user_code.file_of(type(wave))], [replay, trace])
     loaded = load(network)
-    simulation, home = Simulation(loaded), loaded.index(str(router))
+    simulation, home = Simulator(loaded), loaded.index(str(router))
     program = LocalProgram(wave, seed)
     recorder = LaunchRecorder(simulation, program) if replay or trace else None
     result = simulation.run(procedures.launch(simulation, home, program, max_waves))

@@ -6,8 +6,8 @@ from functools import cached_property
 
 from ..agents.tracing.files import load_trace, save_trace
 from ..agents.tracing.format import Trace
+from ..common.atomic import keep_apart, write_atomically
 from ..replay.page import render
-from ..topologies.atomic import keep_apart, write_atomically
 
 FileName = str | os.PathLike[str]
 

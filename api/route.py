@@ -8,28 +8,29 @@ from msgspec.structs import asdict
 
 from ..agents.mechanism.tally import Tally, milliseconds
 from ..agents.search.engines import search_in
-from ..agents.signalling.circuit import Circuit
 from ..agents.signalling.connections import Connections
-from ..agents.signalling.given import GIVEN, given_path
+from ..agents.signalling.head_end.circuit import Circuit
 from ..agents.signalling.records import Service, SimulatedConnection
 from ..agents.transports.faults import Fault, link_fault
-from ..agents.transports.simulation import Simulation
-from ..routing.answer import Answer, Arcs
-from ..routing.keywords import (
+from ..agents.transports.simulator import Simulator
+from ..common.arcs import Arcs
+from ..common.arguments import listed
+from ..common.atomic import keep_apart
+from ..common.errors import InputError
+from ..routing.explicit import GIVEN, given_path
+from ..routing.problem import Problem, Request, own_request
+from ..routing.results.answer import Answer
+from ..routing.results.route import Labels, Route, route_fields
+from ..routing.results.showing import Naming
+from ..routing.spec.keywords import (
     SearchOptions,
     options_from,
     request_from,
     takes_search_options,
     user_files,
 )
-from ..routing.options import Options
-from ..routing.request import Problem, Request, own_request
-from ..routing.result import Labels, Route, route_fields
-from ..routing.showing import Naming
+from ..routing.spec.options import Options
 from ..topologies.api import Source
-from ..topologies.arguments import listed
-from ..topologies.atomic import keep_apart
-from ..topologies.errors import InputError
 from ..topologies.formats import inputs, load
 from ..topologies.network import Network
 
@@ -99,7 +100,7 @@ def simulate(
     trace: str | os.PathLike[str] | None = None,
 ) -> Route:
     """A backup or a failure needs a connection, so with either the path is set up both ways."""
-    simulation = Simulation(network)
+    simulation = Simulator(network)
 
     def run() -> Route:
         if not fail and not service.is_connection:
@@ -124,7 +125,7 @@ def simulate(
 
 
 def find_route(
-    simulation: Simulation,
+    simulation: Simulator,
     request: Request,
     options: Options,
     *,
@@ -149,7 +150,7 @@ def find_route(
 
 
 def set_up(
-    simulation: Simulation,
+    simulation: Simulator,
     route: Route,
     arcs: Arcs,
     bandwidth: float,
@@ -169,7 +170,7 @@ def set_up(
 
 
 def simulate_connection(
-    simulation: Simulation,
+    simulation: Simulator,
     request: Request,
     options: Options,
     service: Service,

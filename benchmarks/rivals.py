@@ -10,7 +10,7 @@ from pathlib import Path
 import networkx as nx
 import numpy as np
 
-from macroroute.routing.request import Problem
+from macroroute.routing.problem import Problem
 
 from .measure import Absent, timed
 

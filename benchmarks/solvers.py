@@ -23,7 +23,7 @@ from scipy.sparse import csr_array
 from scipy.sparse.csgraph import dijkstra
 
 import macroroute
-from macroroute.routing.request import Problem, Request, own_request
+from macroroute.routing.problem import Problem, Request, own_request
 from macroroute.routing.solvers import mefpa
 from macroroute.topologies.formats import load, save
 from macroroute.topologies.generators import random_flat

@@ -13,7 +13,7 @@ from .search_flags import SearchFlags
 
 if TYPE_CHECKING:
     from ..lab.client.lab import Lab
-    from ..routing.request import Request
+    from ..routing.problem import Request
     from ..traffic.records import Admission
 
 _ROWS_SHOWN = 10
@@ -54,7 +54,7 @@ def command(
 
     Example: macroroute admit net.json --demands gravity --scale 2 --draw load.png
     """
-    from ..routing.keywords import user_files
+    from ..routing.spec.keywords import user_files
     from ..traffic.admission import check_picture, draw_load, place_all
     from ..traffic.demands import read_demands
 
@@ -81,7 +81,7 @@ def connect_batch(
     lab: "Lab", file: Path, defaults: "Request", keywords: dict[str, Any], json: bool
 ) -> None:
     """`lab connect --requests`."""
-    from ..routing.request_file import read_requests
+    from ..routing.spec.request_file import read_requests
     from ..traffic.lab_admission import connect_all
 
     requests = read_requests(file, lab.network, defaults)

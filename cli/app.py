@@ -6,7 +6,7 @@ from typing import Annotated
 
 import typer
 
-from ..topologies.errors import MacrorouteError
+from ..common.errors import MacrorouteError
 from . import (
     admit,
     convert,

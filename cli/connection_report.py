@@ -7,7 +7,7 @@ from .output import show
 
 if TYPE_CHECKING:
     from ..agents.signalling.records import Connected, Recovery
-    from ..routing.showing import Naming
+    from ..routing.results.showing import Naming
 
 _MEANS = {
     "backup": "to its backup",

@@ -46,7 +46,7 @@ def command(
 
     Example: macroroute convert topology.txt net.yaml
     """
-    from ..topologies.atomic import keep_apart
+    from ..common.atomic import keep_apart
     from ..topologies.formats.catalog import READERS
     from ..topologies.formats.writing import WRITERS
 

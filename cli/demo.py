@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Annotated
 
 from typer import Option
 
-from ..topologies.errors import MachineError
+from ..common.errors import MachineError
 from .output import say, show, show_table
 from .report import show_route, stack
 
@@ -72,8 +72,8 @@ def _ourselves() -> list[str]:
 def _in_simulation(network: "Network", page: Path) -> None:
     from ..agents.signalling.records import Service
     from ..api import route as api
-    from ..routing.options import Options
-    from ..routing.request import Request
+    from ..routing.problem import Request
+    from ..routing.spec.options import Options
 
     request, options = Request(_SOURCE, _TARGET, _BOUNDS), Options(selector=_SELECTOR, T=_T)
     route = api.simulate(network, request, options, Service(), page=page)

@@ -4,7 +4,7 @@ from typing import TYPE_CHECKING, Annotated
 
 from typer import Argument, Option
 
-from ..topologies.errors import InputError
+from ..common.errors import InputError
 from .flags import grouped
 from .network_flags import NetworkFile, NetworkFlags
 from .output import say
@@ -36,7 +36,7 @@ def command(
 
     Example: macroroute draw net.json net.svg --path 0.0,0.1
     """
-    from ..topologies.atomic import keep_apart
+    from ..common.atomic import keep_apart
     from ..topologies.drawing import Drawing
 
     image = out or output

@@ -52,7 +52,7 @@ def command(
 
     Example: macroroute generate paper-9x9 -o net.json
     """
-    from ..topologies.atomic import keep_apart
+    from ..common.atomic import keep_apart
     from ..topologies.generators import generate
 
     keep_apart([itm], [None if output == "-" else output])

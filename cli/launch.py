@@ -3,7 +3,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Argument, Option
 
-from ..topologies.atomic import keep_apart
+from ..common.atomic import keep_apart
 from .flags import JsonFlag, ReplayFlag, TraceFlag, grouped
 from .network_flags import NetworkFile, NetworkFlags
 from .output import say, show, show_json, show_rows
@@ -45,7 +45,7 @@ class LaunchFlags:
     def arguments(self) -> dict[str, Any]:
         """Those that `launch` and `Lab.launch` share."""
         from ..agents.custom.fields import wave_from
-        from ..routing import user_code
+        from ..routing.spec import user_code
 
         budget = {} if self.max_waves is None else {"max_waves": self.max_waves}
         wave = wave_from(self.wave, self.settings or ())

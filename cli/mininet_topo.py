@@ -8,8 +8,8 @@ from importlib.util import find_spec
 from pathlib import Path
 from typing import Any
 
-from ..routing.user_code import blamed
-from ..topologies.errors import InputError, MachineError, unknown
+from ..common.errors import InputError, MachineError, unknown
+from ..routing.spec.user_code import blamed
 from ..topologies.formats.tools.mininet import is_topo
 
 _Topos = dict[str, Callable[..., Any]]

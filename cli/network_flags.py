@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Argument, Option
 
-from ..topologies.errors import InputError
+from ..common.errors import InputError
 
 if TYPE_CHECKING:
     from ..topologies.network import Network

@@ -8,7 +8,7 @@ from .output import say, show, show_rows, show_table
 if TYPE_CHECKING:
     from collections.abc import Sequence
 
-    from ..routing.result import Route
+    from ..routing.results.route import Route
 
 _ALTERNATIVES_SHOWN = 5
 _LONGEST_DETAIL = 200
@@ -16,13 +16,13 @@ _DETAIL_NAMES = {"labels": "partial paths", "gap_percent": "above the optimum, i
 
 
 def stack(labels: list[int]) -> str:
-    from ..routing.result import stack
+    from ..routing.results.route import stack
 
     return stack(labels)
 
 
 def number(value: float) -> str:
-    from ..routing.showing import figure
+    from ..routing.results.showing import figure
 
     return figure(value)
 

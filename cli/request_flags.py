@@ -5,11 +5,11 @@ from typing import TYPE_CHECKING, Annotated
 
 from typer import Option
 
-from ..topologies.errors import InputError
-from ..topologies.quantities import quantity
+from ..common.errors import InputError
+from ..common.quantities import quantity
 
 if TYPE_CHECKING:
-    from ..routing.request import Request
+    from ..routing.problem import Request
 
 _PANEL = "What the path must meet"
 
@@ -59,7 +59,7 @@ class RequestFlags(BoundFlags):
     ] = None
 
     def request(self, source: str, target: str) -> "Request":
-        from ..routing.request import Request
+        from ..routing.problem import Request
 
         avoid = tuple(self.avoid or ())
         bandwidth = _amount("--bandwidth", self.bandwidth, "bandwidth")

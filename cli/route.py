@@ -3,8 +3,8 @@ from typing import TYPE_CHECKING, Annotated
 
 from typer import Argument, Exit, Option
 
-from ..topologies.atomic import keep_apart
-from ..topologies.errors import InputError
+from ..common.atomic import keep_apart
+from ..common.errors import InputError
 from .connection_report import show_protection, show_recoveries
 from .flags import JsonFlag, ReplayFlag, TraceFlag, grouped
 from .network_flags import NetworkFile, NetworkFlags
@@ -15,8 +15,8 @@ from .search_flags import SearchFlags
 from .service_flags import ServiceFlags
 
 if TYPE_CHECKING:
-    from ..routing.options import Options
-    from ..routing.request import Request
+    from ..routing.problem import Request
+    from ..routing.spec.options import Options
     from ..topologies.network import Network
 
 
@@ -52,8 +52,8 @@ def command(
     """
     from ..agents.signalling.records import SimulatedConnection
     from ..api.route import simulate
-    from ..routing.keywords import user_files
-    from ..routing.request import own_request
+    from ..routing.problem import own_request
+    from ..routing.spec.keywords import user_files
 
     asked = service.service()
     if requests and (source or fail or asked.is_connection or asked.path or replay or trace):
@@ -97,7 +97,7 @@ def _batch(
     json: bool,
 ) -> None:
     from ..api.batch import find_routes
-    from ..routing.request_file import read_requests
+    from ..routing.spec.request_file import read_requests
 
     requests = read_requests(
         file, network, defaults, encoding=reading.encoding, decimal=reading.decimal

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 from typer import Option
 
 if TYPE_CHECKING:
-    from ..routing.options import Options
+    from ..routing.spec.options import Options
 
 _SEARCH = "Search"
 
@@ -57,8 +57,8 @@ class SelectorFlags:
     seed: Annotated[int | None, _search("seed", "Seed for anything random.", "N")] = None
 
     def options(self) -> "Options":
-        from ..routing.notices import warn_ignored
-        from ..routing.options import Options
+        from ..routing.spec.notices import warn_ignored
+        from ..routing.spec.options import Options
 
         values = {field.name: (getattr(self, field.name), field.default) for field in fields(self)}
         given = {name: value for name, (value, unset) in values.items() if value is not unset}

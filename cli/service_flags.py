@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Annotated, Literal
 
 from typer import Option
 
-from ..topologies.errors import InputError
+from ..common.errors import InputError
 
 if TYPE_CHECKING:
     from ..agents.signalling.records import Service

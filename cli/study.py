@@ -48,8 +48,8 @@ def show_study(name: Annotated[str, Argument(metavar="NAME", help="A built-in st
 
     Example: macroroute study show selectors > mine.yaml
     """
+    from ..common.errors import unknown
     from ..experiments.study_file import built_in
-    from ..topologies.errors import unknown
 
     if name not in built_in():
         raise unknown("study", name, built_in())

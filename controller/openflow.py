@@ -10,6 +10,7 @@ from msgspec import Struct
 from msgspec.structs import replace
 
 from ..agents.mechanism.labels import Bypass, Rule
+from ..common.arcs import opposite
 from .messages import Action, Bucket, Entry, Group, Meter
 
 HOST_PORT = 1
@@ -69,7 +70,7 @@ def flow(rule: Rule, ports: Mapping[int, int], addresses: tuple[str, str] | None
         match |= {"ipv4_src": addresses[0], "ipv4_dst": addresses[1]}
     else:
         assert rule.label is not None
-        match = {"in_port": ports[rule.arrives ^ 1], "eth_type": MPLS}
+        match = {"in_port": ports[opposite(rule.arrives)], "eth_type": MPLS}
         match |= {"mpls_label": rule.label, "mpls_bos": int(rule.depth == 1)}
 
     def output(arc: int) -> Action:

@@ -13,15 +13,16 @@ from numba.core import event
 from ..agents.mechanism.wave import SET_UP
 from ..agents.search.engines import solve
 from ..agents.signalling.records import Service
-from ..agents.transports.simulation import Simulation
+from ..agents.transports.simulator import Simulator
 from ..api.route import simulate_connection
+from ..common.arcs import Arcs
+from ..common.errors import LimitError
 from ..lab import Lab
-from ..routing.answer import Answer, Arcs
-from ..routing.ceiling import best_without_reentry, reentered
-from ..routing.options import Options
-from ..routing.request import Problem
+from ..routing.problem import Problem
+from ..routing.results.answer import Answer
+from ..routing.results.ceiling import best_without_reentry, reentered
 from ..routing.solvers.memo import Memo
-from ..topologies.errors import LimitError
+from ..routing.spec.options import Options
 from ..topologies.network import Network
 from .study import Method, Row
 
@@ -150,7 +151,7 @@ def _connect(problem: Problem, method: Method, lab: Lab | None) -> Attempt:
         if route.id is not None:
             lab.disconnect(route.id)
     else:
-        simulation = Simulation(problem.network, method.install_ms)
+        simulation = Simulator(problem.network, method.install_ms)
         route = simulate_connection(
             simulation, request, method.options, Service(sequential=sequential), None
         )

@@ -6,11 +6,11 @@ from random import Random
 
 import numpy as np
 
-from ..routing.options import Options
-from ..routing.request import Problem, Request
+from ..common.errors import InputError
+from ..routing.problem import Problem, Request
 from ..routing.solvers import mefpa, solver
 from ..routing.solvers.graph import blend, both_ways, branch, dijkstra
-from ..topologies.errors import InputError
+from ..routing.spec.options import Options
 from ..topologies.network import Floats, Network
 from .study import Requests
 

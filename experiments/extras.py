@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from ..routing.request import Problem
+from ..routing.problem import Problem
 from ..routing.solvers import mefpa
 from . import on_off
 from .attempt import Attempt

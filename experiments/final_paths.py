@@ -12,13 +12,14 @@ import numpy as np
 from msgspec.structs import replace
 
 from ..agents.search.engines import domain_efm
-from ..routing.efm import EFM, Vector, fold, joined
-from ..routing.macro import selection_for
-from ..routing.options import Options
-from ..routing.request import Problem
-from ..routing.selection import Selection
+from ..common.arcs import link_of
+from ..common.errors import LimitError
+from ..routing.macro.efm import EFM, Vector, fold, joined
+from ..routing.macro.search import selection_for
+from ..routing.macro.selection import Selection
+from ..routing.problem import Problem
 from ..routing.solvers.memo import Memo
-from ..topologies.errors import LimitError
+from ..routing.spec.options import Options
 from ..topologies.network import Floats, Link, Network, Router
 
 _MOST_ROUTES = 10_000  # sequences of domains
@@ -106,7 +107,9 @@ def _routes(problem: Problem, level: int, efm: EFM) -> Iterator[_Route]:
         problem.usable & (network.hierarchy.arc_levels == level + 1)
     ).tolist():
         link = Vector(
-            (arc,), tuple(problem.weights[arc >> 1].tolist()), network.latencies.item(arc >> 1)
+            (arc,),
+            tuple(problem.weights[link_of(arc)].tolist()),
+            network.latencies.item(link_of(arc)),
         )
         tail = network.tails.item(arc)
         exits[domain[tail]].append((tail, network.heads.item(arc), link))

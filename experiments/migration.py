@@ -14,7 +14,7 @@ from typing import Any
 
 import msgspec
 
-from ..topologies.errors import MacrorouteError
+from ..common.errors import MacrorouteError
 from .plan import Plan, make_plan
 from .store import Store, parts_of
 from .study import Study, digest

@@ -14,8 +14,8 @@ from typing import Any
 
 from msgspec.structs import replace
 
-from ..topologies.atomic import write_atomically
-from ..topologies.errors import MachineError
+from ..common.atomic import write_atomically
+from ..common.errors import MachineError
 from ..topologies.formats.draft import plural
 from ..topologies.formats.table import as_text
 from .figures import draw

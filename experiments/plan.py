@@ -6,14 +6,14 @@ from pathlib import Path
 from msgspec import Struct
 from msgspec.structs import replace
 
-from ..routing import user_code
+from ..common.errors import InputError, MachineError, unknown
 from ..routing.advice import in_file_terms
-from ..routing.request import Request
-from ..routing.request_file import read_requests
-from ..routing.selection import load_selector
+from ..routing.macro.selection import load_selector
+from ..routing.problem import Request
 from ..routing.solvers import NAMES
+from ..routing.spec import user_code
+from ..routing.spec.request_file import read_requests
 from ..topologies.demands import demands
-from ..topologies.errors import InputError, MachineError, unknown
 from ..topologies.formats import inputs, load
 from ..topologies.formats.draft import located
 from ..topologies.network import Network

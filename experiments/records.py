@@ -8,7 +8,7 @@ from typing import Any, TypeVar
 
 import msgspec
 
-from ..topologies.errors import InputError, unknown
+from ..common.errors import InputError, unknown
 from ..topologies.formats.draft import located
 
 _T = TypeVar("_T")

@@ -7,8 +7,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..routing.answer import Arcs
-from ..routing.request import Problem, Request
+from ..common.arcs import Arcs, link_of
+from ..routing.problem import Problem, Request
 from ..topologies.network import Floats, Network
 from .study import Requests
 
@@ -63,13 +63,13 @@ class Reservations:
         return actual, self._problem(request, seen)
 
     def hold(self, path: Arcs, call: Call) -> None:
-        self._free[[arc >> 1 for arc in path]] -= call.bandwidth
+        self._free[[link_of(arc) for arc in path]] -= call.bandwidth
         heapq.heappush(self._held, (call.end, path, call.bandwidth))
 
     def _release(self, now: float) -> None:
         while self._held and self._held[0][0] <= now:
             _, path, bandwidth = heapq.heappop(self._held)
-            self._free[[arc >> 1 for arc in path]] += bandwidth
+            self._free[[link_of(arc) for arc in path]] += bandwidth
 
     def _problem(self, request: Request, free: Floats) -> Problem:
         return Problem(self._network, request, free=free.repeat(2))

@@ -12,8 +12,8 @@ from typing import Any
 from msgspec.structs import replace
 
 from .. import lab
-from ..topologies.atomic import keep_apart
-from ..topologies.errors import InputError, MachineError
+from ..common.atomic import keep_apart
+from ..common.errors import InputError, MachineError
 from ..topologies.formats.draft import located
 from . import workers
 from .extras import normalise

@@ -12,7 +12,7 @@ from contextlib import closing, contextmanager
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from ..topologies.errors import InputError
+from ..common.errors import InputError
 from .setting import Setting
 from .study import Method, Row
 

@@ -10,9 +10,9 @@ from typing import Any, TypeVar
 import msgspec
 from msgspec.structs import replace
 
+from ..common.errors import InputError, unknown
 from ..routing.advice import in_file_terms
-from ..routing.options import Options
-from ..topologies.errors import InputError, unknown
+from ..routing.spec.options import Options
 from ..topologies.formats.draft import Reading, located
 from ..topologies.formats.text import read_text
 from ..topologies.formats.yaml_file import parse_yaml

@@ -6,7 +6,7 @@ from collections.abc import Iterator, Sequence
 from typing import Any, NamedTuple
 
 from ..lab import Lab
-from ..routing.request import Problem, Request
+from ..routing.problem import Problem, Request
 from ..routing.solvers import mpas
 from ..topologies.formats.draft import located
 from . import extras, on_off

@@ -5,8 +5,8 @@ from collections.abc import Collection, Iterable, Mapping, Sequence
 from functools import cached_property
 from typing import NamedTuple
 
-from ..routing.options import Options
-from ..topologies.errors import InputError, unknown
+from ..common.errors import InputError, unknown
+from ..routing.spec.options import Options
 from ..topologies.formats.draft import plural
 from .measures import MEASURES, Reader, measure_of
 from .setting import Setting

@@ -4,7 +4,7 @@ import heapq
 
 import numpy as np
 
-from ..routing.answer import Arcs
+from ..common.arcs import Arcs
 from ..topologies.network import Network
 
 

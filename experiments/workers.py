@@ -24,8 +24,8 @@ from importlib.metadata import version
 from pathlib import Path
 from typing import Any
 
+from ..common.errors import InputError, MachineError, MacrorouteError
 from ..lab import Lab
-from ..topologies.errors import InputError, MachineError, MacrorouteError
 from .study import Row
 from .trials import Batch, run_batch
 

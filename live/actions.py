@@ -9,7 +9,7 @@ from typing import Annotated
 import msgspec
 from msgspec import Meta, Struct
 
-from ..topologies.errors import InputError
+from ..common.errors import InputError
 
 MOST_T = 100
 _Name = Annotated[str, Meta(max_length=1000)]

@@ -7,8 +7,8 @@ from ..agents.custom.wave import Wave
 from ..agents.mechanism.events import Event
 from ..agents.signalling.records import Connected, Recovery, Service
 from ..agents.tracing.format import Trace
-from ..routing.options import Options
-from ..routing.request import Request
+from ..routing.problem import Request
+from ..routing.spec.options import Options
 from ..topologies.network import Network
 from .meter import WaveMeter
 from .state import Failure, State

@@ -11,10 +11,10 @@ from ..agents.custom.wave import Wave
 from ..agents.mechanism.events import Event
 from ..agents.signalling.records import Connected, Recovery, Service
 from ..agents.tracing.format import Trace
+from ..common.errors import unknown
 from ..lab.control.records import LinkUse, TableRow
-from ..routing.options import Options
-from ..routing.request import Request
-from ..topologies.errors import unknown
+from ..routing.problem import Request
+from ..routing.spec.options import Options
 from .meter import WaveMeter
 from .state import ConnectionState, Failure, State, altered, failures, link_states, managers
 

@@ -7,13 +7,13 @@ from msgspec.structs import replace
 
 from ..agents.custom import fields
 from ..agents.custom.wave import Wave
-from ..routing import user_code
-from ..routing.keywords import request_from
-from ..routing.options import Options
-from ..routing.request import Request
-from ..routing.selectors import SELECTORS, Selector
-from ..topologies.arguments import listed
-from ..topologies.errors import InputError, unknown
+from ..common.arguments import listed
+from ..common.errors import InputError, unknown
+from ..routing.macro.selectors import SELECTORS, Selector
+from ..routing.problem import Request
+from ..routing.spec import user_code
+from ..routing.spec.keywords import request_from
+from ..routing.spec.options import Options
 from ..topologies.network import Network
 from .actions import MOST_T, Method, WantedPath
 

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 from ..agents.signalling.records import Connected, Recovery
 from ..agents.tracing.format import Trace
-from ..routing.showing import figure
+from ..routing.results.showing import figure
 
 _MOST_TOLD = 2
 _MOVES = {

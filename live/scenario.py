@@ -9,7 +9,7 @@ from typing import Any, TypeVar
 import msgspec
 
 from ..agents.mechanism.events import Event
-from ..topologies.errors import InputError
+from ..common.errors import InputError
 from ..topologies.formats.writing import render
 from ..topologies.network import Network
 from ..traffic.scenarios import format as script

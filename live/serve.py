@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from typing import TYPE_CHECKING, cast
 
 from ..agents.custom.wave import Wave
-from ..routing.selectors import Selector
+from ..routing.macro.selectors import Selector
 from ..topologies.api import Source
 from ..topologies.formats import load
 from ..topologies.network import Network

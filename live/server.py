@@ -12,7 +12,7 @@ import msgspec
 from aiohttp import web
 from aiohttp.typedefs import Handler
 
-from ..topologies.errors import InputError, MacrorouteError
+from ..common.errors import InputError, MacrorouteError
 from . import actions
 from .session import Session
 

@@ -10,12 +10,12 @@ from msgspec.structs import replace
 
 from ..agents.signalling.records import Recovery, Service
 from ..agents.tracing.format import Topology, Trace
-from ..agents.transports.simulation import Simulation
+from ..agents.transports.simulator import Simulator
+from ..common.errors import InputError, LimitError, unknown
 from ..replay.map import Map, map_of
 from ..replay.page import PageData, Recording, assemble, recording, render
-from ..routing.macro import OverBudget
-from ..routing.result import Path, Route
-from ..topologies.errors import InputError, LimitError, unknown
+from ..routing.macro.search import OverBudget
+from ..routing.results.route import Path, Route
 from . import actions, news, scenario, trials
 from .backend import Backend
 from .menu import Choices, Menu
@@ -148,8 +148,8 @@ class Session:
         routes: list[Route] = [trace.route for trace in traces if trace.route]
         return Outcome(replays=[*map(self._keep, traces)], routes=routes)
 
-    def _trial(self) -> Simulation:
-        simulation = Simulation(altered(self._backend.network, self._backend.events()))
+    def _trial(self) -> Simulator:
+        simulation = Simulator(altered(self._backend.network, self._backend.events()))
         simulation.cut(frozenset(self.state().down))
         simulation.advance(simulation.now())
         simulation.observers.append(self._backend.meter)

@@ -8,18 +8,19 @@ from ..agents.custom.wave import Wave
 from ..agents.mechanism.events import Event
 from ..agents.mechanism.procedures import Procedure, T
 from ..agents.signalling.connections import Connections
-from ..agents.signalling.ledger import ledger_at
 from ..agents.signalling.records import Connected, Recovery, Service
+from ..agents.signalling.router.lsp_table import table_at
 from ..agents.tracing.format import Trace
 from ..agents.tracing.launch import LaunchRecorder
 from ..agents.tracing.recordings import Recordings
 from ..agents.transports.faults import link_fault, router_fault
 from ..agents.transports.runtime import SECOND
-from ..agents.transports.simulation import Simulation
+from ..agents.transports.simulator import Simulator
+from ..common.arcs import link_of
+from ..common.errors import InputError
 from ..lab.control.records import TableRow
-from ..routing.options import Options
-from ..routing.request import Request
-from ..topologies.errors import InputError
+from ..routing.problem import Request
+from ..routing.spec.options import Options
 from ..topologies.network import Network
 from .meter import WaveMeter
 from .state import ConnectionState, Failure, State, failures, link_states, managers
@@ -30,7 +31,7 @@ class Simulated:
 
     def __init__(self, network: Network) -> None:
         self.network = network
-        self._simulation = Simulation(network)
+        self._simulation = Simulator(network)
         self.meter = WaveMeter()
         self._simulation.observers.append(self.meter)
         self._connections = Connections(self._simulation)
@@ -85,7 +86,7 @@ class Simulated:
     def _take_stock(self) -> None:
         """Other threads read this copy while the simulation moves on."""
         connections, down = self._connections, self._connections.down
-        reserved = ((arc >> 1, mbits) for arc, mbits in connections.reserved().items())
+        reserved = ((link_of(arc), mbits) for arc, mbits in connections.reserved().items())
         self._events = list(connections.events)
         self._state = State(
             sorted(down),
@@ -98,7 +99,7 @@ class Simulated:
 
     def _tables(self) -> Iterator[TableRow]:
         for _, place in sorted(self._simulation.places.items()):
-            ledger = ledger_at(place)
-            for holding in ledger.holdings.values():
-                if (rule := holding.rule) and ledger.is_installed(holding):
+            table = table_at(place)
+            for state in table.states.values():
+                if (rule := state.rule) and table.is_installed(state):
                     yield TableRow.of(self.network, rule)

@@ -12,7 +12,7 @@ from ..agents.signalling.records import ConnectionStatus
 from ..agents.transports.faults import link_fault, router_fault, srlg_fault
 from ..agents.transports.sites import sites_of
 from ..lab.control.records import TableRow
-from ..routing.result import Labels, Path
+from ..routing.results.route import Labels, Path
 from ..topologies.network import Network
 
 

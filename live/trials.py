@@ -4,23 +4,23 @@ from ..agents.mechanism.tally import Tally
 from ..agents.search.procedures import aggregate
 from ..agents.tracing.format import Trace
 from ..agents.tracing.recorder import Recorder
-from ..agents.transports.simulation import Simulation
+from ..agents.transports.simulator import Simulator
 from ..api.route import find_route
-from ..routing.answer import without_loops
-from ..routing.macro import selection_for
-from ..routing.options import Options
-from ..routing.request import Request, limits_of
-from ..routing.result import Path
-from ..topologies.errors import InputError
+from ..common.errors import InputError
+from ..routing.macro.search import selection_for
+from ..routing.problem import Request, limits_of
+from ..routing.results.answer import without_loops
+from ..routing.results.route import Path
+from ..routing.spec.options import Options
 from .actions import Efm
 
 
-def search(simulation: Simulation, request: Request, options: Options) -> Trace:
+def search(simulation: Simulator, request: Request, options: Options) -> Trace:
     recorder = Recorder(simulation)
     return recorder.trace(find_route(simulation, request, options))
 
 
-def offered_paths(simulation: Simulation, asked: Efm, options: Options) -> list[Path]:
+def offered_paths(simulation: Simulator, asked: Efm, options: Options) -> list[Path]:
     """A domain's EFM, pair by pair."""
     network, hierarchy = simulation.network, simulation.network.hierarchy
     if asked.level >= hierarchy.levels or asked.domain not in hierarchy.member[asked.level]:

@@ -18,13 +18,13 @@ if TYPE_CHECKING:
     from .api.launch import launch
     from .api.replay import Replay, write_replay
     from .api.route import route
+    from .common.errors import InputError, LimitError, MachineError, MacrorouteError
     from .experiments.run import run_study
     from .lab.client.lab import Lab
     from .live.serve import serve
-    from .routing.result import Route
-    from .routing.selectors import Candidates
+    from .routing.macro.selectors import Candidates
+    from .routing.results.route import Route
     from .topologies.api import draw, generate, info, read, write
-    from .topologies.errors import InputError, LimitError, MachineError, MacrorouteError
     from .traffic.scenarios.play import play
 
     __version__: str
@@ -68,10 +68,10 @@ _HOMES = {
     ".lab.client.lab": ("Lab",),
     ".live.serve": ("serve",),
     ".traffic.scenarios.play": ("play",),
-    ".routing.result": ("Route",),
-    ".routing.selectors": ("Candidates",),
+    ".routing.results.route": ("Route",),
+    ".routing.macro.selectors": ("Candidates",),
     ".topologies.api": ("draw", "generate", "info", "read", "write"),
-    ".topologies.errors": ("InputError", "LimitError", "MachineError", "MacrorouteError"),
+    ".common.errors": ("InputError", "LimitError", "MachineError", "MacrorouteError"),
     ".traffic.admission": ("admit",),
 }
 

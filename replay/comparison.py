@@ -6,9 +6,9 @@ from itertools import product
 from msgspec import Struct
 
 from ..agents.tracing.format import Choice, Fold, Trace
-from ..routing.efm import non_dominated
-from ..routing.selection import Selection
-from ..routing.selectors import ALWAYS_PRUNE, SELECTORS
+from ..routing.macro.efm import non_dominated
+from ..routing.macro.selection import Selection
+from ..routing.macro.selectors import ALWAYS_PRUNE, SELECTORS
 
 _SIZES = (1, 2, 3, 4, 5, 7, 10)
 _BRIEFED = ("lookahead",)  # its choice rests on a briefing, which other searches do not make

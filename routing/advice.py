@@ -9,9 +9,9 @@ from typing import Any
 
 import msgspec
 
-from ..topologies.errors import MacrorouteError
+from ..common.errors import MacrorouteError
 from ..topologies.formats.draft import Reading
-from .options import Options
+from .spec.options import Options
 
 _READING = {field.name for field in dataclasses.fields(Reading)}
 _OPTIONS = {field.encode_name for field in msgspec.structs.fields(Options)} - {"seed"}

@@ -2,7 +2,7 @@
 
 from hypothesis import strategies as st
 
-from macroroute.routing.request import Request
+from macroroute.routing.problem import Request
 from macroroute.topologies.network import Link, Network, Router
 
 WEIGHTS = st.sampled_from([0, 0, 1, 1, 2, 3, 5, 8, 0.1, 0.2, 2.5])

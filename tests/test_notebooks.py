@@ -7,9 +7,9 @@ import networkx as nx
 import pytest
 
 import macroroute
-from macroroute.routing.keywords import SearchOptions
-from macroroute.routing.options import Options
-from macroroute.routing.showing import figure
+from macroroute.routing.results.showing import figure
+from macroroute.routing.spec.keywords import SearchOptions
+from macroroute.routing.spec.options import Options
 
 
 def test_nodes_are_the_graphs_own():

@@ -8,9 +8,9 @@ import os
 from collections.abc import Hashable, Sequence
 from typing import TYPE_CHECKING, Any, Protocol, TypeAlias, Unpack, overload
 
+from ..common.arguments import listed
+from ..common.atomic import keep_apart
 from . import formats, generators
-from .arguments import listed
-from .atomic import keep_apart
 from .formats import ReadOptions
 from .formats.networkx_graph import Graph, to_networkx
 from .formats.tools.mininet import Topo

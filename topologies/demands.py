@@ -4,9 +4,9 @@ from typing import Any
 
 from msgspec import Struct
 
-from .errors import InputError
+from ..common.errors import InputError
+from ..common.quantities import brief, weight
 from .network import Network
-from .quantities import brief, weight
 
 
 class Demand(Struct, frozen=True):

@@ -16,9 +16,9 @@ from matplotlib.colors import to_hex, to_rgb
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
-from .atomic import write_atomically
+from ..common.atomic import write_atomically
+from ..common.errors import InputError
 from .curves import MARK_RADIUS, Sheet, colours, curve
-from .errors import InputError
 from .layout import PADDING, Points, positions
 from .load_map import paint_use
 from .network import Floats, Network

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import NDArray
 
-from .errors import unknown
+from ..common.errors import unknown
 
 
 class Hierarchy:

@@ -1,7 +1,7 @@
 """How large a network may be. Each limit is far above real files, and keeps a bad one from taking
 all the memory."""
 
-from .errors import LimitError
+from ..common.errors import LimitError
 
 LIMITS = {
     "bytes": 64 * 2**20,  # after decompression

@@ -1,8 +1,6 @@
 """The network model: routers, links, and the arrays that algorithms read.
 
-Routers and links are numbered by position. Link `i` has two *arcs*: `2 * i` runs from its source to
-its target and `2 * i + 1` runs back. So `arc >> 1` is the link and `arc ^ 1` the way back. A path
-is a sequence of arcs, which keeps parallel links apart.
+Routers and links are numbered by position. A link's two directions are its arcs: see `common.arcs`.
 """
 
 import math
@@ -15,7 +13,8 @@ import numpy as np
 from msgspec import Struct
 from numpy.typing import NDArray
 
-from .errors import InputError, unknown
+from ..common.arcs import link_of
+from ..common.errors import InputError, unknown
 from .hierarchy import Hierarchy
 from .weights import Weights, summable
 
@@ -245,7 +244,7 @@ class Network:
 
     def totals(self, arcs: Sequence[int]) -> dict[str, float]:
         """Every metric of a path, in the file's own units."""
-        rows = self._written.take(np.array(arcs, dtype=np.int64) >> 1, axis=1).tolist()
+        rows = self._written.take(link_of(np.array(arcs, dtype=np.int64)), axis=1).tolist()
         return {m: natural(m, math.fsum(row)) for m, row in zip(self.metrics, rows, strict=True)}
 
     def stops(self, start: int, arcs: Sequence[int]) -> list[int]:
@@ -255,11 +254,6 @@ class Network:
     def describe(self, arc: int) -> str:
         tail, head = self.names[self.tails[arc]], self.names[self.heads[arc]]
         return f"{tail} {'->' if self.directed else '--'} {head}"
-
-
-def arcs_of(links: Iterable[int]) -> list[int]:
-    """Both directions of each link."""
-    return [arc for link in links for arc in (2 * link, 2 * link + 1)]
 
 
 def additive(metric: str, value: float) -> float:

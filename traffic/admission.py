@@ -7,24 +7,24 @@ from typing import TYPE_CHECKING, Any, Unpack
 import numpy as np
 
 from ..agents.search.engines import search_in
-from ..agents.transports.simulation import Simulation
+from ..agents.transports.simulator import Simulator
 from ..api.route import set_up
-from ..routing.answer import Arcs
-from ..routing.keywords import (
+from ..common.arcs import Arcs
+from ..common.atomic import keep_apart
+from ..common.errors import InputError
+from ..routing.problem import Problem, Request
+from ..routing.results.route import route_fields
+from ..routing.results.showing import Naming
+from ..routing.spec.keywords import (
     SearchOptions,
     options_from,
     request_from,
     takes_search_options,
     user_files,
 )
-from ..routing.options import Options
-from ..routing.request import Problem, Request
-from ..routing.request_file import Batch
-from ..routing.result import route_fields
-from ..routing.showing import Naming
+from ..routing.spec.options import Options
+from ..routing.spec.request_file import Batch
 from ..topologies.api import Source
-from ..topologies.atomic import keep_apart
-from ..topologies.errors import InputError
 from ..topologies.formats import inputs, load
 from ..topologies.network import Network
 from .demands import read_demands
@@ -97,7 +97,7 @@ def place_all(
     network: Network, demands: Sequence[Request], options: Options, progress: Progress = iter
 ) -> Admission:
     """In simulation."""
-    simulation, capacity = Simulation(network), capacities(network)
+    simulation, capacity = Simulator(network), capacities(network)
     reserved = np.zeros(len(capacity))  # by arc
     placements: list[Placement] = []
     paths: list[Arcs] = []

@@ -22,9 +22,9 @@ import numpy as np
 from scipy.optimize import linprog
 from scipy.sparse import csr_array, vstack
 
-from ..routing.answer import Arcs
-from ..routing.request import Request
-from ..topologies.errors import MachineError
+from ..common.arcs import Arcs
+from ..common.errors import MachineError
+from ..routing.problem import Request
 from ..topologies.network import Floats, Network
 from .pricing import Pricing
 

@@ -8,12 +8,12 @@ from collections.abc import Iterable
 import numpy as np
 from msgspec.structs import replace
 
-from ..routing.request import Request
-from ..routing.request_file import Batch, read_requests, requests_from
+from ..common.errors import InputError
+from ..common.quantities import scaled
+from ..routing.problem import Request
+from ..routing.spec.request_file import Batch, read_requests, requests_from
 from ..topologies.demands import demands as own_demands
-from ..topologies.errors import InputError
 from ..topologies.network import Network
-from ..topologies.quantities import scaled
 from .gravity import gravity
 
 _LARGEST = 1e15  # Mbit/s

@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from ..topologies.errors import InputError
+from ..common.errors import InputError
 from ..topologies.network import Floats, Network
 
 MOST_PAIRS = 10_000

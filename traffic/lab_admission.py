@@ -9,8 +9,8 @@ from typing import TYPE_CHECKING, Any
 from msgspec.structs import asdict, replace
 
 from ..agents.signalling.records import Connected
-from ..routing.request import Request
-from ..topologies.errors import MacrorouteError
+from ..common.errors import MacrorouteError
+from ..routing.problem import Request
 from ..topologies.network import Network
 from .records import Admission, LinkLoad, Progress, summed_up
 

@@ -12,7 +12,7 @@ import numpy as np
 from scipy.sparse import csr_array
 from scipy.sparse.csgraph import dijkstra
 
-from ..routing.answer import Arcs
+from ..common.arcs import Arcs
 from ..topologies.network import Floats, Ints, Network
 
 _DETOUR = 1e-10  # added to each arc's price, so that of free paths the shortest is taken

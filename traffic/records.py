@@ -7,8 +7,9 @@ from typing import Any
 
 from msgspec import Struct
 
-from ..routing.result import Route
-from ..routing.showing import Naming, Result, figure
+from ..common.arcs import link_of
+from ..routing.results.route import Route
+from ..routing.results.showing import Naming, Result, figure
 from ..topologies.network import Floats, Network
 
 _SOLVER_ERROR = 1e-6  # as a share of its result
@@ -121,9 +122,9 @@ def link_loads(network: Network, reserved: Floats) -> list[LinkLoad]:
     loads = []
     for arc in range(0, len(reserved), 2 if network.directed else 1):
         tail, head = (network.routers[end[arc]].id for end in (network.tails, network.heads))
-        capacity = float(network.bandwidths[arc >> 1])
+        capacity = float(network.bandwidths[link_of(arc)])
         limit = capacity if capacity < math.inf else None
-        loads.append(LinkLoad(arc >> 1, tail, head, limit, _total([reserved[arc]])))
+        loads.append(LinkLoad(link_of(arc), tail, head, limit, _total([reserved[arc]])))
     return loads
 
 

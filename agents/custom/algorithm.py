@@ -8,13 +8,14 @@ from typing import Any
 import numpy as np
 from msgspec.structs import replace
 
-from ...routing import user_code
-from ...routing.answer import Answer, Arcs, without_loops
+from ...common.arcs import Arcs, link_of
+from ...common.errors import InputError, LimitError
 from ...routing.explicit import arcs_along
-from ...routing.options import Options
-from ...routing.request import Problem, Request
+from ...routing.problem import Problem, Request
+from ...routing.results.answer import Answer, without_loops
 from ...routing.solvers import solver
-from ...topologies.errors import InputError, LimitError
+from ...routing.spec import user_code
+from ...routing.spec.options import Options
 from ..mechanism.procedures import Compute, Procedure
 from ..mechanism.tally import Tally
 from ..transports.runtime import Runtime
@@ -79,7 +80,7 @@ def _task(problem: Problem, request: Request) -> Solve:
     edges = []
     for arc in np.flatnonzero(usable).tolist():
         if directed or not arc & 1:
-            link = network.links[arc >> 1]
+            link = network.links[link_of(arc)]
             metrics = weights_of(network.metrics, link.metrics)
             attrs = link.attrs | metrics | {"bandwidth": link.bandwidth, "srlg": list(link.srlg)}
             edges.append((ids[network.tails[arc]], ids[network.heads[arc]], attrs))

@@ -11,8 +11,9 @@ import msgspec
 from msgspec import Struct
 from msgspec.structs import replace
 
+from ...common.arcs import link_of
 from ...routing.link_rule import LinkRule
-from ...routing.request import Request
+from ...routing.problem import Request
 from ..mechanism.actions import Action, Died, Finish, Offload, Send
 from ..mechanism.credit import Purse, split
 from ..mechanism.place import Place
@@ -63,7 +64,7 @@ class Carrier(ProtocolWave, frozen=True):
             return []
         launch.bytes_under_way -= len(self.fields)
         site, request = place.site, self.request
-        ports = {port.arc >> 1: port for port in place.usable_ports(self.rule)}
+        ports = {link_of(port.arc): port for port in place.usable_ports(self.rule)}
         visit = Visit(
             self.kind,
             self.fields,
@@ -89,7 +90,7 @@ class Carrier(ProtocolWave, frozen=True):
     def _link(self, place: Place, port: Port) -> Link:
         weights = weights_of(port.weights, port.metrics)
         free = place.bookings.free(port, self.rule.connection)
-        return Link(port.peer_id, weights, max(free, 0.0), port.arc >> 1)
+        return Link(port.peer_id, weights, max(free, 0.0), link_of(port.arc))
 
     def _leave(
         self, launch: Loaded, router: str, now: int, ports: dict[int, Port], departure: Departure

@@ -8,8 +8,8 @@ from typing import Any
 
 import msgspec
 
-from ...routing import user_code
-from ...topologies.errors import InputError, LimitError, unknown
+from ...common.errors import InputError, LimitError, unknown
+from ...routing.spec import user_code
 from .wave import Wave
 
 LARGEST = 64 * 1024  # bytes of one wave, or of one report

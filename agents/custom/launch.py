@@ -8,8 +8,8 @@ from operator import attrgetter
 from typing import Any
 
 from ...routing.link_rule import LinkRule
-from ...routing.request import Request
-from ...routing.showing import Result, figure
+from ...routing.problem import Request
+from ...routing.results.showing import Result, figure
 from ...topologies.formats.draft import plural
 from ..mechanism.credit import WHOLE
 from ..mechanism.procedures import NEW_JOB, Launch, Procedure

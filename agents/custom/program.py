@@ -13,9 +13,9 @@ from typing import Any
 from msgspec import Struct
 from msgspec.structs import asdict
 
-from ...routing import user_code
-from ...routing.request import Request
-from ...topologies.errors import InputError, LimitError
+from ...common.errors import InputError, LimitError
+from ...routing.problem import Request
+from ...routing.spec import user_code
 from . import fields
 from .stopwatch import Overrun, Stopwatch
 from .wave import Link, Place, Wave

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 from msgspec import Struct
 
 if TYPE_CHECKING:
-    from ...routing.request import Request
+    from ...routing.problem import Request
 
 
 class Wave(Struct):

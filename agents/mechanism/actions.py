@@ -5,7 +5,7 @@ from typing import Any, Literal
 
 from msgspec import Struct
 
-from ...routing.efm import Vector
+from ...routing.macro.efm import Vector
 from .events import Event
 from .labels import Refusal, Rule
 from .wave import ProtocolWave

@@ -2,8 +2,8 @@
 
 from dataclasses import dataclass
 
-from ...routing.answer import Flood
-from ...routing.result import Phase
+from ...routing.results.answer import Flood
+from ...routing.results.route import Phase
 from ...topologies.network import NANOSECONDS_PER_MS
 from .wave import LAUNCH, PARTICIPANTS, PATHS, RELEASE, SCOUTING, SET_UP, UPKEEP, ProtocolWave
 

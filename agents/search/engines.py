@@ -7,20 +7,20 @@ from typing import TypeVar
 
 from msgspec.structs import replace
 
-from ...routing import user_code
-from ...routing.answer import Answer, Flood
-from ...routing.efm import EFM
-from ...routing.macro import selection_for
-from ...routing.options import Options
-from ...routing.request import Problem
-from ...routing.selection import Selection
+from ...common.collector import no_collection
+from ...common.errors import LimitError, unknown
+from ...routing.macro.efm import EFM
+from ...routing.macro.search import selection_for
+from ...routing.macro.selection import Selection
+from ...routing.problem import Problem
+from ...routing.results.answer import Answer, Flood
 from ...routing.solvers import solver
-from ...topologies.collector import no_collection
-from ...topologies.errors import LimitError, unknown
+from ...routing.spec import user_code
+from ...routing.spec.options import Options
 from ...topologies.network import Network
 from ..custom.algorithm import search_by_user
 from ..mechanism.tally import Tally, milliseconds
-from ..transports.simulation import Simulation
+from ..transports.simulator import Simulator
 from .procedures import aggregate, precompute, search
 
 _ENGINES = ("auto", "agents", "compiled")
@@ -36,17 +36,17 @@ _Outcome = TypeVar("_Outcome")
 def solve(problem: Problem, options: Options, batch: bool = False) -> Answer:
     """The search alone. In a `batch`, Macro-routing runs compiled."""
     if user_code.is_users(options.algorithm):
-        return search_in(Simulation(problem.network), problem, options, batch=True)[0]
+        return search_in(Simulator(problem.network), problem, options, batch=True)[0]
 
     def simulate(options: Options) -> Answer:
-        return _simulate(Simulation(problem.network), problem, options)[0]
+        return _simulate(Simulator(problem.network), problem, options)[0]
 
     answer = _by_agents(simulate, options, problem.weights.size, batch)
     return answer or _compiled(problem, options)
 
 
 def search_in(
-    simulation: Simulation, problem: Problem, options: Options, batch: bool = False
+    simulation: Simulator, problem: Problem, options: Options, batch: bool = False
 ) -> tuple[Answer, Tally, float | None]:
     """Also what the agents sent, and the ms that they took. Observers always get real agents."""
     if user_code.is_users(options.algorithm):
@@ -70,7 +70,7 @@ def domain_efm(
     network: Network, level: int, domain: int, selection: Selection, options: Options
 ) -> tuple[EFM, list[Flood]]:
     def simulate(options: Options) -> tuple[EFM, list[Flood]]:
-        simulation, tally = Simulation(network), Tally()
+        simulation, tally = Simulator(network), Tally()
         procedure = aggregate(simulation, level, domain, selection, tally, options.max_waves)
         return simulation.run(procedure), tally.floods()
 
@@ -83,7 +83,7 @@ def domain_efm(
 
 
 def _simulate(
-    simulation: Simulation, problem: Problem, options: Options
+    simulation: Simulator, problem: Problem, options: Options
 ) -> tuple[Answer, Tally, float | None]:
     """EFMs that are to be `precomputed` are built first, unseen and uncounted."""
     if options.precomputed:
@@ -101,9 +101,9 @@ def _simulate(
 
 
 @lru_cache(maxsize=4)
-def _stocked(network: Network, thread: int) -> Simulation:
+def _stocked(network: Network, thread: int) -> Simulator:
     """An idle network whose managing nodes keep their EFMs from one request to the next."""
-    return Simulation(network)
+    return Simulator(network)
 
 
 def _by_agents(

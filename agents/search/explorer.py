@@ -3,8 +3,9 @@
 from collections import defaultdict
 from operator import add, le
 
+from ...common.arcs import opposite
 from ...routing.distances import Weights
-from ...routing.efm import Front, Vector
+from ...routing.macro.efm import Front, Vector
 from ..mechanism.actions import Action, Died, Send
 from ..mechanism.credit import split
 from ..mechanism.place import Place
@@ -112,7 +113,9 @@ class Explorer:
         least = self._least[wave.origin] = tuple(map(min, wave.weights, before or wave.weights))
         if least == before:
             return [Died("dominated"), self._refund(wave)]
-        onward = [(p, link) for p, link in self._open if p.level == 1 and p.arc ^ 1 != wave.arc]
+        onward = [
+            (p, link) for p, link in self._open if p.level == 1 and opposite(p.arc) != wave.arc
+        ]
         reports = self._reports and self._router != wave.origin
         if not onward and not reports:
             return [Died("dead end"), self._refund(wave)]

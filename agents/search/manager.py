@@ -8,8 +8,8 @@ from typing import TYPE_CHECKING
 from msgspec.structs import replace
 
 from ...routing.distances import Weights
-from ...routing.efm import EFM, Pair, Vector
-from ...routing.macro import Work
+from ...routing.macro.efm import EFM, Pair, Vector
+from ...routing.macro.search import Work
 from ..mechanism.actions import Action, Folded, Send
 from ..mechanism.credit import WHOLE, Purse, split
 from ..mechanism.place import Place

@@ -4,9 +4,9 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 from ...routing.distances import Weights
-from ...routing.efm import Front, Vector, shortlist
-from ...routing.macro import Work
-from ...routing.near import Ring
+from ...routing.macro.efm import Front, Vector, shortlist
+from ...routing.macro.near import Ring
+from ...routing.macro.search import Work
 from ..mechanism.actions import Action, Died, Send
 from ..mechanism.credit import Purse, split
 from ..mechanism.place import Place

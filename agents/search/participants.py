@@ -2,7 +2,7 @@
 
 from msgspec.structs import replace
 
-from ...routing.macro import Work
+from ...routing.macro.search import Work
 from ..mechanism.actions import Action, Send
 from ..mechanism.place import Place
 from ..mechanism.wave import PARTICIPANTS, ProtocolWave

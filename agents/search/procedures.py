@@ -2,10 +2,10 @@
 
 from msgspec.structs import replace
 
-from ...routing.answer import Answer
-from ...routing.efm import EFM
 from ...routing.link_rule import LinkRule
-from ...routing.macro import (
+from ...routing.macro.efm import EFM
+from ...routing.macro.near import Rings
+from ...routing.macro.search import (
     OverBudget,
     Work,
     conclude,
@@ -14,10 +14,10 @@ from ...routing.macro import (
     storing_budget,
     top_level,
 )
-from ...routing.near import Rings
-from ...routing.options import Options
-from ...routing.request import Problem
-from ...routing.selection import Selection
+from ...routing.macro.selection import Selection
+from ...routing.problem import Problem
+from ...routing.results.answer import Answer
+from ...routing.spec.options import Options
 from ..mechanism.credit import WHOLE
 from ..mechanism.procedures import NEW_JOB, Launch, Procedure
 from ..mechanism.tally import Tally

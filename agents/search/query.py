@@ -6,8 +6,8 @@ from msgspec import Struct
 
 from ...routing.distances import Weights
 from ...routing.link_rule import LinkRule
-from ...routing.selection import Selection
-from ...routing.splice import Leg
+from ...routing.macro.selection import Selection
+from ...routing.macro.splice import Leg
 from ..mechanism.site import Site
 
 # What the top managing node does once its children stand: flood from the source, splice a route

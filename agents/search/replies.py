@@ -2,8 +2,8 @@
 
 from typing import Literal
 
-from ...routing.efm import EFM, Vector
-from ...routing.macro import Work
+from ...routing.macro.efm import EFM, Vector
+from ...routing.macro.search import Work
 from ..mechanism.actions import Action, Died, Finish, Send
 from ..mechanism.place import Place
 from ..mechanism.wave import PARTICIPANTS, PATHS, ProtocolWave

@@ -7,9 +7,9 @@ from typing import TYPE_CHECKING
 from msgspec.structs import replace
 
 from ...routing.distances import Edge
-from ...routing.efm import EFM, Vector, shortlist
-from ...routing.macro import Work
-from ...routing.splice import Leg, best_cases
+from ...routing.macro.efm import EFM, Vector, shortlist
+from ...routing.macro.search import Work
+from ...routing.macro.splice import Leg, best_cases
 from ..mechanism.actions import Action, After, Finish, Send
 from ..mechanism.place import Place
 from .manager import Manager

@@ -8,8 +8,8 @@ from operator import le
 from msgspec import Struct
 
 from ...routing.distances import Edge, Weights, backward, least
-from ...routing.efm import EFM, Pair, Vector, fold
-from ...routing.selection import Outlook, Selection
+from ...routing.macro.efm import EFM, Pair, Vector, fold
+from ...routing.macro.selection import Outlook, Selection
 from ..mechanism.actions import Action, Folded
 from ..mechanism.place import Place
 from ..mechanism.wave import SCOUTING, ProtocolWave

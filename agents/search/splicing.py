@@ -8,8 +8,9 @@ from collections.abc import Callable, Sequence
 
 from msgspec import Struct
 
-from ...routing.efm import EFM, Vector
-from ...routing.splice import Leg, splice
+from ...common.arcs import opposite
+from ...routing.macro.efm import EFM, Vector
+from ...routing.macro.splice import Leg, splice
 from ..mechanism.actions import Action, Send
 from ..mechanism.place import Place
 from ..mechanism.wave import PATHS, ProtocolWave
@@ -67,7 +68,7 @@ class Fetch(ProtocolWave, frozen=True):
         if self.side == SOURCE:
             # The floods ran from the border nodes, so their paths must be turned round.
             arcs = {arc for reply in record.replies if reply.pledge for arc in reply.pledge.arcs}
-            if any(arc ^ 1 not in arcs for arc in arcs):
+            if any(opposite(arc) not in arcs for arc in arcs):
                 return self._reply(place, (), "flood")
             legs = [leg.reversed() for leg in legs]
         return self._reply(place, (*self.charts, Chart(0, self.side, tuple(legs))))

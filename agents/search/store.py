@@ -13,8 +13,8 @@ from typing import NamedTuple, get_args
 
 from msgspec.structs import replace
 
-from ...routing.efm import EFM
-from ...routing.macro import Work
+from ...routing.macro.efm import EFM
+from ...routing.macro.search import Work
 from ..mechanism.actions import Action, Cause, Send
 from ..mechanism.events import Change, ChangeKind
 from ..mechanism.place import Place

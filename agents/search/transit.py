@@ -3,8 +3,9 @@
 from collections import defaultdict
 from collections.abc import Sequence
 
+from ...common.arcs import opposite
 from ...routing.distances import Weights
-from ...routing.efm import EFM, Front, Vector, fold, joined, non_dominated
+from ...routing.macro.efm import EFM, Front, Vector, fold, joined, non_dominated
 from ..mechanism.actions import Action, Cause, Died, Send
 from ..mechanism.credit import split
 from ..mechanism.place import Place
@@ -87,7 +88,7 @@ class Transit:
         way_in = wave.vectors[0].arcs[-1:]
         exits = []
         for link in border.exits:
-            if link.level != self._level or (link.arc ^ 1,) == way_in:
+            if link.level != self._level or (opposite(link.arc),) == way_in:
                 continue
             if link.manager in wave.visited:
                 deaths.append(Died("loop", link.arc))

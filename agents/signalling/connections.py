@@ -1,6 +1,6 @@
 """All the connections of one network, and what its operator can do to them and to the links.
 
-Each method that changes anything is a procedure: hand it to `Runtime.start` or `Simulation.run`.
+Each method that changes anything is a procedure: hand it to `Runtime.start` or `Simulator.run`.
 Any number may run at once. Each takes effect as it starts, whatever else is under way, and ends
 when the connections that it concerns have settled.
 """
@@ -9,22 +9,23 @@ from collections import deque
 from collections.abc import Callable, Collection, Iterable
 from itertools import count
 
-from ...routing.options import Options
-from ...routing.request import Request
-from ...topologies.errors import InputError, unknown
-from ...topologies.network import Network, arcs_of
+from ...common.arcs import arcs_of
+from ...common.errors import InputError, unknown
+from ...routing.problem import Request
+from ...routing.spec.options import Options
+from ...topologies.network import Network
 from ..mechanism.events import Event
 from ..mechanism.procedures import At, Pause, Procedure
 from ..mechanism.tally import Tally
 from ..transports.faults import Fault, LinkChange
 from ..transports.runtime import Runtime
 from ..transports.tasks import unattended
-from .circuits import POLL
-from .connection import Connection
-from .finder import NoPath
-from .notices import has_heard, unanswered
+from .head_end.circuits import POLL
+from .head_end.connection import Connection
+from .head_end.finder import NoPath
+from .head_end.report import connected, not_connected
 from .records import Connected, Recovery, Service
-from .report import connected, not_connected
+from .router.notices import has_heard, unanswered
 
 _EVENTS_KEPT = 100_000
 
@@ -61,7 +62,7 @@ class Connections:
         try:
             yield [At(connection.source, connection.open(tally))]
             if connection.working is None:
-                raise NoPath("not-found", connection.mending.reason or "its links kept failing")
+                raise NoPath("not-found", connection.rerouting.reason or "its links kept failing")
         except Exception as error:
             yield from self._close(connection)
             if isinstance(error, NoPath):

@@ -5,8 +5,8 @@ from typing import Literal, Self
 
 from msgspec import Struct
 
-from ...routing.result import Labels, Path, Route
-from ...topologies.errors import InputError
+from ...common.errors import InputError
+from ...routing.results.route import Labels, Path, Route
 
 Means = Literal["backup", "alternative", "search", "bypass"]
 

@@ -7,9 +7,9 @@ from typing import Any
 import msgspec
 from msgspec import Struct
 
-from ...routing.result import Labels, Path
-from ...topologies.atomic import write_atomically
-from ...topologies.errors import InputError
+from ...common.atomic import write_atomically
+from ...common.errors import InputError
+from ...routing.results.route import Labels, Path
 from ...topologies.formats.text import read_text
 from ..signalling.records import Connected
 from .format import FORMAT_VERSION, Scene, Trace

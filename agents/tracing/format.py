@@ -9,7 +9,7 @@ from typing import Annotated, Literal, Self
 from msgspec import Meta, Struct
 from msgspec.structs import replace
 
-from ...routing.efm import Vector
+from ...routing.macro.efm import Vector
 from ...topologies.network import Network, Router
 from ..mechanism.labels import Rule
 from ..signalling.records import Connected, Recovery

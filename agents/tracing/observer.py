@@ -9,7 +9,7 @@ from ..mechanism.events import Event
 from ..mechanism.labels import Rule
 from ..mechanism.tally import milliseconds
 from ..transports.runtime import Runtime
-from ..transports.simulation import Simulation
+from ..transports.simulator import Simulator
 from ..transports.ways import Way
 from .format import Episode, Flight, Topology, Trace
 from .scene import SceneRecorder
@@ -80,7 +80,7 @@ class WaveObserver(ABC):
 
     def _trace(self, scenes: Iterable[SceneRecorder], **fields: Any) -> Trace:
         return Trace(
-            live=not isinstance(self._runtime, Simulation),
+            live=not isinstance(self._runtime, Simulator),
             network=Topology.of(self._runtime.network),
             kinds={name: kind for scene in scenes for name, kind in scene.kinds.items()},
             **fields,

@@ -8,7 +8,7 @@ from typing import Any
 from msgspec.structs import asdict
 
 from ...routing.link_rule import LinkRule
-from ...routing.result import Route
+from ...routing.results.route import Route
 from ..custom.carrier import Carrier, Homeward
 from ..mechanism.actions import Folded, Note, Send
 from ..mechanism.events import Event
@@ -19,8 +19,8 @@ from ..search.explorer import Scout
 from ..search.query import Query
 from ..search.replies import BestCase, Refund
 from ..search.store import Changed
-from ..signalling.notices import Update
 from ..signalling.records import Connected, Recovery
+from ..signalling.router.notices import Update
 from ..transports.runtime import Runtime
 from .format import Choice, Incident, Purpose, Trace
 from .history import Activity, History

@@ -1,8 +1,8 @@
 """The traces of long-lived connections, as a lab and the live page keep them."""
 
-from ...routing.options import Options
-from ...routing.request import Request
-from ...topologies.errors import InputError
+from ...common.errors import InputError
+from ...routing.problem import Request
+from ...routing.spec.options import Options
 from ..mechanism.events import Event
 from ..mechanism.procedures import Procedure
 from ..signalling.connections import Connections

@@ -12,8 +12,8 @@ from typing import Any
 
 from msgspec.structs import replace
 
-from ...routing.efm import Vector
-from ...routing.showing import figure
+from ...routing.macro.efm import Vector
+from ...routing.results.showing import figure
 from ..mechanism.actions import Folded, Send
 from ..mechanism.labels import Rule
 from ..mechanism.wave import ProtocolWave

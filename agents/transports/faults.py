@@ -7,7 +7,7 @@ from typing import NamedTuple
 from msgspec import Struct
 from msgspec.structs import asdict, replace
 
-from ...topologies.errors import InputError, unknown
+from ...common.errors import InputError, unknown
 from ...topologies.network import Link, Network
 
 

@@ -5,7 +5,8 @@ from functools import partial
 
 import msgspec
 
-from ...topologies.network import Link, Network, arcs_of
+from ...common.arcs import arcs_of, opposite
+from ...topologies.network import Link, Network
 from ..mechanism.wave import ProtocolWave
 from .channel import Channel
 from .runtime import Runtime
@@ -31,7 +32,7 @@ class FramedRuntime(Runtime):
 
     def receive(self, arc: int, frame: bytes) -> None:
         """Bytes have reached an arc's head. Anything but a sound frame is dropped."""
-        message = self._channel(arc ^ 1).receive(frame)
+        message = self._channel(opposite(arc)).receive(frame)
         if message is None:
             return
         try:

@@ -9,7 +9,8 @@ from collections.abc import Callable
 from itertools import count
 from math import inf
 
-from ...topologies.network import Link, Network, arcs_of
+from ...common.arcs import arcs_of, link_of, opposite
+from ...topologies.network import Link, Network
 from ..mechanism.events import Event, Sensor
 from ..mechanism.procedures import Signal
 from ..mechanism.tally import milliseconds
@@ -57,7 +58,7 @@ class LinkState(Scheduler):
         return False
 
     def latency(self, arc: int) -> int:
-        return int(self.network.latencies[arc >> 1])
+        return int(self.network.latencies[link_of(arc)])
 
     def log(self, event: Event, at: int | None = None) -> None:
         event.ms = milliseconds((self.now() if at is None else at) - self.began)
@@ -95,10 +96,12 @@ class LinkState(Scheduler):
         if up == (arc not in self.lost):
             return
         self.lost ^= {arc}
-        router, link = int(self.network.tails[arc]), arc >> 1
-        if not up and arc ^ 1 not in self.lost:  # it may have failed by other means than `cut`
+        router, link = int(self.network.tails[arc]), link_of(arc)
+        if (
+            not up and opposite(arc) not in self.lost
+        ):  # it may have failed by other means than `cut`
             self._note_failure(link, self.now() - silence, "silent" if silence else "")
-        elif up and arc ^ 1 not in self.lost and link not in self._cut:
+        elif up and opposite(arc) not in self.lost and link not in self._cut:
             self._note_repair(link)
         self.log(Event("revived" if up else "detected", router=router, link=link, detail=sensor))
         if up:
@@ -118,6 +121,6 @@ class LinkState(Scheduler):
 
     def _converge(self) -> None:
         self._converging = False
-        self.sites = sites_of(self.network, frozenset(arc >> 1 for arc in self.lost))
+        self.sites = sites_of(self.network, frozenset(link_of(arc) for arc in self.lost))
         self.converged()
         self.convergence.fire()

@@ -9,7 +9,7 @@ from typing import Any, Protocol
 
 from msgspec.structs import replace
 
-from ...routing.macro import over_budget
+from ...routing.macro.search import over_budget
 from ...topologies.network import Network
 from ..mechanism.actions import Action, After, Announce, Apply, Finish, Note, Offload, Send
 from ..mechanism.events import Change

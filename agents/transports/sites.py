@@ -3,6 +3,7 @@
 from collections import defaultdict
 from functools import cached_property, lru_cache
 
+from ...common.arcs import link_of
 from ...routing.underlay import Underlay, underlay_of
 from ...topologies.network import Network
 from ..mechanism.site import Port, Site
@@ -53,7 +54,7 @@ class Sites:
         return tuple(managers[router] for managers in self.underlay.managers)
 
     def _port(self, arc: int) -> Port:
-        network, number = self.network, arc >> 1
+        network, number = self.network, link_of(arc)
         peer, level = network.heads.item(arc), network.hierarchy.arc_levels.item(arc)
         return Port(
             arc,

@@ -2,6 +2,7 @@
 
 from typing import NamedTuple
 
+from ...common.arcs import link_of
 from ..mechanism.actions import Send
 from .sites import Sites
 
@@ -39,6 +40,6 @@ class Ways:
                 return None
             arcs += leg
         down = self._sites.down
-        if down and not down.isdisjoint([arc >> 1 for arc in arcs]):
+        if down and not down.isdisjoint([link_of(arc) for arc in arcs]):
             return None
         return Way(arcs, sum(map(self._sites.latencies.__getitem__, arcs)))

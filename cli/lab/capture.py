@@ -84,8 +84,8 @@ def dissector(
 
     Example: macroroute lab dissector --install
     """
+    from ...common.atomic import write_atomically
     from ...lab.wire.dissector import dissector
-    from ...topologies.atomic import write_atomically
 
     if not install:
         show(dissector().rstrip())
@@ -98,8 +98,8 @@ def dissector(
 
 
 def _record(frames: "Iterable[Frame]", path: str, greeting: str) -> None:
+    from ...common.atomic import writing
     from ...lab.network.capture import PCAP_HEADER
-    from ...topologies.atomic import writing
 
     written = 0
     with nullcontext(sys.stdout.buffer) if path == "-" else writing(path) as file:

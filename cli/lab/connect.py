@@ -5,8 +5,8 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Argument, Exit, Option
 
-from ...topologies.atomic import keep_apart
-from ...topologies.errors import InputError
+from ...common.atomic import keep_apart
+from ...common.errors import InputError
 from ..admit import connect_batch
 from ..connection_report import show_protection, show_recoveries
 from ..flags import JsonFlag, ReplayFlag, TraceFlag, grouped
@@ -48,7 +48,7 @@ def connect(
     """
     from msgspec.structs import asdict
 
-    from ...routing.keywords import user_files
+    from ...routing.spec.keywords import user_files
 
     if requests and (source or service.path or replay or trace):
         raise InputError("--requests goes without routers, --path, --replay and --trace")

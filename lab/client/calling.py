@@ -12,7 +12,7 @@ from collections.abc import Callable
 from contextlib import suppress
 from typing import Any
 
-from ...topologies.errors import InputError, MachineError
+from ...common.errors import InputError, MachineError
 from ..control import calls
 from ..control.home import ROOT, Home
 from ..network import vitals

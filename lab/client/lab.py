@@ -16,9 +16,9 @@ from ...agents.signalling.records import Connected, Recovery, Service
 from ...agents.tracing.format import Trace
 from ...agents.transports.faults import LinkChange
 from ...agents.transports.hellos import HELLO_MS
-from ...routing.keywords import SearchOptions, options_from, request_from
-from ...routing.showing import Naming
-from ...topologies.errors import InputError
+from ...common.errors import InputError
+from ...routing.results.showing import Naming
+from ...routing.spec.keywords import SearchOptions, options_from, request_from
 from ...topologies.formats import load
 from ...topologies.network import Network
 from ..control import calls

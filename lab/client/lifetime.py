@@ -8,7 +8,7 @@ import time
 from contextlib import suppress
 from typing import IO
 
-from ...topologies.errors import InputError, MachineError
+from ...common.errors import InputError, MachineError
 from ..control import calls
 from ..control.home import Home, sweep
 from ..control.records import Plan

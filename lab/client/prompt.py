@@ -9,7 +9,7 @@ from typing import Any
 from mininet.cli import CLI
 from mininet.log import error, output, setLogLevel
 
-from ...topologies.errors import InputError, MachineError, MacrorouteError
+from ...common.errors import InputError, MachineError, MacrorouteError
 from ..control.home import Home
 from ..network import limits, ovs
 from ..network.emulation import Emulation

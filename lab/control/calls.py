@@ -5,8 +5,8 @@ from typing import Any
 
 import msgspec
 
-from ...routing.macro import OverBudget
-from ...topologies.errors import InputError, LimitError, MachineError, MacrorouteError
+from ...common.errors import InputError, LimitError, MachineError, MacrorouteError
+from ...routing.macro.search import OverBudget
 from ...topologies.formats.node_link import builtin
 
 OBSTACLE = "obstacle"  # the verb that asks what may be holding the others up

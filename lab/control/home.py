@@ -7,7 +7,7 @@ import time
 from contextlib import suppress
 from pathlib import Path
 
-from ...topologies.errors import InputError
+from ...common.errors import InputError
 
 ROOT = Path("/run/macroroute")
 DEFAULT_NAME = "default"

@@ -11,8 +11,8 @@ from io import BufferedRWPair
 from typing import Any
 
 from ...agents.custom.program import LocalProgram, Program, Question
-from ...routing import user_code
-from ...topologies.errors import MacrorouteError
+from ...common.errors import MacrorouteError
+from ...routing.spec import user_code
 from . import calls
 
 

@@ -6,6 +6,7 @@ from msgspec import Struct
 
 from ...agents.mechanism.labels import Rule
 from ...agents.signalling.records import ConnectionStatus
+from ...common.arcs import opposite
 from ...topologies.network import Link, Network, Router
 from .strain import Strain
 
@@ -85,7 +86,7 @@ class TableRow(Struct):
         return cls(
             router=network.routers[rule.router].id,
             connection=rule.connection,
-            previous=None if rule.arrives is None else far_end(rule.arrives ^ 1),
+            previous=None if rule.arrives is None else far_end(opposite(rule.arrives)),
             label=rule.label,
             pop=rule.pop,
             push=list(rule.push),

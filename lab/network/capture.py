@@ -9,8 +9,8 @@ import time
 from collections.abc import Iterator, Sequence
 from typing import Any, NamedTuple, Self
 
+from ...common.atomic import write_atomically
 from ...controller.packets import unwrap
-from ...topologies.atomic import write_atomically
 from . import namespaces
 
 # Version 2.4, microseconds, whole frames, Ethernet.

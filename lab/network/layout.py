@@ -7,9 +7,10 @@ router is the switch `s1`, with the host `h1` at 10.0.0.1 behind it.
 import math
 from collections import defaultdict
 
+from ...common.arcs import arcs_of
+from ...common.errors import InputError, LimitError
 from ...controller.openflow import HOST_PORT
-from ...topologies.errors import InputError, LimitError
-from ...topologies.network import Network, arcs_of
+from ...topologies.network import Network
 
 SUBNETS = 256  # and so the most connections that two routers can have at once
 NETMASK = "255.255.0.0"

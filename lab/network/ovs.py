@@ -9,7 +9,7 @@ from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from ...topologies.errors import MachineError
+from ...common.errors import MachineError
 from . import vitals
 from .daemons import Daemon, ask
 

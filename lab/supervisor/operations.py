@@ -14,13 +14,13 @@ from ...agents.tracing.recordings import Recordings
 from ...agents.transports.faults import Fault, LinkChange, link_fault, router_fault, srlg_fault
 from ...agents.transports.hellos import HELLO_MS
 from ...agents.transports.tasks import unattended
+from ...common.arcs import arcs_of
+from ...common.errors import InputError, LimitError
 from ...controller.openflow import DEEPEST_STACK
-from ...routing import user_code
-from ...routing.options import Options
-from ...routing.request import Problem, Request
-from ...routing.selection import load_selector
-from ...topologies.errors import InputError, LimitError
-from ...topologies.network import arcs_of
+from ...routing.macro.selection import load_selector
+from ...routing.problem import Problem, Request
+from ...routing.spec import user_code
+from ...routing.spec.options import Options
 from ..control.home import Home
 from ..control.records import Site, Status, Tap
 from ..network.daemons import Daemon
@@ -68,7 +68,7 @@ class Operations:
         elif user_code.is_users(options.algorithm):
             user_code.adopt(ProcessHost(options.algorithm, folder), options.algorithm)
         if service.protect:  # now, since loading it during a recovery would hold every wave up
-            await asyncio.to_thread(import_module, ".pairs", signalling.__name__)
+            await asyncio.to_thread(import_module, ".head_end.pairs", signalling.__name__)
         connect = self._recordings.connect if record else self._connections.connect
         result = await self._runtime.run(connect(request, options, service), undo=self._abandon)
         if result.id is not None:

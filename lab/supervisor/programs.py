@@ -13,7 +13,7 @@ from ...agents.custom.launch import LaunchResult, launch
 from ...agents.custom.program import Departure, Describe, Program, Question, Solve, Visit
 from ...agents.tracing.format import Trace
 from ...agents.tracing.launch import LaunchRecorder
-from ...topologies.errors import InputError, LimitError
+from ...common.errors import InputError, LimitError
 from ..control import programs
 from ..network.daemons import python
 from .transport import LiveRuntime

@@ -11,7 +11,7 @@ from typing import Any, get_type_hints
 
 import msgspec
 
-from ...topologies.errors import InputError, MachineError, MacrorouteError
+from ...common.errors import InputError, MachineError, MacrorouteError
 from ..control import calls
 
 log = logging.getLogger(__name__)

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from msgspec.structs import asdict
 
 from ...agents.signalling.connections import Connections
+from ...common.arcs import link_of
 from ...controller.lsp import follow
 from ...controller.openflow import cookie
 from ...controller.reading import Reading
@@ -77,11 +78,11 @@ class Inspector:
         network, reserved, rows = self.connections.network, self.connections.reserved(), []
         for arc in self.layout.ports:
             cut, *counts = self.wires.counters(arc)
-            down = cut or self.connections.is_dead(arc >> 1)
-            bandwidth = network.links[arc >> 1].bandwidth
+            down = cut or self.connections.is_dead(link_of(arc))
+            bandwidth = network.links[link_of(arc)].bandwidth
             rows.append(
                 LinkUse(
-                    arc >> 1,
+                    link_of(arc),
                     self._id(network.tails[arc]),
                     self._id(network.heads[arc]),
                     "down" if down else "up",

@@ -9,11 +9,11 @@ from pathlib import Path
 
 import msgspec
 
+from ...common.errors import MachineError
 from ...controller import manager
 from ...controller.messages import CONTROLLER, Event, Order
 from ...controller.reading import Reading
 from ...controller.table import Table
-from ...topologies.errors import MachineError
 from ..control.home import Home
 from ..network.daemons import Daemon, python
 

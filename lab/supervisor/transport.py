@@ -14,6 +14,7 @@ from ...agents.transports.channel import is_hello
 from ...agents.transports.framed import FramedRuntime
 from ...agents.transports.runtime import SECOND
 from ...agents.transports.tasks import Done
+from ...common.arcs import opposite
 from ...controller.openflow import cookie, flow
 from ...controller.table import Table
 from ...topologies.network import Link
@@ -49,7 +50,7 @@ class LiveRuntime(FramedRuntime):
         self._loop = asyncio.get_running_loop()
         self._exits: dict[int, tuple[socket.socket, str, bytes]] = {}  # by arc
         # Only links' interfaces are listed, so nothing that a host sends is taken for a wave.
-        self._entries = {layout.interface(arc): arc ^ 1 for arc in layout.ports}
+        self._entries = {layout.interface(arc): opposite(arc) for arc in layout.ports}
         sockets = {}
         for domain in (layout.domain(routers[0]) for routers in layout.daemons):
             with namespaces.inside(folder / domain):
@@ -127,7 +128,7 @@ class LiveRuntime(FramedRuntime):
 
     def _carrier_changed(self, device: str, present: bool) -> None:
         if device in self._entries:
-            self.sense(self._entries[device] ^ 1, present, "carrier")
+            self.sense(opposite(self._entries[device]), present, "carrier")
 
     def _read(self, receiver: socket.socket) -> None:
         for _ in range(_BURST):

@@ -8,7 +8,7 @@ from contextlib import AbstractContextManager
 from functools import partial
 from typing import TYPE_CHECKING
 
-from ...topologies.network import arcs_of
+from ...common.arcs import arcs_of, link_of, opposite
 from ..control.home import Home
 from ..control.strain import Strain
 from ..network import devices, links, namespaces, relay
@@ -44,7 +44,7 @@ class Wires:
         Both ends lose their carrier at once, unless the link is among the `silent` too.
         """
         for arc in arcs_of(down ^ self._down):
-            self._rows[arc][links.DOWN] = arc >> 1 in down
+            self._rows[arc][links.DOWN] = link_of(arc) in down
         self._down = down
         for arc in self._dark.keys() ^ (self._taps.keys() & arcs_of(down - silent)):
             with self._beside(self._layout.tail(arc)):
@@ -122,7 +122,7 @@ class Wires:
                 hellos.append(overhear_hellos().detach())
         file, control = self._home.folder / "wiring", self._home.folder / "relay"
         listener = socket.create_server(str(control), family=socket.AF_UNIX).detach()
-        ends = [(arc, self._layout.interface(arc), taps[arc], taps[arc ^ 1]) for arc in taps]
+        ends = [(arc, self._layout.interface(arc), taps[arc], taps[opposite(arc)]) for arc in taps]
         file.write_text(json.dumps(relay.Wiring(ends, table, hellos, listener)))
         command = [*python(relay.__name__), str(file)]
         shared = [*taps.values(), table, *hellos, listener]

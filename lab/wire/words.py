@@ -9,7 +9,7 @@ from msgspec import Struct
 from ...agents.custom.carrier import Carrier
 from ...agents.mechanism.wave import ProtocolWave
 from ...agents.transports.wire import Parcel
-from ...routing.selection import Selection
+from ...routing.macro.selection import Selection
 from ...topologies.network import Network
 from .kinds import ARC_FIELDS, ROUTER_FIELDS
 

@@ -13,7 +13,7 @@ from typing import Any
 from numba import types
 from numba.extending import intrinsic
 
-from ..selection import Outlook, Selection
+from ..macro.selection import Outlook, Selection
 from .budget import handle_signals
 from .compact import inner
 from .tables import NONE, Halt, Work

@@ -3,9 +3,9 @@
 import numpy as np
 
 from ...topologies.network import Floats
-from ..heap import pop, push
-from ..selection import Selection
-from ..selectors import LOOSEST_BOUND, SCORE_STEPS
+from ..kernels.heap import pop, push
+from ..macro.selection import Selection
+from ..macro.selectors import LOOSEST_BOUND, SCORE_STEPS
 from .callback import call_back
 from .compact import inline, inner
 from .tables import Rules, Work

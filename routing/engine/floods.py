@@ -7,8 +7,9 @@ delivered as the simulation delivers them: by time of arrival, then in order of 
 
 import numpy as np
 
+from ...common.arcs import opposite
 from ...topologies.network import Ints
-from ..heap import pop, push
+from ..kernels.heap import pop, push
 from .budget import tally
 from .choice import fold, look
 from .compact import inline, inner, kernel
@@ -157,7 +158,7 @@ def _retrace(work: Work, level: Level, rules: Rules, number: int) -> None:
 @inline
 def _is_open(work: Work, level: Level, wave: Record, link: Record) -> bool:
     visited = work.visits[level.below.domain[link["peer"]]] == work.used[0]["visits"]
-    return not visited and bool(link["arc"] ^ 1 != wave["arc"])
+    return not visited and bool(opposite(link["arc"]) != wave["arc"])
 
 
 @inline

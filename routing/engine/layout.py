@@ -5,6 +5,7 @@ from functools import cache, cached_property, lru_cache
 import numpy as np
 from numpy.typing import NDArray
 
+from ...common.arcs import link_of
 from ...topologies.network import Ints, Network
 from ..underlay import underlay_of
 from .tables import EXIT, PIECE, Borders, Level, Records
@@ -74,7 +75,7 @@ class Layout:
         arcs = arcs[network.hierarchy.arc_levels[arcs] == level]
         exits = np.zeros(len(arcs), EXIT)
         exits["arc"], exits["peer"] = arcs, network.heads[arcs]
-        exits["flight"] = network.latencies[arcs >> 1]
+        exits["flight"] = network.latencies[link_of(arcs)]
         if timed and level > 1:
             underlay = underlay_of(network)
             managers = underlay.managers[level - 1]

@@ -6,7 +6,7 @@ Only the routers that legs join are touched, so a request takes no time for the 
 import numpy as np
 
 from ...topologies.network import Floats, Ints
-from ..heap import pop, push
+from ..kernels.heap import pop, push
 from .budget import handle_signals
 from .compact import inline, inner, kernel
 from .floods import launch

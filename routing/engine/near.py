@@ -4,13 +4,14 @@ from collections import defaultdict
 from functools import cache, partial
 from heapq import heappop, heappush
 
-from ..answer import Flood
+from ...common.arcs import link_of
 from ..distances import Weights
-from ..efm import Front, Vector
-from ..macro import over_budget
-from ..near import Rings
-from ..request import Problem
-from ..selection import Selection
+from ..macro.efm import Front, Vector
+from ..macro.near import Rings
+from ..macro.search import over_budget
+from ..macro.selection import Selection
+from ..problem import Problem
+from ..results.answer import Flood
 
 _Link = tuple[int, int, tuple[int, int, Weights]]  # arc, latency, and what a ring looks at
 
@@ -48,8 +49,8 @@ def _links(problem: Problem, router: int) -> list[_Link]:
     return [
         (
             arc,
-            network.latencies.item(arc >> 1),
-            (heads.item(arc), levels.item(arc), tuple(problem.weights[arc >> 1].tolist())),
+            network.latencies.item(link_of(arc)),
+            (heads.item(arc), levels.item(arc), tuple(problem.weights[link_of(arc)].tolist())),
         )
         for arc in arcs[first.item(router) : first.item(router + 1)].tolist()
         if problem.usable[arc]

@@ -1,6 +1,6 @@
 """A managing node's part: collect the reports of one origin's flood, and fold them."""
 
-from ..efm import SPARE_ALTERNATIVES
+from ..macro.efm import SPARE_ALTERNATIVES
 from .choice import fold
 from .compact import inline, inner
 from .tables import NONE, Full, Level, Rules, Work

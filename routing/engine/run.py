@@ -7,12 +7,12 @@ from typing import TypeVar
 
 import numpy as np
 
-from ...topologies.errors import LimitError
+from ...common.errors import LimitError
 from ...topologies.network import Floats, Ints
-from ..answer import Flood
-from ..efm import Pair, Vector
-from ..macro import over_budget
-from ..selection import Selection
+from ..macro.efm import Pair, Vector
+from ..macro.search import over_budget
+from ..macro.selection import Selection
+from ..results.answer import Flood
 from .callback import Callback
 from .choice import Bounds, rules_for
 from .floods import flood_level

@@ -9,7 +9,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from ...topologies.network import Floats, Ints
-from ..request import Problem
+from ..problem import Problem
 from .choice import Bounds
 from .legs import best_cases, least, legs_across, legs_along
 from .tables import Level, Records, Work

@@ -2,8 +2,9 @@
 
 import numpy as np
 
+from ...common.arcs import opposite
 from ...topologies.network import Floats
-from ..heap import pop, push
+from ..kernels.heap import pop, push
 from .budget import tally
 from .choice import fold, look
 from .compact import inner, kernel
@@ -48,7 +49,7 @@ def _scout(work: Work, level: Level, least: Floats, origin: int) -> None:
             improved |= work.weights[number, metric] < least[router, metric]
             least[router, metric] = min(least[router, metric], work.weights[number, metric])
         for way in level.exits[level.first_exit[router] : level.first_exit[router + 1]]:
-            if improved and way["arc"] ^ 1 != work.waves[number]["arc"]:
+            if improved and opposite(way["arc"]) != work.waves[number]["arc"]:
                 post(work.waves, sent, number, way["peer"], way["arc"], 0, 0)
                 for metric in range(len(work.room)):
                     added = work.piece_weights[way["arc"], metric]

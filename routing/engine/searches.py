@@ -5,13 +5,13 @@ from collections.abc import Sequence
 import numpy as np
 
 from ...topologies.network import Network
-from ..answer import Answer, Flood
-from ..efm import EFM, Vector
 from ..link_rule import LinkRule
-from ..macro import Work, conclude, selection_for, storing_budget, top_level
-from ..options import Options
-from ..request import Problem, usable_arcs
-from ..selection import Selection
+from ..macro.efm import EFM, Vector
+from ..macro.search import Work, conclude, selection_for, storing_budget, top_level
+from ..macro.selection import Selection
+from ..problem import Problem, usable_arcs
+from ..results.answer import Answer, Flood
+from ..spec.options import Options
 from .layout import layout_of
 from .near import look_near
 from .run import Run, with_room

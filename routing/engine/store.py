@@ -9,10 +9,11 @@ from functools import cached_property
 import numpy as np
 from msgspec.structs import replace
 
+from ...common.arcs import opposite
 from ...topologies.network import Floats
-from ..efm import Vector, shortlist
-from ..request import Problem
-from ..selection import Selection
+from ..macro.efm import Vector, shortlist
+from ..macro.selection import Selection
+from ..problem import Problem
 from .layout import Layout
 from .legs import best_cases, least, legs_across, legs_along, make_legs, splice
 from .run import Run
@@ -95,7 +96,9 @@ class Store:
         work = self.run.work
         for _, _, first, stop, _ in legs.tolist():
             for _, start, length in work.pieces[first:stop].tolist():
-                work.arcs[start : start + length] = work.arcs[start : start + length][::-1] ^ 1
+                work.arcs[start : start + length] = opposite(
+                    work.arcs[start : start + length][::-1]
+                )
         legs["tail"], legs["head"] = legs["head"].copy(), legs["tail"].copy()
 
     @cached_property

@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ...topologies.network import Floats, Ints
-from ..efm import SPARE_ALTERNATIVES
+from ..macro.efm import SPARE_ALTERNATIVES
 
 Records = NDArray[Any]
 Record = Any  # one row of them

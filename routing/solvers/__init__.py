@@ -5,10 +5,10 @@ import importlib
 import math
 from collections.abc import Callable, Mapping
 
-from ...topologies.errors import InputError, unknown
-from ..answer import Answer
-from ..options import Options
-from ..request import Problem
+from ...common.errors import InputError, unknown
+from ..problem import Problem
+from ..results.answer import Answer
+from ..spec.options import Options
 
 Solver = Callable[[Problem, Options], Answer]
 

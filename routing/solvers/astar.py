@@ -12,8 +12,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from ...common.arcs import Arcs, link_of, opposite
 from ...topologies.network import Floats, Ints
-from ..answer import Arcs
 from ..kernels import inline, kernel
 from .agenda import ARC, BUCKETS, NEXT, NODE, PARENT, SERIAL, Agenda, drop_first, rise
 from .corridor import Corridor, inside
@@ -193,8 +193,8 @@ def _expand(
         end, new = ends[arc], counts[UNUSED] or counts[ROWS]
         if (
             not usable[arc]
-            or arc == came ^ 1
-            or not extend(totals, label, new, weights, arc >> 1, bounds, end, limits)
+            or arc == opposite(came)
+            or not extend(totals, label, new, weights, link_of(arc), bounds, end, limits)
             or _dominated(store, bounds, new, end, target)[0]
             or not inside(corridor, totals, new, end)
         ):

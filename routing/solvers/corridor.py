@@ -11,6 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ...common.arcs import link_of, opposite
 from ...topologies.network import Floats
 from ..kernels import inline
 from .graph import Graph, Tree, blend, branch, dijkstra, tree_totals
@@ -53,8 +54,8 @@ def corridor_of(backward: Graph, source: int, target: int) -> Corridor:
 def _staircase(backward: Graph, trees: list[Tree], source: int) -> Floats:
     """The totals that nothing dominates, in order, of the ways that change tree at most once."""
     paths = [np.array(branch(backward.ends, tree.via, source)) for tree in trees]
-    so_far = np.concatenate([backward.weights[arcs >> 1].cumsum(axis=0) for arcs in paths])
-    nodes = backward.ends[np.concatenate(paths) ^ 1]
+    so_far = np.concatenate([backward.weights[link_of(arcs)].cumsum(axis=0) for arcs in paths])
+    nodes = backward.ends[opposite(np.concatenate(paths))]
     points = np.concatenate([so_far + tree_totals(backward, tree)[nodes] for tree in trees])
     points = points[np.lexsort(points.T[::-1])]
     stairs: Floats = points[points[:, 1] < np.minimum.accumulate(np.append(np.inf, points[:-1, 1]))]

@@ -2,11 +2,12 @@
 
 import contextlib
 
-from ...topologies.errors import LimitError
+from ...common.arcs import Arcs
+from ...common.errors import LimitError
 from ...topologies.network import Floats
-from ..answer import Answer, Arcs
-from ..options import Options
-from ..request import Problem
+from ..problem import Problem
+from ..results.answer import Answer
+from ..spec.options import Options
 from .astar import Quest, best_paths
 from .corridor import EVERYWHERE, Corridor, corridor_of
 from .graph import Graph, both_ways, first_bounds, lower_bounds

@@ -5,11 +5,11 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from ...common.arcs import Arcs, link_of, opposite
 from ...topologies.network import Floats, Ints
-from ..answer import Arcs
-from ..heap import pop, push
 from ..kernels import kernel
-from ..request import Problem
+from ..kernels.heap import pop, push
+from ..problem import Problem
 
 Flags = NDArray[np.bool_]
 
@@ -19,7 +19,7 @@ class Graph(NamedTuple):
 
     first: Ints  # the search leaves node n by `arcs[first[n]:first[n + 1]]`
     arcs: Ints
-    ends: Ints  # by arc: the node the search reaches; it came from `ends[arc ^ 1]`
+    ends: Ints  # by arc: the node the search reaches; it came from `ends[opposite(arc)]`
     usable: Flags  # by arc
     weights: Floats  # a row per link, a column per metric
 
@@ -54,7 +54,7 @@ def branch(ends: Ints, via: Ints, node: int) -> Arcs:
     arcs = []
     while (arc := via.item(node)) >= 0:
         arcs.append(arc)
-        node = ends.item(arc ^ 1)
+        node = ends.item(opposite(arc))
     return tuple(arcs)
 
 
@@ -87,7 +87,7 @@ def _grow(graph: Graph, lengths: Floats, root: int, reach: float, goal: int) -> 
             break
         for slot in range(first[node], first[node + 1]):
             arc = arcs[slot]
-            further, end = so_far + lengths[arc >> 1], ends[arc]
+            further, end = so_far + lengths[link_of(arc)], ends[arc]
             if further < distance[end] and further <= reach and usable[arc]:
                 distance[end], via[end] = further, arc
                 queued = push(keys, items, queued, further, end)
@@ -118,7 +118,9 @@ def tree_totals(graph: Graph, tree: Tree) -> Floats:
         node = tree.order[position]
         arc = tree.via[node]
         for metric in range(weights.shape[1]):
-            totals[node, metric] = totals[graph.ends[arc ^ 1], metric] + weights[arc >> 1, metric]
+            totals[node, metric] = (
+                totals[graph.ends[opposite(arc)], metric] + weights[link_of(arc), metric]
+            )
     return totals
 
 

@@ -4,12 +4,13 @@ import math
 
 import numpy as np
 
+from ...common.arcs import link_of
 from ...topologies.network import Floats, Ints
-from ..answer import Answer
-from ..heap import pop, push
 from ..kernels import inner, kernel
-from ..options import Options
-from ..request import Problem
+from ..kernels.heap import pop, push
+from ..problem import Problem
+from ..results.answer import Answer
+from ..spec.options import Options
 from .graph import Graph, branch, tree_totals
 from .heuristics import linear_tree, scaled, unconstrained
 
@@ -90,17 +91,19 @@ def _look_ahead(
                 continue
             kind = _FORESEEN
             for metric in range(metrics):
-                whole[metric] = totals[node, metric] + weights[arc >> 1, metric] + rest[end, metric]
+                whole[metric] = (
+                    totals[node, metric] + weights[link_of(arc), metric] + rest[end, metric]
+                )
                 if whole[metric] > limits[metric]:
                     kind = _DOUBTFUL
-            cost, score = totals[node, 0] + weights[arc >> 1, 0], _score(whole, scales, power)
+            cost, score = totals[node, 0] + weights[link_of(arc), 0], _score(whole, scales, power)
             if state[end] != _UNREACHED:
                 wins = by_cost and kind == _FORESEEN and cost < totals[end, 0]
                 loses = by_cost and state[end] == _FORESEEN and totals[end, 0] < cost
                 if not wins and (loses or score >= scores[end]):
                     continue
             for metric in range(metrics):
-                totals[end, metric] = totals[node, metric] + weights[arc >> 1, metric]
+                totals[end, metric] = totals[node, metric] + weights[link_of(arc), metric]
             via[end], state[end], scores[end] = arc, kind, score
             key = cost if by_cost and kind == _FORESEEN else score
             queued[kind] = push(keys[kind], items[kind], queued[kind], key, end)

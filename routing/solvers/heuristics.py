@@ -6,8 +6,8 @@ from typing import NamedTuple
 import numpy as np
 
 from ...topologies.network import Floats
-from ..answer import Answer
-from ..request import Problem
+from ..problem import Problem
+from ..results.answer import Answer
 from .graph import Graph, Tree, blend, both_ways, branch, dijkstra
 
 # A proof that compares sums of scaled weights leaves this much room for rounding.

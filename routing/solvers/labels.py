@@ -7,9 +7,9 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ...topologies.errors import LimitError
+from ...common.arcs import Arcs
+from ...common.errors import LimitError
 from ...topologies.network import Floats, Ints
-from ..answer import Arcs
 from ..kernels import inline
 
 NODE, ARC, PARENT, NEXT = range(4)  # the columns of `Labels.trail`

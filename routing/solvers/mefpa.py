@@ -7,12 +7,13 @@ from typing import Literal
 
 import numpy as np
 
-from ...topologies.errors import InputError, LimitError
+from ...common.arcs import Arcs
+from ...common.errors import InputError, LimitError
 from ...topologies.network import Floats, Ints
-from ..answer import Answer, Arcs, Status
 from ..kernels import kernel
-from ..options import Options
-from ..request import Problem
+from ..problem import Problem
+from ..results.answer import Answer, Status
+from ..spec.options import Options
 from .graph import Graph, blend, both_ways, branch, dijkstra, tree_totals
 from .heuristics import MARGIN
 from .memo import Memo

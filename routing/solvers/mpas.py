@@ -9,11 +9,12 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ...common.arcs import link_of
 from ...topologies.network import Floats, Ints, Network
-from ..answer import Answer, without_loops
 from ..kernels import kernel
-from ..options import Options
-from ..request import Problem
+from ..problem import Problem
+from ..results.answer import Answer, without_loops
+from ..spec.options import Options
 from . import exact
 from .graph import Flags, Graph, one_way
 from .memo import Memo
@@ -74,7 +75,7 @@ def _search(problem: Problem, menu: _Menu, options: Options) -> Answer:
     if not routes:
         return Answer("not-found", details={"candidates": int(candidates)})
     walk, identifiers, joints = [], [], [network.routers[problem.source].id]
-    for entry in (arc >> 1 for arc in routes[0]):
+    for entry in (link_of(arc) for arc in routes[0]):
         *identifier, start, end = menu.entries[entry].tolist()
         if start != end:
             walk += menu.arcs[menu.first[entry] : menu.first[entry + 1]].tolist()
@@ -129,7 +130,7 @@ def _price(
         for position in range(first[entry], first[entry + 1]):
             free &= usable[arcs[position]]
             for metric in range(metrics):
-                totals[entry, metric] += weights[arcs[position] >> 1, metric]
+                totals[entry, metric] += weights[link_of(arcs[position]), metric]
         is_open[2 * entry], is_open[2 * entry + 1] = free, False
         if free:
             routes[menu.ends[2 * entry]] += routes[menu.ends[2 * entry + 1]]

@@ -6,10 +6,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ...common.arcs import Arcs, link_of, opposite
 from ...topologies.network import Floats, Ints
-from ..answer import Arcs
-from ..heap import pop, push
 from ..kernels import inner, kernel
+from ..kernels.heap import pop, push
 from .graph import Flags, Graph, branch, one_way
 
 
@@ -55,7 +55,7 @@ class DomainGraph:
             if via[target] < 0:
                 return paths
             hops = reversed(branch(self._graph.ends, via, target))
-            paths.append(tuple(arc for hop in hops for arc in self._hops[hop >> 1].arcs))
+            paths.append(tuple(arc for hop in hops for arc in self._hops[link_of(hop)].arcs))
 
 
 def ragged(rows: Sequence[Collection[int]]) -> tuple[Ints, Ints]:
@@ -118,7 +118,7 @@ def _a_star(
             continue
         is_open[node] = False
         for slot in range(first[node], first[node + 1]):
-            link, end = arcs[slot] >> 1, ends[arcs[slot]]
+            link, end = link_of(arcs[slot]), ends[arcs[slot]]
             cost = spent[node] + costs[link, 0]
             if cost >= spent[end] or _any(pruned, risks, risk_first[link], risk_first[link + 1]):
                 continue
@@ -133,9 +133,9 @@ def _a_star(
             queued = push(keys, items, queued, cost + factor * math.sqrt(square), end)
     node = target
     while via[node] >= 0:
-        for position in range(risk_first[via[node] >> 1], risk_first[(via[node] >> 1) + 1]):
+        for position in range(risk_first[link_of(via[node])], risk_first[link_of(via[node]) + 1]):
             pruned[risks[position]] = True
-        node = ends[via[node] ^ 1]
+        node = ends[opposite(via[node])]
     return via
 
 

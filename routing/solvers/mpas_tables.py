@@ -6,11 +6,11 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ...topologies.errors import LimitError
+from ...common.arcs import Arcs, link_of
+from ...common.errors import LimitError
 from ...topologies.geometry import sites
 from ...topologies.network import Floats, Network
-from ..answer import Arcs
-from ..request import Problem
+from ..problem import Problem
 from .mpas_astar import DomainGraph, Hop
 
 _MOST_PAIRS = 1_000_000
@@ -106,7 +106,7 @@ class Tables:
         return self._graphs[layer, domain]
 
     def _hop(self, start: int, end: int, arcs: Arcs) -> Hop:
-        links = [arc >> 1 for arc in arcs]
+        links = [link_of(arc) for arc in arcs]
         srlg = {group for link in links for group in self._srlg[link]}
         # Every link is also a risk of its own, so that pruning always removes the accepted path.
         risks = [2 * group for group in srlg] + [2 * link + 1 for link in links]

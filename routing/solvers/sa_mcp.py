@@ -4,11 +4,12 @@ import math
 
 import numpy as np
 
+from ...common.arcs import link_of
 from ...topologies.network import Floats
-from ..answer import Answer
 from ..kernels import inner, kernel
-from ..options import Options
-from ..request import Problem
+from ..problem import Problem
+from ..results.answer import Answer
+from ..spec.options import Options
 from .graph import Graph, Tree, branch, dijkstra, tree_totals
 from .heuristics import scaled, unconstrained
 
@@ -92,12 +93,12 @@ def _anneal(
                 continue
             through = 0.0  # SA_Relax
             for metric in range(metrics):
-                whole = new[node, metric] + weights[arc >> 1, metric] + old[end, metric]
+                whole = new[node, metric] + weights[link_of(arc), metric] + old[end, metric]
                 through = min(max(through, whole * scales[metric]), _MOST_ENERGY)
             if through < energy[end]:
                 energy[end], via[end] = through, arc
                 for metric in range(metrics):
-                    new[end, metric] = new[node, metric] + weights[arc >> 1, metric]
+                    new[end, metric] = new[node, metric] + weights[link_of(arc), metric]
                 offer(least, mass, end, through, temperature)
         if least[1] == np.inf:
             return Tree(energy, via, order[:settled])

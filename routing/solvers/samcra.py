@@ -5,12 +5,13 @@ A path's length is the largest share of a bound that it uses up.
 
 import numpy as np
 
+from ...common.arcs import link_of
 from ...topologies.network import Floats, Ints
-from ..answer import Answer
-from ..heap import pop, push
 from ..kernels import inner, kernel
-from ..options import Options
-from ..request import Problem
+from ..kernels.heap import pop, push
+from ..problem import Problem
+from ..results.answer import Answer
+from ..spec.options import Options
 from .graph import Graph, lower_bounds
 from .heuristics import scaled, unconstrained
 from .labels import (
@@ -92,7 +93,8 @@ def _advance(
             arc, new = arcs[slot], counts[MADE]
             end = ends[arc]
             if not (
-                usable[arc] and extend(totals, label, new, weights, arc >> 1, bounds, end, limits)
+                usable[arc]
+                and extend(totals, label, new, weights, link_of(arc), bounds, end, limits)
             ):
                 continue
             length = _length(totals, new, bounds, end, scales)

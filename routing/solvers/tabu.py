@@ -4,11 +4,12 @@ import math
 
 import numpy as np
 
+from ...common.arcs import link_of, opposite
 from ...topologies.network import Floats, Ints
-from ..answer import Answer
 from ..kernels import kernel
-from ..options import Options
-from ..request import Problem
+from ..problem import Problem
+from ..results.answer import Answer
+from ..spec.options import Options
 from .graph import Graph, blend, branch, dijkstra, tree_totals
 from .heuristics import Scaled, linear_tree, scaled, unconstrained
 
@@ -23,7 +24,7 @@ def solve(problem: Problem, options: Options) -> Answer:
     path = np.array(branch(view.backward.ends, tree.via, problem.source), dtype=np.int64)
     freed = np.zeros(len(problem.usable))  # by arc: the move from which it is not tabu
     moves = 0
-    while not ((totals := problem.weights[path >> 1].sum(axis=0)) <= problem.limits).all():
+    while not ((totals := problem.weights[link_of(path)].sum(axis=0)) <= problem.limits).all():
         if moves == options.moves:
             return Answer("not-found", details={"moves": moves})
         moves += 1
@@ -60,18 +61,18 @@ def _detour(
     usable = allowed.copy()
     usable[path[start]] = False
     for position in range(len(path) + 1):  # a detour ends where it first meets the path
-        node = ends[path[position - 1]] if position else ends[path[0] ^ 1]
+        node = ends[path[position - 1]] if position else ends[opposite(path[0])]
         if position != start:
             for slot in range(first[node], first[node + 1]):
                 usable[arcs[slot]] = False
     around = Graph(first, arcs, ends, usable, weights)
-    tree = dijkstra(around, lengths, ends[path[start] ^ 1], np.inf)
+    tree = dijkstra(around, lengths, ends[opposite(path[start])], np.inf)
     detours, kept = tree_totals(around, tree), totals.copy()
     best_score, best_stop = np.inf, 0
     for stop in range(start + 1, len(path) + 1):
         node, score = ends[path[stop - 1]], 0.0
         for metric in range(len(scales)):
-            kept[metric] -= weights[path[stop - 1] >> 1, metric]
+            kept[metric] -= weights[link_of(path[stop - 1]), metric]
             score = max(score, (kept[metric] + detours[node, metric]) * scales[metric])
         if tree.via[node] >= 0 and score < best_score:
             best_score, best_stop = score, stop

@@ -1,8 +1,8 @@
 """TAMCRA (De Neve and Van Mieghem, 2000): SAMCRA's forerunner, which keeps k paths a node."""
 
-from ..answer import Answer
-from ..options import Options
-from ..request import Problem
+from ..problem import Problem
+from ..results.answer import Answer
+from ..spec.options import Options
 from .samcra import search
 
 

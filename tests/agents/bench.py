@@ -4,8 +4,8 @@ from macroroute.agents.mechanism.procedures import Pause
 from macroroute.agents.signalling.connections import Connections
 from macroroute.agents.signalling.records import Service
 from macroroute.agents.transports.faults import LinkChange, link_fault
-from macroroute.routing.options import Options
-from macroroute.routing.request import Request
+from macroroute.routing.problem import Request
+from macroroute.routing.spec.options import Options
 from macroroute.topologies.network import Link, Network, Router
 from tests.agents.transports import Switched, together
 

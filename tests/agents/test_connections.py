@@ -7,8 +7,8 @@ from msgspec.structs import replace
 
 from macroroute.agents.signalling.records import Service
 from macroroute.agents.transports.faults import router_fault, srlg_fault
-from macroroute.routing.options import Options
-from macroroute.topologies.errors import InputError
+from macroroute.common.errors import InputError
+from macroroute.routing.spec.options import Options
 from macroroute.topologies.generators.paper import TABLE_I, nested
 from macroroute.topologies.network import Link, Network, Router
 from tests import oracle

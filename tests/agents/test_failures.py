@@ -4,7 +4,7 @@ import pytest
 
 from macroroute.agents.mechanism.procedures import Cancelled
 from macroroute.agents.transports.faults import LinkChange, link_fault
-from macroroute.topologies.errors import InputError
+from macroroute.common.errors import InputError
 from macroroute.topologies.generators.paper import TABLE_I, nested
 from tests.agents.bench import MS, Bench, delayed, drawn
 from tests.agents.transports import Wired, together

@@ -11,10 +11,10 @@ from macroroute.agents.search.procedures import search
 from macroroute.agents.signalling.connections import Connections
 from macroroute.agents.signalling.records import Service
 from macroroute.agents.transports.channel import MAX_FRAME, Channel
-from macroroute.agents.transports.simulation import Simulation
+from macroroute.agents.transports.simulator import Simulator
 from macroroute.agents.transports.wire import Parcel, decode, encode
-from macroroute.routing.options import Options
-from macroroute.routing.request import Problem
+from macroroute.routing.problem import Problem
+from macroroute.routing.spec.options import Options
 from macroroute.topologies.network import Network
 from tests import oracle
 from tests.agents.transports import Lossy, Noisy
@@ -32,7 +32,7 @@ def searched(transport, request, selector):
 def test_noisy_links_change_no_answer(case, seed, selector):
     network, request = case
     noisy = searched(Noisy(network, 0.25, seed), request, selector)
-    clean = searched(Simulation(network), request, selector)
+    clean = searched(Simulator(network), request, selector)
     assert (noisy.status, noisy.complete) == (clean.status, True)
     problem = Problem(network, request)
     assert [*map(list, map(problem.weigh, noisy.paths[:1]))] == [
@@ -67,7 +67,7 @@ def test_a_connection_over_faulty_links_works_or_leaves_nothing(case, seed, kind
 
 @given(st.lists(st.binary(min_size=1, max_size=9), max_size=5), st.randoms(use_true_random=True))
 def test_long_messages_cross_in_fragments_once_each(seeds, rng):
-    clock, received = Simulation(Network([], [])), []
+    clock, received = Simulator(Network([], [])), []
     messages = [seed * rng.choice([1, 200, 30_000]) for seed in seeds]
 
     def link(deliver):
@@ -87,7 +87,7 @@ def test_long_messages_cross_in_fragments_once_each(seeds, rng):
 
 
 def test_a_busy_receiver_is_probed_and_not_flooded():
-    clock, sent, received = Simulation(Network([], [])), [], []
+    clock, sent, received = Simulator(Network([], [])), [], []
 
     def transmit(frame):
         sent.append(frame)

@@ -7,7 +7,7 @@ from types import FunctionType, ModuleType
 from macroroute.agents.mechanism.wave import ProtocolWave
 from macroroute.agents.transports.sites import Sites
 from macroroute.agents.transports.tasks import Scheduler
-from macroroute.routing.request import Problem
+from macroroute.routing.problem import Problem
 from macroroute.topologies.generators.paper import TABLE_I, nested
 from macroroute.topologies.hierarchy import Hierarchy
 from macroroute.topologies.network import Network

@@ -8,9 +8,9 @@ import networkx as nx
 from hypothesis import given
 from hypothesis import strategies as st
 
-from macroroute.agents.signalling.ledger import ledger_at
+from macroroute.agents.signalling.router.lsp_table import table_at
 from macroroute.agents.transports.faults import Fault, LinkChange, router_fault
-from macroroute.topologies.errors import InputError
+from macroroute.common.errors import InputError
 from macroroute.topologies.network import Link, Network
 from tests import oracle
 from tests.agents.bench import MS, Bench, delayed
@@ -57,10 +57,10 @@ def assert_never_overbooked(bench):
     """By the rules in the switches' routers, not by the bookings."""
     shares = defaultdict(dict)
     for place in bench.switches.places.values():
-        for holding in ledger_at(place).holdings.values():
-            if holding.rule and holding.step.leaves is not None:
-                lsp = holding.lsp
-                shares[holding.step.leaves][lsp.connection, lsp.ingress] = lsp.bandwidth
+        for state in table_at(place).states.values():
+            if state.rule and state.step.leaves is not None:
+                lsp = state.lsp
+                shares[state.step.leaves][lsp.connection, lsp.ingress] = lsp.bandwidth
     for arc, held in shares.items():
         assert sum(held.values()) <= bench.widest[arc // 2]
 
@@ -76,7 +76,7 @@ def assert_sound(bench):
     load = {arc: sum(held.values()) for arc, held in shares.items() if any(held.values())}
     assert connections.reserved() == load
     places = bench.switches.places.values()
-    assert {lsp for place in places for lsp in ledger_at(place).holdings} == used
+    assert {lsp for place in places for lsp in table_at(place).states} == used
     for number, connection in connections.table.items():
         status, ends = connection.status(), (connection.source, connection.target)
         trails = [bench.switches.walk(end, number) for end in ends]

@@ -9,11 +9,11 @@ from hypothesis import assume, given
 from hypothesis import strategies as st
 from msgspec.structs import replace
 
-from macroroute.agents.signalling.link_list import Hop
-from macroroute.agents.signalling.pairs import Pairing, Undecided
+from macroroute.agents.signalling.head_end.pairs import Pairing, Undecided
 from macroroute.agents.signalling.records import Service
+from macroroute.agents.signalling.router.link_list import Hop
 from macroroute.agents.transports.faults import Fault
-from macroroute.routing.options import Options
+from macroroute.routing.spec.options import Options
 from macroroute.topologies.network import Link, Network, Router
 from tests import oracle
 from tests.agents.bench import MS, Bench, drawn

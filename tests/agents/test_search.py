@@ -10,15 +10,15 @@ from hypothesis import strategies as st
 
 from macroroute.agents.mechanism.tally import Tally
 from macroroute.agents.search.procedures import aggregate, search
-from macroroute.agents.transports.simulation import Simulation
-from macroroute.routing import near
-from macroroute.routing.ceiling import best_without_reentry, needs_reentry
-from macroroute.routing.macro import selection_for
-from macroroute.routing.options import Options
-from macroroute.routing.request import Problem, Request
-from macroroute.routing.selectors import SELECTORS
-from macroroute.routing.user_code import adopt
-from macroroute.topologies.errors import LimitError
+from macroroute.agents.transports.simulator import Simulator
+from macroroute.common.errors import LimitError
+from macroroute.routing.macro import near
+from macroroute.routing.macro.search import selection_for
+from macroroute.routing.macro.selectors import SELECTORS
+from macroroute.routing.problem import Problem, Request
+from macroroute.routing.results.ceiling import best_without_reentry, needs_reentry
+from macroroute.routing.spec.options import Options
+from macroroute.routing.spec.user_code import adopt
 from macroroute.topologies.generators.paper import TABLE_I, nested
 from macroroute.topologies.network import Link, Network, Router
 from tests import oracle
@@ -30,13 +30,13 @@ FIRST_RINGS = st.sampled_from([0, 0, 1, 3]).map(lambda n: patch.object(near, "FI
 
 
 def answer_to(network, request, **options):
-    simulation = Simulation(network)
+    simulation = Simulator(network)
     problem = Problem(network, request)
     return simulation.run(search(simulation, problem, Options(**options), Tally()))
 
 
 def full_efm(network, level, domain, **options):
-    simulation, tally = Simulation(network), Tally()
+    simulation, tally = Simulator(network), Tally()
     selection = selection_for(("cost", "delay"), np.full(2, np.inf), Options(**options))
     return simulation.run(aggregate(simulation, level, domain, selection, tally, 10**6)), tally
 
@@ -195,7 +195,7 @@ def test_a_near_request_troubles_few_routers():
     network = nested(*TABLE_I["paper-20x20"], seed=1)
     for link in random.Random(1).sample(network.links, 10):
         request = Request(*(network.routers[end].id for end in (link.source, link.target)))
-        simulation, tally = Simulation(network), Tally()
+        simulation, tally = Simulator(network), Tally()
         simulation.run(search(simulation, Problem(network, request), Options(), tally))
         assert sum(phase.messages for phase in tally.phases()) < 200
         assert len(simulation.places) < 60
@@ -232,7 +232,7 @@ def test_a_managing_node_waits_for_a_child_that_is_slow_but_at_work():
 
 def test_completion_is_detected_and_not_waited_out():
     network = nested(*TABLE_I["paper-9x9"], seed=1)
-    simulation = Simulation(network)
+    simulation = Simulator(network)
     simulation.patience = 10**15
     problem = Problem(network, Request("0.0", "8.8"))
     assert simulation.run(search(simulation, problem, Options(selector="tr"), Tally())).paths
@@ -242,7 +242,7 @@ def test_completion_is_detected_and_not_waited_out():
 def test_the_papers_selectors_stay_beneath_the_lowest_common_parent():
     network = nested((3, 3, 3), (3, 9, 27), seed=1)
     for target, reached in (("0.0.1", 3), ("0.1.0", 9), ("1.0.0", 27)):
-        simulation = Simulation(network)
+        simulation = Simulator(network)
         problem = Problem(network, Request("0.0.0", target))
         simulation.run(search(simulation, problem, Options(selector="tr"), Tally()))
         assert len(simulation.places) == reached

@@ -7,7 +7,7 @@ from hypothesis import assume, given
 from hypothesis import strategies as st
 
 from macroroute.agents.mechanism.tally import Tally
-from macroroute.agents.signalling.circuit import Circuit
+from macroroute.agents.signalling.head_end.circuit import Circuit
 from macroroute.topologies.network import Link, Network, Router
 from tests import oracle
 from tests.agents.bench import Bench

@@ -4,7 +4,7 @@ import pytest
 from msgspec.structs import replace
 
 from macroroute.agents.transports.faults import LinkChange, router_fault
-from macroroute.routing.user_code import adopt
+from macroroute.routing.spec.user_code import adopt
 from macroroute.topologies.network import Network
 from tests.agents.bench import MS, Bench, delayed, drawn
 from tests.agents.test_protection import TRAP

@@ -13,9 +13,9 @@ from macroroute.agents.mechanism.procedures import Pause
 from macroroute.agents.mechanism.tally import Tally
 from macroroute.agents.mechanism.wave import STANDING
 from macroroute.agents.search.procedures import precompute, search
-from macroroute.agents.transports.simulation import Simulation
-from macroroute.routing.options import Options
-from macroroute.routing.request import Problem, Request
+from macroroute.agents.transports.simulator import Simulator
+from macroroute.routing.problem import Problem, Request
+from macroroute.routing.spec.options import Options
 from macroroute.topologies.generators.paper import TABLE_I, nested
 from macroroute.topologies.network import Link, Network, Router
 from tests import oracle
@@ -31,7 +31,7 @@ class World:
     """A simulation, and beside it a plain record of what has been done to its links."""
 
     def __init__(self, network):
-        self.simulation = Simulation(network)
+        self.simulation = Simulator(network)
         self.down, self.booked = set(), {}
 
     def wait(self, ms):

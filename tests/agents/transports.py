@@ -2,12 +2,12 @@
 
 import random
 
-from macroroute.agents.signalling.ledger import ledger_at
+from macroroute.agents.signalling.router.lsp_table import table_at
 from macroroute.agents.transports.framed import FramedRuntime
-from macroroute.agents.transports.simulation import Simulation
+from macroroute.agents.transports.simulator import Simulator
 
 
-class Switched(Simulation):
+class Switched(Simulator):
     """Keeps label tables as a switch would, and forwards packets by them alone."""
 
     def __init__(self, network):
@@ -61,9 +61,9 @@ class Switched(Simulation):
         return None
 
     def is_clean(self):
-        ledgers = [ledger_at(place) for place in self.places.values()]
+        ledgers = [table_at(place) for place in self.places.values()]
         return not self.tables and not any(
-            k.holdings or k.admitted or k.standbys or k._labels for k in ledgers
+            k.states or k.admitted or k.standbys or k._labels for k in ledgers
         )
 
 

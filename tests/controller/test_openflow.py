@@ -6,7 +6,7 @@ from hypothesis import strategies as st
 from msgspec.structs import replace
 
 from macroroute.agents.mechanism.labels import Bypass, Rule, stacks
-from macroroute.agents.signalling.steps import explicit_route
+from macroroute.agents.signalling.router.steps import explicit_route
 from macroroute.controller.openflow import HOST_PORT, flow, host_mac
 
 ADDRESSES = "10.0.0.1", "10.0.0.2"

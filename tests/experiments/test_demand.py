@@ -3,12 +3,12 @@ from random import Random
 import networkx as nx
 import pytest
 
+from macroroute.common.errors import InputError
 from macroroute.experiments.demand import draw_request
 from macroroute.experiments.study import Requests
-from macroroute.routing.options import Options
-from macroroute.routing.request import Problem
+from macroroute.routing.problem import Problem
 from macroroute.routing.solvers import solver
-from macroroute.topologies.errors import InputError
+from macroroute.routing.spec.options import Options
 from macroroute.topologies.generators import generate
 from macroroute.topologies.network import Link, Network, Router
 from tests.oracle import arc_graph, simple_paths, total

@@ -8,9 +8,9 @@ import pytest
 
 from macroroute.experiments import attempt, final_paths
 from macroroute.experiments.study_file import read_study
-from macroroute.routing.options import Options
-from macroroute.routing.request import Problem, Request
+from macroroute.routing.problem import Problem, Request
 from macroroute.routing.solvers import mefpa
+from macroroute.routing.spec.options import Options
 from macroroute.topologies.generators import generate
 from tests.oracle import arc_graph, simple_paths, total, within
 

@@ -10,10 +10,10 @@ from pathlib import Path
 import pytest
 
 import macroroute
+from macroroute.common.errors import InputError
 from macroroute.experiments import migration, trials
 from macroroute.experiments.run import run_study
 from macroroute.experiments.study import digest
-from macroroute.topologies.errors import InputError
 from tests.experiments.conftest import SMALL, untimed
 
 

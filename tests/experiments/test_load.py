@@ -7,11 +7,11 @@ import networkx as nx
 import numpy as np
 import pytest
 
+from macroroute.common.errors import InputError
 from macroroute.experiments.reservations import Call, Reservations, calls
 from macroroute.experiments.run import run_study
 from macroroute.experiments.study import Requests
-from macroroute.routing.request import Request
-from macroroute.topologies.errors import InputError
+from macroroute.routing.problem import Request
 from macroroute.topologies.network import Link, Network, Router
 
 

@@ -5,9 +5,9 @@ import numpy as np
 import pytest
 
 import macroroute
+from macroroute.common.errors import InputError
 from macroroute.experiments.run import run_study
 from macroroute.routing.advice import reworded
-from macroroute.topologies.errors import InputError
 from tests.experiments.conftest import OWN, SMALL
 
 

@@ -13,8 +13,8 @@ import networkx as nx
 import pytest
 
 import macroroute
+from macroroute.common.errors import InputError, MachineError
 from macroroute.experiments.study_file import built_in
-from macroroute.topologies.errors import InputError, MachineError
 from tests.experiments.conftest import OWN, SMALL, untimed
 
 # It notes which process tried which request, and waits while the file `gate` exists.

@@ -2,8 +2,8 @@ import re
 
 import pytest
 
+from macroroute.common.errors import InputError
 from macroroute.experiments.study_file import read_study
-from macroroute.topologies.errors import InputError
 
 
 def test_lists_sweep_and_experiments_inherit(study):

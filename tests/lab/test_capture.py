@@ -16,7 +16,7 @@ from macroroute.lab.network.capture import PCAP_HEADER
 from macroroute.lab.wire.dissector import dissector
 from macroroute.lab.wire.frames import Listener
 from macroroute.lab.wire.words import Narrator
-from macroroute.routing.efm import Vector
+from macroroute.routing.macro.efm import Vector
 from tests.lab.probes import graph, link_socket, passes
 
 pytestmark = pytest.mark.lab

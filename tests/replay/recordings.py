@@ -9,9 +9,9 @@ from macroroute.agents.signalling.connections import Connections
 from macroroute.agents.signalling.records import Service
 from macroroute.agents.tracing.recorder import Recorder
 from macroroute.agents.transports.faults import Fault
-from macroroute.agents.transports.simulation import Simulation
+from macroroute.agents.transports.simulator import Simulator
 from macroroute.api.route import find_route
-from macroroute.routing.options import Options
+from macroroute.routing.spec.options import Options
 from macroroute.topologies.generators import generate
 
 
@@ -41,7 +41,7 @@ def preset(name):
     return generate(name, seed=1)
 
 
-def routed(network, request, transport=Simulation, **options):
+def routed(network, request, transport=Simulator, **options):
     runtime = transport(network)
     recorder = Recorder(runtime)
     return recorder.trace(find_route(runtime, request, Options(**options)))

@@ -20,14 +20,14 @@ from macroroute.agents.mechanism.wave import ProtocolWave
 from macroroute.agents.search.replies import Refund
 from macroroute.agents.signalling.records import Service
 from macroroute.agents.tracing.recorder import Recorder
-from macroroute.agents.transports.simulation import Simulation
+from macroroute.agents.transports.simulator import Simulator
 from macroroute.api.efm import build_efm
 from macroroute.api.replay import write_replay
 from macroroute.api.route import find_route, simulate
-from macroroute.routing.options import Options
-from macroroute.routing.request import Request
-from macroroute.routing.selectors import SELECTORS
-from macroroute.routing.user_code import adopt
+from macroroute.routing.macro.selectors import SELECTORS
+from macroroute.routing.problem import Request
+from macroroute.routing.spec.options import Options
+from macroroute.routing.spec.user_code import adopt
 from macroroute.topologies.network import Network
 from tests.replay.recordings import Scout, data_in, preset, routed, troubled
 from tests.replay.viewer import hop_rows, spelled
@@ -310,7 +310,7 @@ def test_it_follows_the_systems_theme_until_told_otherwise(viewer, lecture):
     viewer.page.emulate_media(color_scheme="light")
 
 
-class Jittery(Simulation):
+class Jittery(Simulator):
     """As on a real clock, no two things happen at once, and now and then all stalls."""
 
     def __init__(self, network):
@@ -321,7 +321,7 @@ class Jittery(Simulation):
         super().later(delay + int(self.rng.paretovariate(1.5) * 10**6), callback, *arguments)
 
 
-class Forgetful(Simulation):
+class Forgetful(Simulator):
     """Loses all returned credit, so that floods end by their deadline."""
 
     def carry(self, parcel, data, way):
@@ -364,7 +364,7 @@ def with_rumour(network):
     def gossip():
         yield [Launch(0, Rumour(NEW_JOB, 1, 1), Tally())]
 
-    simulation = Simulation(network)
+    simulation = Simulator(network)
     recorder = Recorder(simulation)
     simulation.run(gossip())
     return recorder.trace(find_route(simulation, SMALL, Options()))
@@ -384,7 +384,7 @@ def unusual_traces():
             "Level 4: each level-3 domain is a node",
         ),
         "directed": (
-            lambda: troubled(Simulation(reshaped(links=both_ways, directed=True)), SMALL),
+            lambda: troubled(Simulator(reshaped(links=both_ways, directed=True)), SMALL),
             "the way back needs a search of its own",
         ),
         "three metrics": (
@@ -412,11 +412,11 @@ def unusual_traces():
         ),
         "stored paths": (lambda: routed(small, FAR, precomputed=True), "nothing floods"),
         "news of a change": (
-            lambda: troubled(Simulation(small), FAR, options=Options(precomputed=True)),
+            lambda: troubled(Simulator(small), FAR, options=Options(precomputed=True)),
             "those may no longer hold",
         ),
         "bypass": (
-            lambda: troubled(Simulation(small), SMALL, local_repair=True),
+            lambda: troubled(Simulator(small), SMALL, local_repair=True),
             "Traffic is turned onto a bypass",
         ),
         "a phase of its own": (lambda: with_rumour(small), "Rumour: It passes the word on."),

@@ -16,13 +16,13 @@ from macroroute.agents.tracing.files import load_trace, save_trace
 from macroroute.agents.tracing.recorder import Recorder
 from macroroute.agents.tracing.recordings import Recordings
 from macroroute.agents.transports.faults import link_fault
-from macroroute.agents.transports.simulation import Simulation
+from macroroute.agents.transports.simulator import Simulator
+from macroroute.common.errors import InputError
 from macroroute.replay.comparison import compare
-from macroroute.routing.efm import non_dominated
-from macroroute.routing.options import Options
-from macroroute.routing.request import Request
-from macroroute.routing.selectors import SELECTORS
-from macroroute.topologies.errors import InputError
+from macroroute.routing.macro.efm import non_dominated
+from macroroute.routing.macro.selectors import SELECTORS
+from macroroute.routing.problem import Request
+from macroroute.routing.spec.options import Options
 from macroroute.topologies.network import Link, Network, Router
 from tests.agents.transports import Switched, together
 from tests.replay.recordings import preset, routed, troubled
@@ -80,7 +80,7 @@ def test_sampling_keeps_the_counts_the_kept_paths_and_the_efm_interval(monkeypat
 
 
 def test_connections_made_at_once_are_told_apart():
-    simulation = Simulation(preset("paper-4x4"))
+    simulation = Simulator(preset("paper-4x4"))
     recorder, connections = Recorder(simulation), Connections(simulation)
     requests = SMALL, Request("1.0", "2.3")
     both = simulation.run(
@@ -93,7 +93,7 @@ def test_connections_made_at_once_are_told_apart():
 
 def test_a_followed_connection_keeps_its_own_recovery_alone():
     network = preset("paper-4x4")
-    simulation = Simulation(network)
+    simulation = Simulator(network)
     recorder, connections = Recorder(simulation), Connections(simulation)
     mine = simulation.run(connections.connect(SMALL, Options(), Service()))
     recorder.follow(mine.id)
@@ -108,7 +108,7 @@ def test_a_followed_connection_keeps_its_own_recovery_alone():
 def test_each_move_of_a_connection_is_an_episode_even_if_nobody_waits_for_it():
     links = [Link(0, 1, {"cost": 1}, bandwidth=10), Link(0, 2, {"cost": 1}, bandwidth=10)]
     network = Network([*map(Router, "abc")], [*links, Link(2, 1, {"cost": 1}, bandwidth=10)])
-    simulation = Simulation(network)
+    simulation = Simulator(network)
     connections = Connections(simulation)
     recordings, fault = Recordings(simulation, connections), link_fault(network, "a", "b")
     wanted = Request("a", "b", bandwidth=8), Options(), Service()
@@ -151,7 +151,7 @@ def test_what_a_selector_would_keep_is_what_it_keeps_when_it_runs(selector):
 
 @pytest.fixture
 def saved(tmp_path):
-    trace = troubled(Simulation(preset("paper-4x4")), SMALL, protect=True)
+    trace = troubled(Simulator(preset("paper-4x4")), SMALL, protect=True)
     save_trace(trace, tmp_path / "trace.json")
     return trace, tmp_path / "trace.json"
 

@@ -3,9 +3,9 @@
 import functools
 import random
 
-from macroroute.routing.options import Options
-from macroroute.routing.request import Problem, Request
+from macroroute.routing.problem import Problem, Request
 from macroroute.routing.solvers import solver
+from macroroute.routing.spec.options import Options
 from macroroute.topologies.generators import random_flat
 from macroroute.topologies.network import Link, Network, Router
 

@@ -10,8 +10,8 @@ from hypothesis import strategies as st
 
 import macroroute
 from macroroute.agents.search.engines import solve
-from macroroute.routing.options import Options
-from macroroute.routing.request import Problem, Request
+from macroroute.routing.problem import Problem, Request
+from macroroute.routing.spec.options import Options
 from macroroute.topologies.network import Link, Network, Router
 
 from .. import oracle

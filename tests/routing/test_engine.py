@@ -13,17 +13,17 @@ from hypothesis import strategies as st
 from macroroute.agents.mechanism.tally import Tally
 from macroroute.agents.search import engines
 from macroroute.agents.search.procedures import aggregate
-from macroroute.agents.transports.simulation import Simulation
+from macroroute.agents.transports.simulator import Simulator
 from macroroute.api.efm import build_efm
 from macroroute.api.route import find_route
+from macroroute.common.errors import InputError, LimitError
 from macroroute.routing import engine
 from macroroute.routing.engine import run
-from macroroute.routing.macro import selection_for
-from macroroute.routing.options import Options
-from macroroute.routing.request import Problem, Request
-from macroroute.routing.selectors import SELECTORS
-from macroroute.routing.user_code import adopt
-from macroroute.topologies.errors import InputError, LimitError
+from macroroute.routing.macro.search import selection_for
+from macroroute.routing.macro.selectors import SELECTORS
+from macroroute.routing.problem import Problem, Request
+from macroroute.routing.spec.options import Options
+from macroroute.routing.spec.user_code import adopt
 from macroroute.topologies.generators.paper import TABLE_I, links_per_level, nested
 from macroroute.topologies.network import Link, Network, Router
 from tests.agents.test_search import FIRST_RINGS
@@ -112,7 +112,7 @@ def test_every_domain_has_the_agents_efm(network, selector, bound, prune):
     selection = selection_for(("cost", "delay", "hops"), np.array([bound, np.inf, np.inf]), options)
     for level, names in enumerate(network.hierarchy.names[:-1]):
         for domain in range(len(names)):
-            simulation, tally = Simulation(network), Tally()
+            simulation, tally = Simulator(network), Tally()
             efm = simulation.run(aggregate(simulation, level, domain, selection, tally, 10**6))
             compiled = engine.aggregate(network, level, domain, selection, 10**6)
             assert compiled == (efm, tally.floods())
@@ -214,10 +214,10 @@ def test_ctrl_c_stops_a_flood():
 
 def test_the_engine_takes_a_long_flood_over_from_the_agents(monkeypatch):
     options = Options(selector="tr")
-    simulated = find_route(Simulation(NINE), ACROSS, options)
+    simulated = find_route(Simulator(NINE), ACROSS, options)
     efm = build_efm(NINE, "0", ["cost"], {}, options)
     monkeypatch.setattr(engines, "_AGENTS_UP_TO_WAVES", 5)
-    compiled = find_route(Simulation(NINE), ACROSS, options)
+    compiled = find_route(Simulator(NINE), ACROSS, options)
     assert (simulated.details, compiled.details["engine"]) == ({}, "compiled")
     for field in "path", "alternatives", "waves", "labels", "setup_ms":
         assert getattr(compiled, field) == getattr(simulated, field)

@@ -11,9 +11,9 @@ import pytest
 from hypothesis import given, settings
 from msgspec.structs import replace
 
-from macroroute.routing.request import Problem, Request, own_request
+from macroroute.common.errors import LimitError
+from macroroute.routing.problem import Problem, Request, own_request
 from macroroute.routing.solvers import exact, labels
-from macroroute.topologies.errors import LimitError
 from macroroute.topologies.formats import load
 from macroroute.topologies.generators import random_flat
 from macroroute.topologies.network import Link, Network, Router

@@ -5,7 +5,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from macroroute.agents.transports.sites import sites_of
-from macroroute.routing.request import Problem
+from macroroute.routing.problem import Problem
 from tests import oracle
 from tests.strategies import cases
 

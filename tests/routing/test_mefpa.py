@@ -7,10 +7,10 @@ import networkx as nx
 import numpy as np
 import pytest
 
-from macroroute.routing.options import Options
-from macroroute.routing.request import Problem, Request
+from macroroute.common.errors import LimitError
+from macroroute.routing.problem import Problem, Request
 from macroroute.routing.solvers import mefpa
-from macroroute.topologies.errors import LimitError
+from macroroute.routing.spec.options import Options
 from macroroute.topologies.generators import random_flat
 from tests.routing.solving import flat, solve
 

@@ -4,8 +4,8 @@ import pytest
 from msgspec.structs import asdict
 
 from macroroute.cli.search_flags import SearchFlags
-from macroroute.routing.notices import READERS, warn_ignored
-from macroroute.routing.options import Options
+from macroroute.routing.spec.notices import READERS, warn_ignored
+from macroroute.routing.spec.options import Options
 
 
 @pytest.mark.parametrize(

@@ -6,11 +6,11 @@ from math import inf
 
 import pytest
 
-from macroroute.routing.efm import Vector, fold
-from macroroute.routing.selection import Selection, load_selector
-from macroroute.routing.selectors import ALWAYS_PRUNE, SELECTORS
-from macroroute.routing.user_code import adopt
-from macroroute.topologies.errors import InputError
+from macroroute.common.errors import InputError
+from macroroute.routing.macro.efm import Vector, fold
+from macroroute.routing.macro.selection import Selection, load_selector
+from macroroute.routing.macro.selectors import ALWAYS_PRUNE, SELECTORS
+from macroroute.routing.spec.user_code import adopt
 
 METRICS = "cost", "hops"
 # Normalised:  a (0, 1)    b (.5, .5)   c (.9, 0)   d (1, .25)   e (.1, .75)

@@ -12,10 +12,10 @@ from hypothesis import strategies as st
 from typer.testing import CliRunner
 
 from macroroute.cli.app import app
-from macroroute.routing.options import Options
-from macroroute.routing.request import Problem, Request
+from macroroute.common.errors import InputError
+from macroroute.routing.problem import Problem, Request
 from macroroute.routing.solvers import NAMES, solver
-from macroroute.topologies.errors import InputError
+from macroroute.routing.spec.options import Options
 from macroroute.topologies.formats import save
 from macroroute.topologies.network import Link, Network, Router
 from tests import oracle

@@ -5,10 +5,10 @@ import re
 import pytest
 
 from macroroute import InputError
-from macroroute.routing.request import Request
-from macroroute.routing.request_file import read_requests
+from macroroute.common.quantities import quantity
+from macroroute.routing.problem import Request
+from macroroute.routing.spec.request_file import read_requests
 from macroroute.topologies.formats import load
-from macroroute.topologies.quantities import quantity
 from tests.topologies.views import SAMPLES, column, ids, routable, sample
 
 ENCODED = {

@@ -15,7 +15,7 @@ from scipy.optimize import linprog
 
 import macroroute
 from macroroute.cli.admit import show_admission
-from macroroute.routing.request import Request
+from macroroute.routing.problem import Request
 from macroroute.topologies import drawing
 from macroroute.topologies.formats import load
 from macroroute.traffic import bound

@@ -5,12 +5,12 @@ from typing import Any
 
 import msgspec
 
+from ...common.errors import InputError
+from ...common.quantities import brief
 from ..domains import adopt_strays, split_disconnected
-from ..errors import InputError
 from ..limits import check_limit
 from ..network import Network, Router
 from ..partition import default_count, partition
-from ..quantities import brief
 from .draft import Draft, Reading, plural
 from .metrics import LinkReader
 from .router_ids import as_id, number_routers, router_attribute

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Callable, Iterator
 
-from ..errors import InputError
+from ...common.errors import InputError
 from .datasets import brite, dimacs, gtitm, rcsp, repetita, rocketfuel, sndlib, topohub
 from .draft import Draft
 from .file import File

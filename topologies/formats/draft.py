@@ -6,7 +6,7 @@ from contextlib import contextmanager
 from dataclasses import dataclass, field
 from typing import Any
 
-from ..errors import MacrorouteError
+from ...common.errors import MacrorouteError
 from ..limits import check_limit
 from .options import Reading as Reading
 

@@ -3,7 +3,7 @@
 import re
 import unicodedata
 
-from ..quantities import UNITS, kind_of
+from ...common.quantities import UNITS, kind_of
 
 _PAIRS = "source/target source/destination source/dest src/dst src/dest from/to origin/destination"
 _MORE_PAIRS = "source/dst src/target src/tgt src/destination source/sink origin/dest start/end"

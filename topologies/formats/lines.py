@@ -5,9 +5,9 @@ import re
 from collections.abc import Iterator
 from typing import Any
 
-from ..errors import InputError
+from ...common.errors import InputError
+from ...common.quantities import brief
 from ..limits import LIMITS, check_limit
-from ..quantities import brief
 
 
 class Lines:

@@ -3,9 +3,8 @@
 from contextlib import suppress
 from typing import Any
 
-from ..errors import InputError, unknown
-from ..limits import check_limit
-from ..quantities import (
+from ...common.errors import InputError, unknown
+from ...common.quantities import (
     SYNONYMS,
     UNITS,
     looks_numeric,
@@ -15,6 +14,7 @@ from ..quantities import (
     weight,
     worth,
 )
+from ..limits import check_limit
 from .draft import Draft, Reading, located
 
 Column = list[Any]  # by link; None where a link has no value

@@ -6,10 +6,8 @@ import statistics
 from collections.abc import Sequence
 from contextlib import suppress
 
-from ..errors import InputError, unknown
-from ..geometry import sites
-from ..network import Link
-from ..quantities import (
+from ...common.errors import InputError, unknown
+from ...common.quantities import (
     SYNONYMS,
     brief,
     kind_of,
@@ -18,6 +16,8 @@ from ..quantities import (
     unit_kind,
     weight,
 )
+from ..geometry import sites
+from ..network import Link
 from .draft import Draft, Reading, Record, located, plural
 from .link_attributes import Column, LinkAttributes
 

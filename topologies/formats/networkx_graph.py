@@ -3,7 +3,7 @@
 import logging
 from typing import TYPE_CHECKING, Any, TypeAlias
 
-from ..errors import InputError
+from ...common.errors import InputError
 from ..network import Network
 from .build import build
 from .draft import Draft, Reading, located

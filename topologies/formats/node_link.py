@@ -7,10 +7,10 @@ from typing import Any
 
 import msgspec
 
-from ..errors import InputError
+from ...common.errors import InputError
+from ...common.quantities import mostly_numeric
 from ..limits import LIMITS, check_limit
 from ..network import Link, Network, Router
-from ..quantities import mostly_numeric
 from .build import FORMAT_VERSION, check_version
 from .draft import Draft, Record
 from .metrics import NEVER_METRICS

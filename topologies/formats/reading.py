@@ -6,8 +6,8 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
-from ..collector import no_collection
-from ..errors import InputError, MacrorouteError, unknown
+from ...common.collector import no_collection
+from ...common.errors import InputError, MacrorouteError, unknown
 from ..network import Network
 from .build import build
 from .catalog import HEEDED_BY, READERS, formats_of

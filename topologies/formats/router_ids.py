@@ -4,9 +4,9 @@ import unicodedata
 from copy import copy
 from typing import Any
 
+from ...common.errors import InputError, unknown
+from ...common.quantities import brief
 from ..demands import records
-from ..errors import InputError, unknown
-from ..quantities import brief
 from .draft import Draft, plural
 
 _Ends = list[tuple[int, int]]

@@ -7,9 +7,9 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import islice
 
-from ..errors import InputError
+from ...common.errors import InputError
+from ...common.quantities import UNITS, brief, decimal_mark, kind_of, looks_numeric, worth
 from ..limits import check_limit
-from ..quantities import UNITS, brief, decimal_mark, kind_of, looks_numeric, worth
 from .draft import located
 from .headings import find_ends, heading, may_be_routers
 from .lines import each_line

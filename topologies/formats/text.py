@@ -7,7 +7,7 @@ import os
 import re
 import zlib
 
-from ..errors import InputError
+from ...common.errors import InputError
 from ..limits import LIMITS, check_limit
 
 _MARKS = {

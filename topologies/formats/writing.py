@@ -3,8 +3,8 @@
 import os
 from pathlib import Path
 
-from ..atomic import write_atomically
-from ..errors import InputError
+from ...common.atomic import write_atomically
+from ...common.errors import InputError
 from ..network import Network
 from .graphs.dot import write_dot
 from .graphs.graphml import write_graphml

@@ -5,7 +5,7 @@ from xml.parsers import expat
 
 from msgspec import Struct
 
-from ..errors import InputError
+from ...common.errors import InputError
 from ..limits import check_limit
 
 _CUT_SHORT = {

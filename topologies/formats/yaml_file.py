@@ -11,10 +11,10 @@ from typing import Any
 import msgspec
 import yaml
 
-from ..errors import InputError, MacrorouteError
+from ...common.errors import InputError, MacrorouteError
+from ...common.quantities import brief
 from ..limits import LIMITS, check_limit, values_in
 from ..network import Network
-from ..quantities import brief
 from .lines import number_or_text
 from .node_link import builtin, to_document
 

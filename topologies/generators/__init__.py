@@ -4,7 +4,7 @@ import math
 import os
 import re
 
-from ..errors import InputError, unknown
+from ...common.errors import InputError, unknown
 from ..limits import check_limit
 from ..network import Network
 from .flat import random_flat

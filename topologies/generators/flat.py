@@ -3,8 +3,8 @@
 import math
 import random
 
+from ...common.errors import InputError
 from ..domains import components
-from ..errors import InputError
 from ..limits import check_limit
 from ..network import Link, Network, Router
 from .itm_flat import Model, random_graph

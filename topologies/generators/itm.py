@@ -6,6 +6,7 @@ import os
 import random
 from collections.abc import Callable
 
+from ...common.quantities import brief
 from ..formats.build import build
 from ..formats.datasets.gtitm import finish_itm
 from ..formats.draft import Draft, Reading, located
@@ -13,7 +14,6 @@ from ..formats.lines import Lines
 from ..formats.text import read_text
 from ..limits import check_limit
 from ..network import Network
-from ..quantities import brief
 from .itm_flat import Model
 from .itm_hier import Named, flat, hier
 from .itm_random import DEFAULT_SEED, Subtractive

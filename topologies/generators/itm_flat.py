@@ -6,8 +6,8 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
+from ...common.errors import InputError, LimitError
 from ..domains import components, neighbours
-from ..errors import InputError, LimitError
 from ..limits import check_limit
 from ..network import Floats, Ints
 from .itm_random import Subtractive

@@ -4,7 +4,7 @@ import math
 import random
 from dataclasses import dataclass, replace
 
-from ..errors import InputError
+from ...common.errors import InputError
 from .itm_flat import Flat, Model, connected_graph, spread
 from .itm_hier import Named
 from .itm_random import Subtractive

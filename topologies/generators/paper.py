@@ -5,7 +5,7 @@ import random
 from collections import Counter
 from collections.abc import Sequence
 
-from ..errors import InputError
+from ...common.errors import InputError
 from ..network import Link, Network, Router
 
 # The paper's Table I. Preset: (domains and routers in each, links between and inside domains).

@@ -6,16 +6,17 @@ from itertools import groupby, pairwise
 import numpy as np
 
 from ...agents.transports.runtime import SECOND
+from ...common.arcs import link_of
 from ...topologies.network import NANOSECONDS_PER_MS, Floats, Link
 from .fluid import Flow, Fluid
-from .forwarding import Fate, RememberingSimulation, nanoseconds
+from .forwarding import Fate, RememberingSimulator, nanoseconds
 from .measurements import Measurements, Series, Track
 from .script import Adjustment
 
 
-def carry_traffic(measured: Measurements, simulation: RememberingSimulation) -> None:
+def carry_traffic(measured: Measurements, simulation: RememberingSimulator) -> None:
     def link_at(arc: int, at: float) -> Link:
-        return simulation.wires[arc >> 1].at(nanoseconds(at))[0].link
+        return simulation.wires[link_of(arc)].at(nanoseconds(at))[0].link
 
     stories = [(track, _fates(measured, simulation, track)) for track in measured.tracks.values()]
     parts = [
@@ -45,7 +46,7 @@ def carry_traffic(measured: Measurements, simulation: RememberingSimulation) -> 
                 track.note_outage(stretch[0].start / SECOND, stretch[-1].end / SECOND)
 
 
-def _fates(measured: Measurements, simulation: RememberingSimulation, track: Track) -> list[Fate]:
+def _fates(measured: Measurements, simulation: RememberingSimulator, track: Track) -> list[Fate]:
     if track.id is None or track.opened is None:
         return []
     ingress = measured.script.network.index(track.plan.request.source)

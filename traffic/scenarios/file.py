@@ -8,12 +8,12 @@ from typing import Any, TypeVar
 import msgspec
 import yaml
 
+from ...common.errors import InputError, unknown
+from ...common.quantities import brief
 from ...routing.advice import in_file_terms
-from ...topologies.errors import InputError, unknown
 from ...topologies.formats.draft import located
 from ...topologies.formats.text import read_text
 from ...topologies.formats.yaml_file import compose
-from ...topologies.quantities import brief
 from .format import FORMAT_VERSION, Connect, Demands, Event, Scenario, Send, Set, Srlg
 
 _T = TypeVar("_T", bound=msgspec.Struct)

@@ -4,7 +4,7 @@ from typing import Annotated, Any, Literal
 
 from msgspec import Meta, Struct, field
 
-from ...topologies.errors import InputError
+from ...common.errors import InputError
 
 FORMAT_VERSION = 1
 _LONGEST = 86_400  # seconds

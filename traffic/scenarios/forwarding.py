@@ -11,7 +11,8 @@ from typing import Generic, NamedTuple, TypeVar
 
 from ...agents.mechanism.labels import Rule
 from ...agents.transports.runtime import SECOND
-from ...agents.transports.simulation import Simulation
+from ...agents.transports.simulator import Simulator
+from ...common.arcs import link_of
 from ...topologies.network import NANOSECONDS_PER_MS, Link, Network
 
 _T = TypeVar("_T")
@@ -55,7 +56,7 @@ class History(Generic[_T]):
         return self._values[after - 1], self._times[after] if after < len(self._times) else _NEVER
 
 
-class RememberingSimulation(Simulation):
+class RememberingSimulator(Simulator):
     def __init__(self, network: Network) -> None:
         super().__init__(network)
         self.wires = [History(Wire(link)) for link in network.links]
@@ -111,13 +112,13 @@ class RememberingSimulation(Simulation):
             if rule.leaves is None:
                 return Fate(start, end, tuple(arcs), elapsed)
             pop, push, arc = rule.pop, rule.push, rule.leaves
-            if rule.bypass and (rule.bypassed or meet(self.wires[arc >> 1]).dark):
+            if rule.bypass and (rule.bypassed or meet(self.wires[link_of(arc)]).dark):
                 pop, push, arc = rule.bypass.pop, rule.bypass.push, rule.bypass.leaves
-            if (wire := meet(self.wires[arc >> 1])).failed or not wire.link.bandwidth:
+            if (wire := meet(self.wires[link_of(arc)])).failed or not wire.link.bandwidth:
                 break
             arcs.append(arc)
             elapsed += wire.delay
-            if meet(self.wires[arc >> 1]).failed:  # under the packet
+            if meet(self.wires[link_of(arc)]).failed:  # under the packet
                 break
             router, stack = int(self.network.heads[arc]), push + stack[pop:]
         return Fate(start, end, tuple(arcs), None)

@@ -8,11 +8,11 @@ from functools import partial
 
 from msgspec.structs import asdict, replace
 
+from ...common.quantities import scaled
 from ...lab.client.lab import Lab
 from ...lab.control.home import Home
 from ...lab.control.records import Status
 from ...topologies.network import Network
-from ...topologies.quantities import scaled
 from .measurements import Measurements, Track
 from .packets import Sender
 from .script import Adjustment, Failure, Order, tick_after

@@ -5,9 +5,9 @@ from pathlib import Path
 
 import msgspec
 
-from ...topologies.atomic import keep_apart, write_atomically
-from ...topologies.errors import InputError, MachineError
-from ...topologies.quantities import brief
+from ...common.atomic import keep_apart, write_atomically
+from ...common.errors import InputError, MachineError
+from ...common.quantities import brief
 from .file import locate
 from .measurements import Measurements
 from .report import report

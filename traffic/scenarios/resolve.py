@@ -10,12 +10,12 @@ import msgspec
 
 from ...agents.signalling.records import Service
 from ...agents.transports.faults import LinkChange, link_fault, router_fault, srlg_fault
+from ...common.errors import InputError, unknown
 from ...routing.advice import in_file_terms
-from ...routing.options import Options
-from ...routing.request import Request
-from ...routing.request_file import read_requests
+from ...routing.problem import Request
+from ...routing.spec.options import Options
+from ...routing.spec.request_file import read_requests
 from ...topologies import formats, generators
-from ...topologies.errors import InputError, unknown
 from ...topologies.formats.draft import Reading, located
 from ...topologies.network import Network
 from ..demands import read_demands

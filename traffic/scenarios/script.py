@@ -5,15 +5,15 @@ from typing import Any, Literal, NamedTuple
 
 from msgspec.structs import replace
 
-from ...agents.signalling.given import given_path
 from ...agents.signalling.records import Service
 from ...agents.transports.faults import Fault, LinkChange
-from ...routing import user_code
-from ...routing.keywords import options_from
-from ...routing.request import Problem, Request, usable_arcs
-from ...routing.selection import load_selector
+from ...common.errors import InputError, LimitError, unknown
+from ...routing.explicit import given_path
+from ...routing.macro.selection import load_selector
+from ...routing.problem import Problem, Request, usable_arcs
 from ...routing.solvers import NAMES
-from ...topologies.errors import InputError, LimitError, unknown
+from ...routing.spec import user_code
+from ...routing.spec.keywords import options_from
 from ...topologies.network import Network
 
 Verb = Literal["connect", "reoptimize", "disconnect"]

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from typing import NamedTuple
 
+from ...common.arcs import link_of
 from .measurements import Measurements, Series, Track
 from .script import TICK, Adjustment, Failure
 
@@ -33,7 +34,7 @@ class Samples:
 
     def link(self, arc: int) -> Iterator[LinkSample]:
         """Its bandwidth and state are those in the middle of each step."""
-        measured, link = self._measured, arc >> 1
+        measured, link = self._measured, link_of(arc)
         state, faults = measured.script.network.links[link], set[str]()
         cues = [
             cue

@@ -7,9 +7,9 @@ from ...agents.signalling.connections import Connections
 from ...agents.signalling.records import Service
 from ...agents.transports.runtime import SECOND
 from ...controller.openflow import DEEPEST_STACK
-from ...routing.keywords import options_from
+from ...routing.spec.keywords import options_from
 from .carrying import carry_traffic
-from .forwarding import RememberingSimulation, nanoseconds
+from .forwarding import RememberingSimulator, nanoseconds
 from .measurements import Measurements, Track
 from .script import TICK, Adjustment, Failure, Order, tick_after
 
@@ -17,7 +17,7 @@ from .script import TICK, Adjustment, Failure, Order, tick_after
 class SimulatedStage:
     def __init__(self, measurements: Measurements) -> None:
         self._measured, self._script = measurements, measurements.script
-        self._simulation = RememberingSimulation(self._script.network)
+        self._simulation = RememberingSimulator(self._script.network)
         self._connections = Connections(self._simulation, DEEPEST_STACK)
         self._finished: float | None = None  # when the last order was
         self._errors: list[Exception] = []

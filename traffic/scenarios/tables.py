@@ -7,7 +7,8 @@ from collections.abc import Callable, Iterator, Sequence
 
 from msgspec.structs import asdict
 
-from ...routing.showing import Naming
+from ...common.arcs import link_of
+from ...routing.results.showing import Naming
 from ...topologies.formats.table import as_text
 from .measurements import Measurements
 from .results import Played, PlayedConnection
@@ -61,7 +62,7 @@ def _links(_: Played, measured: Measurements) -> Rows:
         ends = [network.names[end[arc]] for end in (network.tails, network.heads)]
         for span, each in zip(samples.spans, samples.link(arc), strict=True):
             state = "down" if each.failed else "up"
-            yield arc >> 1, *ends, span[0], state, each.bandwidth, each.carried, each.reserved
+            yield link_of(arc), *ends, span[0], state, each.bandwidth, each.carried, each.reserved
 
 
 TABLES: dict[str, Callable[[Played, Measurements], Rows]] = {

@@ -3,9 +3,9 @@
 import re
 from pathlib import Path
 
-from ...errors import InputError
+from ....common.errors import InputError
+from ....common.quantities import brief
 from ...limits import check_limit
-from ...quantities import brief
 from ..draft import Draft, Reading, located
 from ..file import File
 from ..lines import Lines, number_or_text

@@ -5,9 +5,9 @@ import string
 from collections.abc import Iterator
 from itertools import islice
 
-from ...errors import InputError
+from ....common.errors import InputError
+from ....common.quantities import brief
 from ...limits import check_limit
-from ...quantities import brief
 from ..draft import Draft, Record, plural
 from ..lines import Lines, each_line, number_or_text
 

@@ -3,7 +3,7 @@
 import glob
 from pathlib import Path
 
-from ...errors import InputError
+from ....common.errors import InputError
 from ...geometry import on_earth
 from ..draft import Draft, located, plural
 from ..file import File

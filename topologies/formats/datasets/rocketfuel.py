@@ -4,8 +4,8 @@ import re
 from collections import defaultdict, deque
 from pathlib import Path
 
-from ...errors import InputError
-from ...quantities import weight
+from ....common.errors import InputError
+from ....common.quantities import weight
 from ..draft import Draft, Reading, located
 from ..file import File
 from ..lines import Lines

@@ -2,7 +2,7 @@
 
 import re
 
-from ...errors import InputError
+from ....common.errors import InputError
 from ...geometry import on_earth
 from ...limits import check_limit
 from ..draft import Draft

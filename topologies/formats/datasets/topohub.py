@@ -3,7 +3,7 @@
 import importlib.util
 from pathlib import Path
 
-from ...errors import MachineError, unknown
+from ....common.errors import MachineError, unknown
 from ...geometry import on_earth, sites
 from ..draft import Draft
 

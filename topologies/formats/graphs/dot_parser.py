@@ -9,9 +9,9 @@ from dataclasses import dataclass, replace
 from itertools import pairwise, product
 from typing import NamedTuple
 
-from ...errors import InputError
+from ....common.errors import InputError
+from ....common.quantities import brief
 from ...limits import check_limit, values_in
-from ...quantities import brief
 from ..draft import Draft, Record
 from ..lines import number_or_text
 from .drawn import Arrows, group_the_rest, read_labels

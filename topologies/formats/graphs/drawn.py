@@ -1,7 +1,7 @@
 """What a drawing says of its links: arrowheads, and the numbers written on the lines."""
 
-from ...errors import InputError
-from ...quantities import kind_of, looks_numeric, split_unit, unit_kind
+from ....common.errors import InputError
+from ....common.quantities import kind_of, looks_numeric, split_unit, unit_kind
 from ..draft import Draft
 
 

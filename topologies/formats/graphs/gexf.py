@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from ...errors import InputError
+from ....common.errors import InputError
 from ...limits import check_limit, values_in
 from ..draft import Draft, Record
 from ..lines import number_or_text

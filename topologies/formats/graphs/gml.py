@@ -4,9 +4,9 @@ import html
 import re
 from typing import Any, NamedTuple
 
-from ...errors import InputError
+from ....common.errors import InputError
+from ....common.quantities import brief
 from ...limits import LIMITS, check_limit
-from ...quantities import brief
 from ..draft import Draft, Record
 from ..lines import number_or_text
 from .drawn import Arrows, group_the_rest, read_labels

@@ -5,10 +5,10 @@ from collections.abc import Iterable, Iterator
 from typing import Any, NamedTuple
 from xml.sax.saxutils import escape
 
-from ...errors import InputError
+from ....common.errors import InputError
+from ....common.quantities import brief
 from ...limits import check_limit, values_in
 from ...network import Network
-from ...quantities import brief
 from ..draft import Draft, Record, located
 from ..lines import number_or_text
 from ..node_link import json_text, parse_json, to_document

@@ -2,8 +2,8 @@
 
 from typing import Any
 
-from ...errors import InputError
-from ...quantities import brief
+from ....common.errors import InputError
+from ....common.quantities import brief
 from ..draft import Draft, Record
 from ..headings import find_ends, heading
 

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from ...errors import InputError
+from ....common.errors import InputError
 from ..draft import Draft, Reading, Record
 from ..node_link import from_document
 from .json_dialects import (

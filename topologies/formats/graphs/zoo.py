@@ -2,7 +2,7 @@
 
 import math
 
-from ...quantities import scaled
+from ....common.quantities import scaled
 from ..draft import Draft
 
 

@@ -2,7 +2,7 @@
 
 import re
 
-from ...quantities import looks_numeric
+from ....common.quantities import looks_numeric
 from ..draft import plural
 from .grid import Row, is_bare_number
 from .preamble import counts_in

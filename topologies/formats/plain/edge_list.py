@@ -7,9 +7,9 @@ import re
 from itertools import islice
 from typing import Any
 
-from ...errors import InputError
+from ....common.errors import InputError
+from ....common.quantities import UNITS, brief, kind_of
 from ...network import Network
-from ...quantities import UNITS, brief, kind_of
 from ..draft import Draft, Record, plural
 from ..file import File
 from ..lines import each_line

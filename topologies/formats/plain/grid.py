@@ -6,9 +6,9 @@ from collections.abc import Iterator
 from itertools import islice
 from typing import NamedTuple
 
-from ...errors import InputError
+from ....common.errors import InputError
+from ....common.quantities import looks_numeric, unit_kind
 from ...limits import LIMITS, check_limit
-from ...quantities import looks_numeric, unit_kind
 from ..lines import each_line
 from ..table import clean_cell
 

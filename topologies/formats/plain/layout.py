@@ -5,8 +5,8 @@ import re
 from dataclasses import dataclass, field
 from itertools import groupby, pairwise
 
-from ...errors import InputError
-from ...quantities import kind_of, looks_numeric
+from ....common.errors import InputError
+from ....common.quantities import kind_of, looks_numeric
 from ..headings import find_ends, heading, may_be_routers
 from ..table import TOTAL
 from .grid import Row, is_bare_number, is_count

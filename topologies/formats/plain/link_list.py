@@ -4,8 +4,8 @@ import re
 from dataclasses import replace
 from itertools import islice
 
-from ...errors import InputError
-from ...quantities import brief, decimal_mark, kind_of, looks_numeric
+from ....common.errors import InputError
+from ....common.quantities import brief, decimal_mark, kind_of, looks_numeric
 from ..draft import Draft, Record, located
 from ..file import File
 from ..headings import find_ends, heading

@@ -3,8 +3,8 @@
 import math
 import re
 
-from ...errors import InputError
-from ...quantities import brief, decimal_mark
+from ....common.errors import InputError
+from ....common.quantities import brief, decimal_mark
 from ..draft import Draft, located, plural
 from ..file import File
 from .grid import is_count

@@ -6,7 +6,7 @@ Each must be explained, so that no table is passed over, and the counts must agr
 import re
 from itertools import groupby, pairwise
 
-from ...errors import InputError
+from ....common.errors import InputError
 from ...limits import check_limit
 from ..draft import Draft, plural
 from ..headings import heading

@@ -6,8 +6,8 @@ from collections.abc import Iterator
 from itertools import islice
 from typing import NamedTuple
 
-from ...errors import InputError
-from ...quantities import looks_numeric, split_unit
+from ....common.errors import InputError
+from ....common.quantities import looks_numeric, split_unit
 from ..file import File
 from ..headings import find_ends, heading, may_be_routers
 from .grid import Grid, Row

@@ -7,9 +7,9 @@ import zipfile
 import zlib
 from typing import Any
 
-from ...errors import InputError, MacrorouteError, unknown
+from ....common.errors import InputError, MacrorouteError, unknown
+from ....common.quantities import brief
 from ...limits import check_limit
-from ...quantities import brief
 from ..table import is_table
 
 

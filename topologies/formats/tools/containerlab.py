@@ -3,7 +3,7 @@
 import re
 from typing import Any
 
-from ...quantities import kind_of
+from ....common.quantities import kind_of
 from ..draft import Draft, Record, plural
 from ..file import File
 from .wiring import Cable, Wiring, mapping, sequence

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from typing import Any
 
-from ...errors import InputError
+from ....common.errors import InputError
 from ..draft import Draft, Record
 from ..file import File
 from .wiring import Cable, Wiring, mapping, sequence

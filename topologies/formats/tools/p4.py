@@ -3,8 +3,8 @@
 import re
 from typing import Any
 
-from ...errors import InputError
-from ...quantities import brief
+from ....common.errors import InputError
+from ....common.quantities import brief
 from ..draft import Draft, Record
 from ..file import File
 from .mininet import shaped, shaping

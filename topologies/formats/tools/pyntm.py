@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterator
 
-from ...errors import InputError
+from ....common.errors import InputError
 from ..draft import Draft, Record, plural
 from ..file import File
 from ..lines import each_line

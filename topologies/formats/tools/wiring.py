@@ -4,9 +4,9 @@ from collections import Counter
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
-from ...errors import InputError, unknown
+from ....common.errors import InputError, unknown
+from ....common.quantities import brief
 from ...limits import check_limit
-from ...quantities import brief
 from ..draft import Draft, Record, plural
 
 

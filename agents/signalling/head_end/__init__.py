@@ -1,0 +1,1 @@
+"""What runs at a connection's source, its head end."""

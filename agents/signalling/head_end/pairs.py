@@ -1,0 +1,170 @@
+"""Two disjoint paths, chosen together.
+
+A cheapest flow of two units finds a pair whenever there is one (Suurballe's problem). Bounds and
+SRLGs make the problem NP-hard. If no such flow meets them, paths are tried one by one, and "none"
+is proven only if that ends within its budget. The same goes for directed links, where each of the
+two has a way back of its own.
+"""
+
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from operator import add, le
+
+import networkx as nx
+
+from ....common.arcs import link_of
+from ..router.link_list import Hop
+
+_Path = tuple[Hop, ...]
+_Pair = tuple[_Path, _Path]
+BUDGET = 300_000  # links looked at
+
+
+class Undecided(Exception):
+    """The budget ran out."""
+
+
+@dataclass
+class Pairing:
+    source: int
+    target: int
+    limits: tuple[float, ...]  # by metric, the minimised one first
+    by_node: bool  # the two share no router either, but for their ends
+    budget: int = BUDGET
+
+    def find(self, hops: Sequence[Hop]) -> _Pair | None:
+        """The better path first. None is a proof that there is no pair."""
+        for metric in range(len(self.limits)):
+            pair = self._cheapest(hops, metric)
+            if pair is None:
+                return None
+            if all(map(self._fits, pair)) and _risks(pair[0]).isdisjoint(_risks(pair[1])):
+                return _ranked(*pair)
+        for path in self._paths(hops):
+            for partner in self._paths(self._apart_from(path, hops)):
+                return _ranked(path, partner)
+        return None
+
+    def find_trips(self, hops: Sequence[Hop]) -> tuple[_Pair, _Pair] | None:
+        """Over directed links: two ways there and back, of which neither meets the other."""
+        theres = self.find(hops)
+        backs = theres and replace(self, source=self.target, target=self.source).find(hops)
+        if not (theres and backs):
+            return None
+        for back, other in (backs, backs[::-1]):
+            left = self._apart_from(back, self._apart_from(theres[0], hops))
+            if {hop.arc for hop in theres[1] + other} <= {hop.arc for hop in left}:
+                return (theres[0], back), (theres[1], other)
+        for there in self._paths(hops):
+            rest = self._apart_from(there, hops)
+            for back in self._paths(hops, back=True) if self._trip(rest) else ():
+                if partner := self._trip(self._apart_from(back, rest)):
+                    one, two = sorted([(there, back), partner], key=lambda trip: _weights(trip[0]))
+                    return one, two
+        return None
+
+    def _trip(self, hops: Sequence[Hop]) -> _Pair | None:
+        there = next(self._paths(hops), None)
+        back = there and next(self._paths(hops, back=True), None)
+        return (there, back) if there and back else None
+
+    def _cheapest(self, hops: Sequence[Hop], metric: int) -> _Pair | None:
+        # Each router is a way in and a way out, so that it can be given a capacity. Costs are whole
+        # and positive, so the flow has no cycle and never uses a link both ways.
+        graph: nx.MultiDiGraph[tuple[int, str]] = nx.MultiDiGraph()
+        graph.add_node((self.source, "out"), demand=-2)
+        graph.add_node((self.target, "in"), demand=2)
+        for router in sorted({hop.tail for hop in hops} - {self.source, self.target}):
+            graph.add_edge((router, "in"), (router, "out"), capacity=1 if self.by_node else 2)
+        scale = 2**40 / (max((hop.weights[metric] for hop in hops), default=0) or 1)
+        for hop in hops:
+            cost = 1 + round(hop.weights[metric] * scale)
+            graph.add_edge((hop.tail, "out"), (hop.head, "in"), hop.arc, capacity=1, weight=cost)
+        try:
+            flow = nx.network_simplex(graph)[1] if hops else None
+        except nx.NetworkXUnfeasible:
+            flow = None
+        if flow is None:
+            return None
+        used = _by_tail([h for h in hops if flow[h.tail, "out"][h.head, "in"][h.arc]])
+
+        def follow() -> _Path:
+            path = [used[self.source].pop()]
+            while path[-1].head != self.target:
+                path.append(used[path[-1].head].pop())
+            return tuple(path)
+
+        return follow(), follow()
+
+    def _paths(self, hops: Sequence[Hop], back: bool = False) -> Iterator[_Path]:
+        """Every loop-free path within the limits, the more promising first."""
+        self._spend(len(hops) * len(self.limits))
+        source, target = (self.target, self.source) if back else (self.source, self.target)
+        left, leaving = self._least_left(hops, target), _by_tail(hops)
+        stack: list[tuple[_Path, tuple[float, ...]]] = [((), (0.0,) * len(self.limits))]
+        while stack:
+            path, weights = stack.pop()
+            here = path[-1].head if path else source
+            if here == target:
+                yield path
+                continue
+            self._spend(len(leaving[here]))
+            passed, onward = {hop.tail for hop in path}, []
+            for hop in leaving[here]:
+                if hop.head in left and hop.head not in passed:
+                    sums = tuple(map(add, weights, hop.weights))
+                    least = tuple(map(add, sums, left[hop.head]))
+                    if all(map(le, least, self.limits)):
+                        onward.append((least, hop.arc, (*path, hop), sums))
+            stack += [entry[2:] for entry in sorted(onward, reverse=True)]
+
+    def _least_left(self, hops: Sequence[Hop], target: int) -> dict[int, tuple[float, ...]]:
+        """By router that can reach the target: the least that each metric still costs."""
+        back: nx.MultiDiGraph[int] = nx.MultiDiGraph()
+        back.add_node(target)
+        for hop in hops:
+            back.add_edge(hop.head, hop.tail, **{str(m): w for m, w in enumerate(hop.weights)})
+        costs = [
+            nx.single_source_dijkstra_path_length(back, target, weight=str(metric))
+            for metric in range(len(self.limits))
+        ]
+        return {router: tuple(cost[router] for cost in costs) for router in costs[0]}
+
+    def _apart_from(self, path: _Path, hops: Sequence[Hop]) -> list[Hop]:
+        links, risks = {link_of(hop.arc) for hop in path}, _risks(path)
+        routers = {hop.tail for hop in path[1:]} if self.by_node else set()
+        return [
+            hop
+            for hop in hops
+            if link_of(hop.arc) not in links
+            and hop.head not in routers
+            and risks.isdisjoint(hop.srlg)
+        ]
+
+    def _fits(self, path: _Path) -> bool:
+        return all(map(le, _weights(path), self.limits))
+
+    def _spend(self, links: int) -> None:
+        self.budget -= links
+        if self.budget < 0:
+            raise Undecided
+
+
+def _by_tail(hops: Sequence[Hop]) -> dict[int, list[Hop]]:
+    leaving = defaultdict(list)
+    for hop in hops:
+        leaving[hop.tail].append(hop)
+    return leaving
+
+
+def _weights(path: _Path) -> list[float]:
+    return [sum(column) for column in zip(*(hop.weights for hop in path), strict=True)]
+
+
+def _risks(path: _Path) -> set[int]:
+    return {group for hop in path for group in hop.srlg}
+
+
+def _ranked(one: _Path, other: _Path) -> _Pair:
+    return (one, other) if _weights(one) <= _weights(other) else (other, one)

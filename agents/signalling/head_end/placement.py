@@ -1,0 +1,120 @@
+"""Getting a connection onto a path: a stored one if any will do, or else a search's."""
+
+import random
+from collections import Counter
+from collections.abc import Callable
+
+from ....common.arcs import arcs_of, link_of
+from ....routing.problem import Problem
+from ....routing.results.answer import Answer
+from ....routing.spec.options import Options
+from ...mechanism.labels import Refusal
+from ...mechanism.procedures import Pause, Procedure
+from ...mechanism.tally import Tally, milliseconds
+from ...transports.runtime import SECOND, Runtime
+from .circuit import Circuit
+from .circuits import Circuits
+from .finder import Finder, NoPath, TwoWayPath, links_of, routers_down
+
+_SEARCHES = 4  # a rival can take the bandwidth between a search and its set-up
+
+
+class Placement:
+    def __init__(
+        self,
+        runtime: Runtime,
+        connection: int,
+        problem: Problem,
+        options: Options,
+        circuits: Circuits,
+    ) -> None:
+        self._runtime, self._problem, self._circuits = runtime, problem, circuits
+        self._connection, self._finder = connection, Finder(runtime, connection, options)
+        self._refused: Counter[int] = Counter()  # by link, since the first of these searches
+        self.alternatives: list[TwoWayPath] = []  # best first
+        self.refusals: list[str] = []
+        self.answer = Answer("not-found")  # of the last search
+        self.search_ms: float | None = None
+        self.setup_ms: float | None = None
+
+    @property
+    def problem(self) -> Problem:
+        """The request in the network's present weights."""
+        if self._problem.network is not self._runtime.network:
+            self._problem = Problem(self._runtime.network, self._problem.request)
+        return self._problem
+
+    def take(self, answer: Answer, tally: Tally) -> Procedure[None]:
+        """Set up a path that needs no search."""
+        self.answer = answer
+        self.alternatives = yield from self._finder.trips(answer, self._problem.request, (), tally)
+        if not (yield from self.try_alternatives(tally)):
+            raise NoPath("not-found", f"the set-up was refused: {self.refusals[-1]}")
+
+    def search(
+        self, tally: Tally, wanted: Callable[[TwoWayPath], bool] | None = None
+    ) -> Procedure[bool]:
+        """Search and set up. Returns False if no path that was found is `wanted`."""
+        request, backoff = self._problem.request, None
+        self._refused.clear()
+        self.refusals = []
+        convergence, seen = self._runtime.convergence, None
+        for attempt in range(_SEARCHES):
+            # Rivals that refused each other must not try again in step. A failure needs no pause.
+            if seen == convergence.fired:
+                backoff = backoff or random.Random(f"{self._connection} {self._runtime.now()}")
+                yield [Pause(round(backoff.random() * attempt * SECOND))]
+            closed = arcs_of(link for link, times in self._refused.items() if times > 1)
+            began = self._runtime.now()
+            self.answer = yield from self._finder.find(request, closed, tally)
+            self.search_ms, seen = milliseconds(self._runtime.now() - began), convergence.fired
+            if not self.answer.paths and not self.answer.complete and not attempt:
+                continue
+            self.alternatives = yield from self._finder.trips(self.answer, request, closed, tally)
+            if wanted and not any(map(wanted, self.alternatives)):
+                return False
+            if (yield from self.try_alternatives(tally, wanted)):
+                return True
+        last = self.refusals[-1] if self.refusals else "its links kept failing"
+        raise NoPath("not-found", f"every set-up was refused: {last}")
+
+    def try_alternatives(
+        self, tally: Tally, wanted: Callable[[TwoWayPath], bool] | None = None, stale: bool = False
+    ) -> Procedure[bool]:
+        """If they may be `stale`, the set-up brings back their links' weights for a check."""
+        refused: set[int] = set()
+        for trip in list(filter(wanted, self.alternatives)):
+            if links_of(trip) & refused or trip not in self.alternatives:
+                continue
+            began = self._runtime.now()
+            outcome = yield from self._circuits.reserve(trip, tally, inspect=stale)
+            if isinstance(outcome, Circuit):
+                if outcome.dead or (stale and not outcome.fits(self.problem)):
+                    self._circuits.retire(outcome)
+                    self.refusals.append("one of its links has changed")
+                    continue
+                refusal = yield from self.admit(outcome, tally)
+                if refusal is None:
+                    self.setup_ms = milliseconds(self._runtime.now() - began)
+                    return True
+                outcome = refusal
+            if outcome.arc is None:  # no fault of the path, so another would fare no better
+                self.refusals.append(outcome.cause)
+                break
+            refused.add(link_of(outcome.arc))
+            self._refused[link_of(outcome.arc)] += 1
+            network, arc = self._problem.network, outcome.arc
+            down = routers_down(self._runtime, network.tails[arc], network.heads[arc])
+            self.refusals.append(down or f"link {network.describe(arc)} {outcome.cause}")
+        return False
+
+    def admit(self, circuit: Circuit, tally: Tally) -> Procedure[Refusal | None]:
+        """If one ingress is refused its rule, the other has left the old circuit all the same."""
+        refusal = yield from circuit.admit(tally)
+        self._circuits.take_over(None if refusal else circuit)
+        if refusal:
+            self._circuits.retire(circuit)
+        return refusal
+
+    def forget(self, link: int) -> None:
+        self.alternatives = [trip for trip in self.alternatives if link not in links_of(trip)]

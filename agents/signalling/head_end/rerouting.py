@@ -1,0 +1,114 @@
+"""Moving a connection: off a path that has broken, or onto a better one."""
+
+from collections import deque
+from collections.abc import Iterable
+from contextlib import suppress
+
+from ....common.arcs import Arcs
+from ....common.errors import InputError, LimitError
+from ....routing.results.route import Path
+from ...mechanism.events import Event
+from ...mechanism.procedures import NEW_JOB, Launch, Procedure
+from ...mechanism.tally import Tally
+from ...transports.runtime import Runtime
+from ..records import Means, Recovery
+from ..router.waiting import Enlist
+from .circuits import Circuits
+from .finder import NoPath, TwoWayPath
+from .outages import Outages
+from .placement import Placement
+from .protection import Protection
+
+_MOST_WASTED = 12  # circuits, after which the failed set-ups of others are no reason to try again
+
+
+class Rerouting:
+    def __init__(
+        self, runtime: Runtime, connection: int, circuits: Circuits, placement: Placement
+    ) -> None:
+        self._runtime, self._connection = runtime, connection
+        self._circuits, self._placement = circuits, placement
+        self.outages = Outages(runtime, connection, circuits)
+        self.recoveries: deque[Recovery] = deque(maxlen=64)
+        self.reason: str | None = None  # why it is down
+        self.enlisted = False  # on the waiting list
+
+    @property
+    def must_move(self) -> bool:
+        """A path that a change has made unfit stays until `reoptimize`, unless it is a backup
+        that traffic was switched to: nobody chose that one."""
+        working = self._circuits.working
+        if working is None or working.dead:
+            return True
+        return working.role == "backup" and not working.fits(self._placement.problem)
+
+    def recover(self) -> Procedure[None]:
+        """By the backup, a stored alternative or a new search. The old path goes last."""
+        tally, old = Tally(), self._circuits.working
+        backup, self._circuits.backup = self._circuits.backup, None
+        # Each end switches at its own notice. This makes sure that both have.
+        switched = backup and not (yield from self._placement.admit(backup, tally))
+        if switched and not self.must_move:
+            return self.report("backup", tally)
+        if old and (yield from self._placement.try_alternatives(tally, stale=True)):
+            return self.report("alternative", tally)
+        if not old:
+            yield from self._circuits.released()
+        try:
+            yield from self._placement.search(tally)
+            return self.report("search", tally)
+        except (NoPath, InputError, LimitError) as failure:
+            reason = str(failure)
+        working = self._circuits.working
+        if working and not working.dead:  # an unfit backup is better than nothing
+            return None if working is old else self.report("backup", tally, reason)
+        # An end may have switched to a backup that has since failed.
+        if working and working.is_bypassed and not (yield from working.admit(tally)):
+            return self.report("bypass", tally, reason)
+        self._circuits.take_over(None)
+        return self.report(None, tally, reason)
+
+    def reoptimize(self, protection: Protection, unfit: bool) -> Procedure[None]:
+        """Move to a cheaper path or, if the present one is `unfit`, to any other."""
+        assert self._circuits.working
+        tally, paths = Tally(), self._circuits.working.paths
+
+        def cost(trip: Iterable[Arcs]) -> float:
+            return float(sum(self._placement.problem.weigh(path)[0] for path in trip))
+
+        def is_better(trip: TwoWayPath) -> bool:
+            return trip != paths and (unfit or cost(trip) < cost(paths))
+
+        with suppress(NoPath, InputError, LimitError):
+            if self._circuits.backup and not unfit and not (yield from protection.pays(is_better)):
+                return
+            if (yield from self._placement.search(tally, is_better)):
+                self._circuits.backup = None  # it may share links with the new path
+                self.report("search", tally)
+
+    def report(self, by: Means | None, tally: Tally, reason: str | None = None) -> None:
+        self.outages.review()
+        working, waves = self._circuits.working, sum(flood.waves for flood in tally.floods())
+        path = working.paths[0] if working else ()
+        route = Path.of(self._runtime.network, working.stops[0][0], path) if working else None
+        ms, detected, outage = self.outages.times()
+        labels = working.labels() if working else []
+        self.recoveries.append(
+            Recovery(self._connection, by, route, labels, ms, waves, reason, detected, outage)
+        )
+        if by is None and self.reason is None:
+            self._runtime.log(Event("down", connection=self._connection, detail=reason or ""))
+        elif by not in (None, "bypass"):
+            self._circuits.wasted = 0
+            self._runtime.log(Event("moved", connection=self._connection, detail=by, path=path))
+            self.outages.close()
+        self.reason = None if by else reason
+
+    def enlist(self) -> Procedure[None]:
+        """This comes before the search, so that no vacancy can fall between the two."""
+        if not self.enlisted:
+            self.enlisted, source = True, self._placement.problem.source
+            wave = Enlist(
+                NEW_JOB, 1, self._connection, source, self._circuits.wasted > _MOST_WASTED
+            )
+            yield [Launch(source, wave, self._runtime.upkeep)]

@@ -1,0 +1,1 @@
+"""What runs at any router: the waves that set LSPs up, and the state that they leave."""

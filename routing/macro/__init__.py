@@ -1,0 +1,1 @@
+"""Macro-routing's own ideas, which the agents and the compiled engine share."""

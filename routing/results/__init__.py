@@ -1,0 +1,1 @@
+"""What comes of a search, and how it is shown to a user."""
