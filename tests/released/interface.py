@@ -73,7 +73,7 @@ def parameters(signature):
 
 
 def record():
-    from macroroute.routing.spec.options import Options  # of the release, where it never moves
+    from macroroute.routing.options import Options  # of the release, where it never moves
 
     commands = flags()
     with tempfile.TemporaryDirectory() as folder:
