@@ -16,7 +16,7 @@ from typing import Any
 import networkx as nx
 
 import macroroute
-from macroroute.experiments.statistics import share
+from macroroute.experiments.results.statistics import share
 
 from .lab import require_lab
 from .measure import RELEASE, Row, in_new_process, side_by_side, timed

@@ -9,7 +9,7 @@ from .flags import JsonFlag
 from .output import say, show, show_json, show_table
 
 if TYPE_CHECKING:
-    from ..experiments.tables import Table
+    from ..experiments.results.tables import Table
 
 _HEADINGS = {
     **{measure: f"{measure} %" for measure in ("found", "ceiling", "missed", "blocked")},
@@ -33,7 +33,7 @@ def list_studies(json: JsonFlag = False) -> None:
 
     Example: macroroute study list
     """
-    from ..experiments.study_file import built_in, read_study
+    from ..experiments.definition.study_file import built_in, read_study
 
     titles = {name: read_study(path).title for name, path in built_in().items()}
     if json:
@@ -49,7 +49,7 @@ def show_study(name: Annotated[str, Argument(metavar="NAME", help="A built-in st
     Example: macroroute study show selectors > mine.yaml
     """
     from ..common.errors import unknown
-    from ..experiments.study_file import built_in
+    from ..experiments.definition.study_file import built_in
 
     if name not in built_in():
         raise unknown("study", name, built_in())

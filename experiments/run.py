@@ -15,18 +15,18 @@ from .. import lab
 from ..common.atomic import keep_apart
 from ..common.errors import InputError, MachineError
 from ..topologies.formats.draft import located
-from . import workers
-from .extras import normalise
-from .migration import earlier_edition, migrate
-from .outputs import Results, output_names, write_outputs
-from .plan import Plan, make_plan
-from .progress import progress_of
-from .setting import Setting
-from .store import FILE, FORMAT_VERSION, Store, open_store, parts_of
-from .study import Row, Study
-from .study_file import read_study
-from .trials import Batch
-from .views import check_figure
+from .definition.plan import Plan, make_plan
+from .definition.setting import Setting
+from .definition.study import Row, Study
+from .definition.study_file import read_study
+from .measuring.extras import normalise
+from .results.outputs import Results, output_names, write_outputs
+from .results.views import check_figure
+from .running import workers
+from .running.migration import earlier_edition, migrate
+from .running.progress import progress_of
+from .running.store import FILE, FORMAT_VERSION, Store, open_store, parts_of
+from .running.trials import Batch
 
 _log = logging.getLogger(__name__)
 _QUICK = "this is a --quick run, with too few requests to conclude anything from"

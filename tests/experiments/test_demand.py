@@ -4,8 +4,8 @@ import networkx as nx
 import pytest
 
 from macroroute.common.errors import InputError
-from macroroute.experiments.demand import draw_request
-from macroroute.experiments.study import Requests
+from macroroute.experiments.definition.study import Requests
+from macroroute.experiments.workloads.drawing import draw_request
 from macroroute.routing.problem import Problem
 from macroroute.routing.solvers import solver
 from macroroute.routing.spec.options import Options

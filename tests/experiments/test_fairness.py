@@ -6,8 +6,8 @@ import networkx as nx
 import numpy as np
 import pytest
 
-from macroroute.experiments import attempt, final_paths
-from macroroute.experiments.study_file import read_study
+from macroroute.experiments.definition.study_file import read_study
+from macroroute.experiments.measuring import attempt, final_paths
 from macroroute.routing.problem import Problem, Request
 from macroroute.routing.solvers import mefpa
 from macroroute.routing.spec.options import Options

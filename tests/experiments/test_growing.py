@@ -11,9 +11,9 @@ import pytest
 
 import macroroute
 from macroroute.common.errors import InputError
-from macroroute.experiments import migration, trials
+from macroroute.experiments.definition.study import digest
 from macroroute.experiments.run import run_study
-from macroroute.experiments.study import digest
+from macroroute.experiments.running import migration, trials
 from tests.experiments.conftest import SMALL, untimed
 
 

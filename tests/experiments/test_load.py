@@ -8,9 +8,9 @@ import numpy as np
 import pytest
 
 from macroroute.common.errors import InputError
-from macroroute.experiments.reservations import Call, Reservations, calls
+from macroroute.experiments.definition.study import Requests
 from macroroute.experiments.run import run_study
-from macroroute.experiments.study import Requests
+from macroroute.experiments.workloads.reservations import Call, Reservations, calls
 from macroroute.routing.problem import Request
 from macroroute.topologies.network import Link, Network, Router
 

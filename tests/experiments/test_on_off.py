@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from macroroute.experiments import on_off
-from macroroute.experiments.wavelengths import Wavelengths
+from macroroute.experiments.workloads import on_off
+from macroroute.experiments.workloads.wavelengths import Wavelengths
 from macroroute.topologies.network import Link, Network, Router
 
 

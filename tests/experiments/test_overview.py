@@ -1,6 +1,6 @@
 from macroroute.cli.output import show_table
 from macroroute.cli.study import _at_a_glance
-from macroroute.experiments.tables import Entry, Table
+from macroroute.experiments.results.tables import Entry, Table
 
 
 def test_the_terminal_drops_columns_only_to_fit_80(capsys):

@@ -13,10 +13,10 @@ from matplotlib.image import imread
 
 import macroroute
 from macroroute import lab
+from macroroute.experiments.definition.study import Figure
+from macroroute.experiments.definition.study_file import built_in, read_study
+from macroroute.experiments.results.views import View
 from macroroute.experiments.run import run_study
-from macroroute.experiments.study import Figure
-from macroroute.experiments.study_file import built_in, read_study
-from macroroute.experiments.views import View
 from macroroute.routing.problem import Request
 from macroroute.topologies.generators import generate
 from tests.experiments.conftest import untimed
@@ -81,7 +81,7 @@ def test_the_summary_follows_from_the_rows(run):
 def test_a_figure_says_what_it_rests_on(run, monkeypatch):
     captions = []
     monkeypatch.setattr(
-        "macroroute.experiments.outputs.draw", lambda *a: captions.append(a[2]) or {}
+        "macroroute.experiments.results.outputs.draw", lambda *a: captions.append(a[2]) or {}
     )
     results = run(
         options={"quick": True}, requests={"count": 999, "slack": 0}, figures={"y": "gap"}
@@ -192,10 +192,10 @@ def test_each_kind_of_figure_is_drawn(run):
 
 @pytest.mark.parametrize("name", built_in())
 def test_every_built_in_study_runs_quickly(name, tmp_path, monkeypatch):
-    monkeypatch.setattr("macroroute.experiments.outputs.draw", lambda *_: {})  # it is slow
-    monkeypatch.setattr("macroroute.experiments.plan._QUICK_REQUESTS", 10)
-    monkeypatch.setattr("macroroute.experiments.plan._QUICK_LEAST", 1)
-    monkeypatch.setattr("macroroute.experiments.on_off._LOSS_PERIODS", 10)
+    monkeypatch.setattr("macroroute.experiments.results.outputs.draw", lambda *_: {})  # it is slow
+    monkeypatch.setattr("macroroute.experiments.definition.plan._QUICK_REQUESTS", 10)
+    monkeypatch.setattr("macroroute.experiments.definition.plan._QUICK_LEAST", 1)
+    monkeypatch.setattr("macroroute.experiments.workloads.on_off._LOSS_PERIODS", 10)
     results = run_study(name, tmp_path, quick=True, jobs=1)
     notices = [notice for notice in results.notices if "is left out: no row" not in notice]
     assert len(notices) == 1 + (name == "signalling"), notices

@@ -14,7 +14,7 @@ import pytest
 
 import macroroute
 from macroroute.common.errors import InputError, MachineError
-from macroroute.experiments.study_file import built_in
+from macroroute.experiments.definition.study_file import built_in
 from tests.experiments.conftest import OWN, SMALL, untimed
 
 # It notes which process tried which request, and waits while the file `gate` exists.
@@ -150,7 +150,7 @@ def test_a_cluster_that_loses_a_worker_gives_the_same_results(
 
 def test_a_scheduler_that_does_not_answer(run, monkeypatch):
     pytest.importorskip("distributed")
-    monkeypatch.setattr("macroroute.experiments.workers._CONNECT_SECONDS", 0.2)
+    monkeypatch.setattr("macroroute.experiments.running.workers._CONNECT_SECONDS", 0.2)
     with socket.socket() as ours:
         ours.bind(("127.0.0.1", 0))
         with pytest.raises(MachineError, match="no Dask scheduler answers"):

@@ -4,7 +4,7 @@ import random
 import pytest
 from scipy import stats
 
-from macroroute.experiments.statistics import mean, share, student
+from macroroute.experiments.results.statistics import mean, share, student
 
 
 @pytest.mark.parametrize("freedom", [1, 2, 3, 4, 9, 30, 1000])

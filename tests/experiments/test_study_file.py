@@ -3,7 +3,7 @@ import re
 import pytest
 
 from macroroute.common.errors import InputError
-from macroroute.experiments.study_file import read_study
+from macroroute.experiments.definition.study_file import read_study
 
 
 def test_lists_sweep_and_experiments_inherit(study):

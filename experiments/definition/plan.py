@@ -6,17 +6,17 @@ from pathlib import Path
 from msgspec import Struct
 from msgspec.structs import replace
 
-from ..common.errors import InputError, MachineError, unknown
-from ..routing.advice import in_file_terms
-from ..routing.macro.selection import load_selector
-from ..routing.problem import Request
-from ..routing.solvers import NAMES
-from ..routing.spec import user_code
-from ..routing.spec.request_file import read_requests
-from ..topologies.demands import demands
-from ..topologies.formats import inputs, load
-from ..topologies.formats.draft import located
-from ..topologies.network import Network
+from ...common.errors import InputError, MachineError, unknown
+from ...routing.advice import in_file_terms
+from ...routing.macro.selection import load_selector
+from ...routing.problem import Request
+from ...routing.solvers import NAMES
+from ...routing.spec import user_code
+from ...routing.spec.request_file import read_requests
+from ...topologies.demands import demands
+from ...topologies.formats import inputs, load
+from ...topologies.formats.draft import located
+from ...topologies.network import Network
 from .own_code import load_own_code
 from .setting import Setting, pack
 from .study import Experiment, Method, Networks, Requests, Study

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..topologies.network import Floats, Ints
+from ...topologies.network import Floats, Ints
 
 _FEWEST_BLOCKS = 16
 _LOSS_PERIODS = 500  # how long packets are counted

@@ -11,16 +11,16 @@ from collections.abc import Iterator
 import numpy as np
 from msgspec.structs import replace
 
-from ..agents.search.engines import domain_efm
-from ..common.arcs import link_of
-from ..common.errors import LimitError
-from ..routing.macro.efm import EFM, Vector, fold, joined
-from ..routing.macro.search import selection_for
-from ..routing.macro.selection import Selection
-from ..routing.problem import Problem
-from ..routing.solvers.memo import Memo
-from ..routing.spec.options import Options
-from ..topologies.network import Floats, Link, Network, Router
+from ...agents.search.engines import domain_efm
+from ...common.arcs import link_of
+from ...common.errors import LimitError
+from ...routing.macro.efm import EFM, Vector, fold, joined
+from ...routing.macro.search import selection_for
+from ...routing.macro.selection import Selection
+from ...routing.problem import Problem
+from ...routing.solvers.memo import Memo
+from ...routing.spec.options import Options
+from ...topologies.network import Floats, Link, Network, Router
 
 _MOST_ROUTES = 10_000  # sequences of domains
 _SAMPLE = 1000  # of the paths along one such sequence, where there are more

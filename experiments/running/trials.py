@@ -5,18 +5,19 @@ import time
 from collections.abc import Iterator, Sequence
 from typing import Any, NamedTuple
 
-from ..lab import Lab
-from ..routing.problem import Problem, Request
-from ..routing.solvers import mpas
-from ..topologies.formats.draft import located
-from . import extras, on_off
-from .attempt import Attempt, Truth, attempt, in_turn, truth_of
-from .demand import draw_request
-from .own_code import load_in_worker
-from .reservations import Reservations, calls
-from .setting import Setting
-from .study import Row
-from .wavelengths import Wavelengths
+from ...lab import Lab
+from ...routing.problem import Problem, Request
+from ...routing.solvers import mpas
+from ...topologies.formats.draft import located
+from ..definition.own_code import load_in_worker
+from ..definition.setting import Setting
+from ..definition.study import Row
+from ..measuring import extras
+from ..measuring.attempt import Attempt, Truth, attempt, in_turn, truth_of
+from ..workloads import on_off
+from ..workloads.drawing import draw_request
+from ..workloads.reservations import Reservations, calls
+from ..workloads.wavelengths import Wavelengths
 
 _SECONDS = 0.5  # how long a batch works before it hands in what it has
 _COUNT_TABLE_EVERY = 60  # requests; counting MPAS's table takes as long as routing that many

@@ -6,13 +6,13 @@ from random import Random
 
 import numpy as np
 
-from ..common.errors import InputError
-from ..routing.problem import Problem, Request
-from ..routing.solvers import mefpa, solver
-from ..routing.solvers.graph import blend, both_ways, branch, dijkstra
-from ..routing.spec.options import Options
-from ..topologies.network import Floats, Network
-from .study import Requests
+from ...common.errors import InputError
+from ...routing.problem import Problem, Request
+from ...routing.solvers import mefpa, solver
+from ...routing.solvers.graph import blend, both_ways, branch, dijkstra
+from ...routing.spec.options import Options
+from ...topologies.network import Floats, Network
+from ..definition.study import Requests
 
 _TRIES = 2000
 _SIGMA = 0.16  # SA_MCP's, so that 99.7% of the coefficients fall within 0.5 of the mean

@@ -3,8 +3,8 @@
 import math
 from typing import NamedTuple
 
+from ..definition.study import Cell, Figure
 from .measures import digits, title_of
-from .study import Cell, Figure
 from .views import Point
 
 

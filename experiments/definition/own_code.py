@@ -5,7 +5,7 @@ import inspect
 from pathlib import Path
 from typing import Any
 
-from ..routing.spec import user_code
+from ...routing.spec import user_code
 from .study import Method, Study, digest
 
 _loaded_editions: dict[str, str] = {}

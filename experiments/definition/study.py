@@ -6,8 +6,8 @@ from typing import Annotated, Any, Literal
 import msgspec
 from msgspec import Meta, Struct
 
-from ..routing.spec.options import Options
-from ..routing.spec.user_code import is_users
+from ...routing.spec.options import Options
+from ...routing.spec.user_code import is_users
 
 FORMAT_VERSION = 1
 

@@ -15,8 +15,8 @@ from matplotlib import ticker
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure as Canvas
 
+from ..definition.study import Cell, Figure, Row
 from .measures import digits, title_of
-from .study import Cell, Figure, Row
 from .views import Point, View
 
 _T = TypeVar("_T")

@@ -14,11 +14,11 @@ from typing import Any
 
 import msgspec
 
-from ..common.errors import MacrorouteError
-from .plan import Plan, make_plan
+from ...common.errors import MacrorouteError
+from ..definition.plan import Plan, make_plan
+from ..definition.study import Study, digest
+from ..definition.study_file import parse_study
 from .store import Store, parts_of
-from .study import Study, digest
-from .study_file import parse_study
 
 _VERSION = "0.1.0"  # the only one that wrote format 1
 # The fields that its digests cover.

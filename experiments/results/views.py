@@ -5,13 +5,13 @@ from collections.abc import Collection, Iterable, Mapping, Sequence
 from functools import cached_property
 from typing import NamedTuple
 
-from ..common.errors import InputError, unknown
-from ..routing.spec.options import Options
-from ..topologies.formats.draft import plural
+from ...common.errors import InputError, unknown
+from ...routing.spec.options import Options
+from ...topologies.formats.draft import plural
+from ..definition.setting import Setting
+from ..definition.study import Cell, Figure, Row
 from .measures import MEASURES, Reader, measure_of
-from .setting import Setting
 from .statistics import Estimate, mean, share
-from .study import Cell, Figure, Row
 
 _UNLABELLED = ("method", "algorithm", "selector", "setup")  # the method's name stands for these
 _DEFAULTS = Options()

@@ -4,7 +4,7 @@ import math
 from collections.abc import Callable
 from typing import NamedTuple
 
-from .study import Cell, Row
+from ..definition.study import Cell, Row
 
 Reader = Callable[[Row], Cell]  # a row that reads None is left out of the count
 

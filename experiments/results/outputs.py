@@ -14,13 +14,13 @@ from typing import Any
 
 from msgspec.structs import replace
 
-from ..common.atomic import write_atomically
-from ..common.errors import MachineError
-from ..topologies.formats.draft import plural
-from ..topologies.formats.table import as_text
+from ...common.atomic import write_atomically
+from ...common.errors import MachineError
+from ...topologies.formats.draft import plural
+from ...topologies.formats.table import as_text
+from ..definition.study import FORMAT_VERSION, ON_OFF, Cell, Experiment, Figure, Row, Study
 from .figures import draw
 from .report import Exhibit, Section, report
-from .study import FORMAT_VERSION, ON_OFF, Cell, Experiment, Figure, Row, Study
 from .tables import Table, tabulate
 from .views import Point, View
 

@@ -10,12 +10,12 @@ from typing import Any, TypeVar
 import msgspec
 from msgspec.structs import replace
 
-from ..common.errors import InputError, unknown
-from ..routing.advice import in_file_terms
-from ..routing.spec.options import Options
-from ..topologies.formats.draft import Reading, located
-from ..topologies.formats.text import read_text
-from ..topologies.formats.yaml_file import parse_yaml
+from ...common.errors import InputError, unknown
+from ...routing.advice import in_file_terms
+from ...routing.spec.options import Options
+from ...topologies.formats.draft import Reading, located
+from ...topologies.formats.text import read_text
+from ...topologies.formats.yaml_file import parse_yaml
 from .objects import GIVEN, Objects
 from .records import (
     Record,
@@ -43,7 +43,7 @@ from .study import (
 
 _T = TypeVar("_T")
 
-_BUILT_IN = Path(__file__).with_name("studies")
+_BUILT_IN = Path(__file__).parents[1] / "studies"
 _SHARED = ("networks", "requests", "methods", "extras")  # experiments inherit these
 _TOP = ("format_version", "title", "about", "seed", "experiments", "figures", *_SHARED)
 _METHOD = ("name", "setup", "install_ms", "lab", "refresh")

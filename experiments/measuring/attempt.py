@@ -10,21 +10,21 @@ from typing import NamedTuple
 from msgspec.structs import asdict
 from numba.core import event
 
-from ..agents.mechanism.wave import SET_UP
-from ..agents.search.engines import solve
-from ..agents.signalling.records import Service
-from ..agents.transports.simulator import Simulator
-from ..api.route import simulate_connection
-from ..common.arcs import Arcs
-from ..common.errors import LimitError
-from ..lab import Lab
-from ..routing.problem import Problem
-from ..routing.results.answer import Answer
-from ..routing.results.ceiling import best_without_reentry, reentered
-from ..routing.solvers.memo import Memo
-from ..routing.spec.options import Options
-from ..topologies.network import Network
-from .study import Method, Row
+from ...agents.mechanism.wave import SET_UP
+from ...agents.search.engines import solve
+from ...agents.signalling.records import Service
+from ...agents.transports.simulator import Simulator
+from ...api.route import simulate_connection
+from ...common.arcs import Arcs
+from ...common.errors import LimitError
+from ...lab import Lab
+from ...routing.problem import Problem
+from ...routing.results.answer import Answer
+from ...routing.results.ceiling import best_without_reentry, reentered
+from ...routing.solvers.memo import Memo
+from ...routing.spec.options import Options
+from ...topologies.network import Network
+from ..definition.study import Method, Row
 
 _DETAILS = ("candidates", "passes", "moves", "labels", "recomputed")  # of single algorithms
 _EXACT = Options(algorithm="exact")

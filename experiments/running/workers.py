@@ -24,9 +24,9 @@ from importlib.metadata import version
 from pathlib import Path
 from typing import Any
 
-from ..common.errors import InputError, MachineError, MacrorouteError
-from ..lab import Lab
-from .study import Row
+from ...common.errors import InputError, MachineError, MacrorouteError
+from ...lab import Lab
+from ..definition.study import Row
 from .trials import Batch, run_batch
 
 Finished = tuple[Batch, list[list[Row]]]  # the rows of the batch's first trials

@@ -7,10 +7,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..common.arcs import Arcs, link_of
-from ..routing.problem import Problem, Request
-from ..topologies.network import Floats, Network
-from .study import Requests
+from ...common.arcs import Arcs, link_of
+from ...routing.problem import Problem, Request
+from ...topologies.network import Floats, Network
+from ..definition.study import Requests
 
 
 class Call(NamedTuple):

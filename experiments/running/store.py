@@ -12,9 +12,9 @@ from contextlib import closing, contextmanager
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from ..common.errors import InputError
-from .setting import Setting
-from .study import Method, Row
+from ...common.errors import InputError
+from ..definition.setting import Setting
+from ..definition.study import Method, Row
 
 FILE = "trials.sqlite"
 FORMAT_VERSION = 2

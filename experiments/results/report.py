@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 from html import escape
 from typing import NamedTuple
 
-from .study import Experiment, Figure, Study
+from ..definition.study import Experiment, Figure, Study
 from .tables import Entry, Table
 
 _STYLE = """

@@ -12,9 +12,9 @@ import msgspec
 from msgspec import Struct
 from msgspec.structs import replace
 
-from ..routing.problem import Request
-from ..topologies.generators import generate
-from ..topologies.network import Link, Network, Router
+from ...routing.problem import Request
+from ...topologies.generators import generate
+from ...topologies.network import Link, Network, Router
 from .study import ON_OFF, Extra, Method, Networks, Requests, Row, digest
 
 

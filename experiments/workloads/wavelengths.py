@@ -4,8 +4,8 @@ import heapq
 
 import numpy as np
 
-from ..common.arcs import Arcs
-from ..topologies.network import Network
+from ...common.arcs import Arcs
+from ...topologies.network import Network
 
 
 class Wavelengths:

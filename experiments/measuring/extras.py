@@ -5,13 +5,13 @@ from typing import Any
 
 import numpy as np
 
-from ..routing.problem import Problem
-from ..routing.solvers import mefpa
-from . import on_off
+from ...routing.problem import Problem
+from ...routing.solvers import mefpa
+from ..definition.setting import Setting
+from ..definition.study import Method, Row
+from ..workloads import on_off
 from .attempt import Attempt
 from .final_paths import share_within_bounds
-from .setting import Setting
-from .study import Method, Row
 
 _OFFERED = "_offered"  # stored with a row, and turned into its `normalised_` cells when it is read
 

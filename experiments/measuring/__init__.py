@@ -1,0 +1,1 @@
+"""What is measured when one method tries one request."""

@@ -1,0 +1,1 @@
+"""From rows to estimates, tables, figures and the report."""

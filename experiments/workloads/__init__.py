@@ -1,0 +1,1 @@
+"""Traffic models: which requests arrive, and what they hold in the network."""
