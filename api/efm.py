@@ -9,6 +9,7 @@ from msgspec import Struct, field
 from ..agents.search.engines import domain_efm
 from ..common.arguments import listed
 from ..common.errors import InputError
+from ..common.wording import plural
 from ..routing.macro.efm import Pair
 from ..routing.macro.search import selection_for
 from ..routing.problem import limits_of
@@ -19,7 +20,6 @@ from ..routing.spec.keywords import SearchOptions, options_from, request_from, t
 from ..routing.spec.options import Options
 from ..topologies.api import Source
 from ..topologies.formats import load
-from ..topologies.formats.draft import plural
 from ..topologies.network import Network
 
 if TYPE_CHECKING:

@@ -59,7 +59,7 @@ def _routers(network: "Network", parts: list[str]) -> list[str]:
 
 
 def _routed(file: str) -> list[str]:
-    from ..topologies.formats.draft import located
+    from ..common.errors import located
     from ..topologies.formats.node_link import parse_json
     from ..topologies.formats.text import read_text
 

@@ -28,7 +28,7 @@ def number(value: float) -> str:
 
 
 def show_route(route: "Route") -> None:
-    from ..topologies.formats.draft import plural
+    from ..common.wording import plural
 
     method = route.algorithm + (f", selector {route.selector}" if route.selector else "")
     if route.status != "found":

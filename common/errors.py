@@ -1,10 +1,16 @@
-"""The errors that users meet. Each is one line that names the cause and the place."""
+"""The errors that users meet. Each is one line that names the cause and the place.
+
+A message names an option by an `Option`, never by its flag. Pass it to an error as one of the
+parts, as in `InputError("raise ", Option("max_waves"))`. In a notice, put it in the f-string.
+"""
 
 import difflib
+import os
+import re
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 
 @dataclass(frozen=True)
@@ -13,18 +19,55 @@ class Option:
     flag, as a keyword, or as a key in a file."""
 
     name: str
-    value: str = ""
+    value: str | float | bool = ""  # such as "tr", "NAME", "delay=5", or True for a switch
+    advice: str = ""  # words around it, as in "; give {}". All is left out if it cannot be given
+    under: str = ""  # the key that holds it in a file
+    text: str | None = None  # set by `spelled`
 
     def __str__(self) -> str:
-        return _spelling.get()(self)
+        text = _spelling.get()(self) if self.text is None else self.text
+        return self.advice.replace("{}", text) if self.advice and text else text
+
+
+def load_option(name: str, value: str | float | bool = "", advice: str = "") -> Option:
+    """One of the options that say how to read a network."""
+    return Option(name, value, advice, under="load")
 
 
 Spelling = Callable[[Option], str]
 
 
 def as_flag(option: Option) -> str:
-    name = option.name.rstrip("_").replace("_", "-")
-    return f"{'-' if len(name) == 1 else '--'}{name} {option.value}".rstrip()
+    """`--max-waves`, `--selector tr`, `--assume delay=5`"""
+    name = "unit" if option.name == "units" else option.name.rstrip("_").replace("_", "-")
+    value = "" if option.value is True else option.value
+    return f"{'-' if len(name) == 1 else '--'}{name} {value}".rstrip()
+
+
+def as_keyword(option: Option) -> str:
+    """`max_waves`, `selector='tr'`, `assume={'delay': 5}`"""
+    key, _, value = str(option.value).rpartition("=")
+    if not value:
+        return f"`{option.name}`"
+    if not re.fullmatch(r"True|False|[A-Z]+|-?\d+(\.\d+)?", value):  # capitals stand for any value
+        value = repr(value)
+    return f"`{option.name}={{{key!r}: {value}}}`" if key else f"`{option.name}={value}`"
+
+
+def as_key(option: Option) -> str:
+    """`max_waves`, `selector: tr`, `load: {assume: {delay: 5}}`"""
+    name = option.name.rstrip("_")
+    key, _, value = ("true" if option.value is True else str(option.value)).rpartition("=")
+    if key:
+        value = f"{{{key}: {value}}}"
+    if option.under:
+        return f"`{option.under}: {{{name}: {value or '...'}}}`"
+    return f"`{name}: {value}`" if value else f"`{name}`"
+
+
+def as_key_without_load(option: Option) -> str:
+    """For the files that `load` does not apply to: a study, a scenario and their requests."""
+    return "" if option.under == "load" and option.advice else as_key(option)
 
 
 _spelling: ContextVar[Spelling] = ContextVar("spelling", default=as_flag)
@@ -33,14 +76,20 @@ _spelling: ContextVar[Spelling] = ContextVar("spelling", default=as_flag)
 class MacrorouteError(Exception):
     """Base of every error that the command line prints without a traceback.
 
-    Its message is its `parts`, one after another. `option` is the first option among them.
+    Its message is its `parts`, one after another. Another error among them gives its own parts.
+    `option` is the first option among them.
     """
 
     exit_code = 2
 
     def __init__(self, *parts: object) -> None:
-        super().__init__("".join(map(str, parts)))
-        self.parts = tuple(part if isinstance(part, Option) else str(part) for part in parts)
+        self.parts: tuple[str | Option, ...] = ()
+        for part in parts:
+            if isinstance(part, MacrorouteError):
+                self.parts += part.parts
+            else:
+                self.parts += (part if isinstance(part, Option) else str(part),)
+        super().__init__("".join(map(str, self.parts)))
 
     @property
     def option(self) -> str | None:
@@ -49,15 +98,31 @@ class MacrorouteError(Exception):
 
 @contextmanager
 def spelled(spelling: Spelling) -> Iterator[None]:
-    """Spell options this way in the notices and errors that arise inside, even in a lab."""
+    """Spell options this way in the notices and errors that arise inside, even in a lab.
+    Where these are nested, the innermost decides."""
     before = _spelling.set(spelling)
     try:
         yield
     except MacrorouteError as error:
+        error.parts = tuple(
+            replace(part, text=spelling(part))
+            if isinstance(part, Option) and part.text is None
+            else part
+            for part in error.parts
+        )
         error.args = ("".join(map(str, error.parts)),)
         raise
     finally:
         _spelling.reset(before)
+
+
+@contextmanager
+def located(place: str | os.PathLike[str] | Option, glue: str = ": ") -> Iterator[None]:
+    """Put the place in front of any error raised inside."""
+    try:
+        yield
+    except MacrorouteError as error:
+        raise type(error)(place, glue, error) from None
 
 
 class InputError(MacrorouteError, ValueError):

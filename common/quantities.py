@@ -8,7 +8,8 @@ from decimal import Decimal
 from numbers import Real
 from typing import Any
 
-from .errors import InputError
+from .errors import InputError, load_option
+from .wording import brief
 
 _PREFIXES = {"": 1e-6, "k": 1e-3, "m": 1.0, "g": 1e3, "t": 1e6}
 _TIMES = {
@@ -116,8 +117,9 @@ def split_unit(text: str, decimal: str | None = None) -> tuple[float, str]:
         mark = decimal or ("." if "." in digits else "?")
     if mark == "?":
         raise InputError(
-            f"{brief(text)} is ambiguous: its mark may set off decimals or thousands; "
-            "give --decimal . or --decimal ,"
+            f"{brief(text)} is ambiguous: its mark may set off decimals or thousands",
+            load_option("decimal", ".", "; give {}"),
+            load_option("decimal", ",", " or {}"),
         )
     whole, _, fraction = digits.partition(mark) if mark else (digits, "", "")
     if _GROUPED.fullmatch(whole):
@@ -192,9 +194,3 @@ def _mark(digits: str) -> str | None:
     if _EITHER.fullmatch(digits):
         return None
     return last if digits.count(last) == 1 else {",": ".", ".": ","}[last]
-
-
-def brief(value: Any) -> str:
-    """A user's value, short enough for a message."""
-    text = repr(value)
-    return text if len(text) <= 60 else text[:57] + "..."

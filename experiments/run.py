@@ -13,8 +13,7 @@ from msgspec.structs import replace
 
 from .. import lab
 from ..common.atomic import keep_apart
-from ..common.errors import InputError, MachineError
-from ..topologies.formats.draft import located
+from ..common.errors import InputError, MachineError, located
 from .definition.plan import Plan, make_plan
 from .definition.setting import Setting
 from .definition.study import Row, Study

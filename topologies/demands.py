@@ -5,7 +5,8 @@ from typing import Any
 from msgspec import Struct
 
 from ..common.errors import InputError
-from ..common.quantities import brief, weight
+from ..common.quantities import weight
+from ..common.wording import brief
 from .network import Network
 
 

@@ -7,10 +7,10 @@ from itertools import count
 from operator import attrgetter
 from typing import Any
 
+from ...common.wording import plural
 from ...routing.link_rule import LinkRule
 from ...routing.problem import Request
 from ...routing.results.showing import Result, figure
-from ...topologies.formats.draft import plural
 from ..mechanism.credit import WHOLE
 from ..mechanism.procedures import NEW_JOB, Launch, Procedure
 from ..mechanism.tally import Tally, milliseconds

@@ -42,8 +42,8 @@ def up(
     Example: macroroute lab up net.json
     """
     from ...agents.transports.hellos import HELLO_MS
+    from ...common.wording import plural
     from ...lab.client.lab import Lab
-    from ...topologies.formats.draft import plural
 
     network, began = reading.load(file), time.monotonic()
     Lab(network, name, ryu_manager=ryu_manager, hello_ms=HELLO_MS if hello is None else hello).up()

@@ -6,7 +6,7 @@ from pathlib import Path
 from msgspec import Struct
 from msgspec.structs import replace
 
-from ...common.errors import InputError, MachineError, unknown
+from ...common.errors import InputError, MachineError, located, unknown
 from ...routing.advice import in_file_terms
 from ...routing.macro.selection import load_selector
 from ...routing.problem import Request
@@ -15,7 +15,6 @@ from ...routing.spec import user_code
 from ...routing.spec.request_file import read_requests
 from ...topologies.demands import demands
 from ...topologies.formats import inputs, load
-from ...topologies.formats.draft import located
 from ...topologies.network import Network
 from .own_code import load_own_code
 from .setting import Setting, pack

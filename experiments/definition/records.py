@@ -8,8 +8,7 @@ from typing import Any, TypeVar
 
 import msgspec
 
-from ...common.errors import InputError, unknown
-from ...topologies.formats.draft import located
+from ...common.errors import InputError, located, unknown
 
 _T = TypeVar("_T")
 Record = dict[str, Any]

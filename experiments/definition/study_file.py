@@ -10,10 +10,10 @@ from typing import Any, TypeVar
 import msgspec
 from msgspec.structs import replace
 
-from ...common.errors import InputError, unknown
+from ...common.errors import InputError, located, unknown
 from ...routing.advice import in_file_terms
 from ...routing.spec.options import Options
-from ...topologies.formats.draft import Reading, located
+from ...topologies.formats.options import Reading
 from ...topologies.formats.text import read_text
 from ...topologies.formats.yaml_file import parse_yaml
 from .objects import GIVEN, Objects

@@ -16,7 +16,7 @@ from msgspec.structs import replace
 
 from ...common.atomic import write_atomically
 from ...common.errors import MachineError
-from ...topologies.formats.draft import plural
+from ...common.wording import plural
 from ...topologies.formats.table import as_text
 from ..definition.study import FORMAT_VERSION, ON_OFF, Cell, Experiment, Figure, Row, Study
 from .figures import draw

@@ -6,8 +6,8 @@ from functools import cached_property
 from typing import NamedTuple
 
 from ...common.errors import InputError, unknown
+from ...common.wording import plural
 from ...routing.spec.options import Options
-from ...topologies.formats.draft import plural
 from ..definition.setting import Setting
 from ..definition.study import Cell, Figure, Row
 from .measures import MEASURES, Reader, measure_of

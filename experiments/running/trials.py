@@ -5,10 +5,10 @@ import time
 from collections.abc import Iterator, Sequence
 from typing import Any, NamedTuple
 
+from ...common.errors import located
 from ...lab import Lab
 from ...routing.problem import Problem, Request
 from ...routing.solvers import mpas
-from ...topologies.formats.draft import located
 from ..definition.own_code import load_in_worker
 from ..definition.setting import Setting
 from ..definition.study import Row

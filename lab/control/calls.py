@@ -5,15 +5,10 @@ from typing import Any
 
 import msgspec
 
-from ...common.errors import InputError, LimitError, MachineError, MacrorouteError
-from ...routing.macro.search import OverBudget
+from ...common.errors import MacrorouteError, Option
 from ...topologies.formats.node_link import builtin
 
 OBSTACLE = "obstacle"  # the verb that asks what may be holding the others up
-
-# An error arrives as the first of these that it is.
-_KINDS = OverBudget, LimitError, MachineError, InputError, MacrorouteError
-_ERRORS = {kind.__name__: kind for kind in _KINDS}
 
 
 def encode(value: Any) -> bytes:
@@ -30,13 +25,23 @@ def success(value: Any) -> bytes:
 
 
 def failure(error: MacrorouteError) -> bytes:
-    kind = next(kind for kind in _KINDS if isinstance(error, kind))
-    return encode((kind.__name__, str(error))) + b"\n"
+    """An error arrives as the nearest of its classes that the other side has."""
+    return encode(([_name(kind) for kind in type(error).__mro__], error.parts)) + b"\n"
 
 
 def outcome(reply: bytes, kind: Any) -> Any:
     """The value of a `success`. A `failure` is raised."""
-    error, value = json.loads(reply)
-    if error:
-        raise _ERRORS[error](value)
+    classes, value = json.loads(reply)
+    if classes:
+        known = {_name(known): known for known in _family(MacrorouteError)}
+        error = next((known[name] for name in classes if name in known), MacrorouteError)
+        raise error(*(part if isinstance(part, str) else Option(**part) for part in value))
     return msgspec.convert(value, kind)
+
+
+def _name(kind: type) -> str:
+    return f"{kind.__module__}.{kind.__qualname__}"
+
+
+def _family(kind: type[MacrorouteError]) -> list[type[MacrorouteError]]:
+    return [kind, *(member for child in kind.__subclasses__() for member in _family(child))]

@@ -7,9 +7,9 @@ import re
 from collections.abc import Iterable, Iterator, Mapping
 from typing import Any, TypeAlias
 
-from ...common.errors import InputError, unknown
-from ...common.quantities import brief, kind_of, quantity, weight
-from ...topologies.formats.draft import located
+from ...common.errors import InputError, located, unknown
+from ...common.quantities import kind_of, quantity, weight
+from ...common.wording import brief
 from ...topologies.formats.table import Table, read_table
 from ...topologies.formats.text import read_text
 from ...topologies.network import Network

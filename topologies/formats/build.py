@@ -6,13 +6,14 @@ from typing import Any
 import msgspec
 
 from ...common.errors import InputError
-from ...common.quantities import brief
+from ...common.wording import brief, plural
 from ..domains import adopt_strays, split_disconnected
 from ..limits import check_limit
 from ..network import Network, Router
 from ..partition import default_count, partition
-from .draft import Draft, Reading, plural
+from .draft import Draft
 from .metrics import LinkReader
+from .options import Reading
 from .router_ids import as_id, number_routers, router_attribute
 
 FORMAT_VERSION = 1

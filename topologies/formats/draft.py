@@ -1,14 +1,10 @@
 """What a reader found in a file, before anything is checked or assumed."""
 
-import os
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
-from ...common.errors import MacrorouteError
 from ..limits import check_limit
-from .options import Reading as Reading
 
 Record = dict[str, Any]
 
@@ -92,16 +88,3 @@ class Draft:
             return place
         names = [repr(str(end)[:40])[1:-1] for end in ends]
         return f"{place} ({(' -> ' if self.directed else ' -- ').join(names)})"
-
-
-@contextmanager
-def located(place: str | os.PathLike[str], glue: str = ": ") -> Iterator[None]:
-    """Put the place in front of any error raised inside."""
-    try:
-        yield
-    except MacrorouteError as error:
-        raise type(error)(f"{os.fspath(place)}{glue}{error}") from None
-
-
-def plural(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'' if count == 1 else 's'}"

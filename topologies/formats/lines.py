@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from typing import Any
 
 from ...common.errors import InputError
-from ...common.quantities import brief
+from ...common.wording import brief
 from ..limits import LIMITS, check_limit
 
 

@@ -3,7 +3,7 @@
 from contextlib import suppress
 from typing import Any
 
-from ...common.errors import InputError, unknown
+from ...common.errors import InputError, located, unknown
 from ...common.quantities import (
     SYNONYMS,
     UNITS,
@@ -15,7 +15,8 @@ from ...common.quantities import (
     worth,
 )
 from ..limits import check_limit
-from .draft import Draft, Reading, located
+from .draft import Draft
+from .options import Reading
 
 Column = list[Any]  # by link; None where a link has no value
 

@@ -6,20 +6,14 @@ import statistics
 from collections.abc import Sequence
 from contextlib import suppress
 
-from ...common.errors import InputError, unknown
-from ...common.quantities import (
-    SYNONYMS,
-    brief,
-    kind_of,
-    looks_numeric,
-    mostly_numeric,
-    unit_kind,
-    weight,
-)
+from ...common.errors import InputError, located, unknown
+from ...common.quantities import SYNONYMS, kind_of, looks_numeric, mostly_numeric, unit_kind, weight
+from ...common.wording import brief, plural
 from ..geometry import sites
 from ..network import Link
-from .draft import Draft, Reading, Record, located, plural
+from .draft import Draft, Record
 from .link_attributes import Column, LinkAttributes
+from .options import Reading
 
 KM_PER_MS = 200  # light in fibre
 NEVER_METRICS = frozenset({"source", "target", "id", "key", "label", "name", "hops"})

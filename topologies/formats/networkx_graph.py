@@ -3,11 +3,12 @@
 import logging
 from typing import TYPE_CHECKING, Any, TypeAlias
 
-from ...common.errors import InputError
+from ...common.errors import InputError, located
 from ..network import Network
 from .build import build
-from .draft import Draft, Reading, located
+from .draft import Draft
 from .node_link import json_text, to_document
+from .options import Reading
 
 if TYPE_CHECKING:
     import networkx as nx

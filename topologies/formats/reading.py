@@ -7,12 +7,12 @@ from pathlib import Path
 from typing import Any
 
 from ...common.collector import no_collection
-from ...common.errors import InputError, MacrorouteError, unknown
+from ...common.errors import InputError, MacrorouteError, located, unknown
 from ..network import Network
 from .build import build
 from .catalog import HEEDED_BY, READERS, formats_of
 from .datasets import dimacs, repetita, rocketfuel, topohub
-from .draft import Draft, located
+from .draft import Draft
 from .file import File
 from .networkx_graph import from_networkx
 from .options import Reading

@@ -5,9 +5,9 @@ from copy import copy
 from typing import Any
 
 from ...common.errors import InputError, unknown
-from ...common.quantities import brief
+from ...common.wording import brief, plural
 from ..demands import records
-from .draft import Draft, plural
+from .draft import Draft
 
 _Ends = list[tuple[int, int]]
 

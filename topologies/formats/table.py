@@ -7,10 +7,10 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import islice
 
-from ...common.errors import InputError
-from ...common.quantities import UNITS, brief, decimal_mark, kind_of, looks_numeric, worth
+from ...common.errors import InputError, located
+from ...common.quantities import UNITS, decimal_mark, kind_of, looks_numeric, worth
+from ...common.wording import brief
 from ..limits import check_limit
-from .draft import located
 from .headings import find_ends, heading, may_be_routers
 from .lines import each_line
 

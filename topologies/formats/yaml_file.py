@@ -12,7 +12,7 @@ import msgspec
 import yaml
 
 from ...common.errors import InputError, MacrorouteError
-from ...common.quantities import brief
+from ...common.wording import brief
 from ..limits import LIMITS, check_limit, values_in
 from ..network import Network
 from .lines import number_or_text

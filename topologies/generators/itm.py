@@ -6,11 +6,13 @@ import os
 import random
 from collections.abc import Callable
 
-from ...common.quantities import brief
+from ...common.errors import located
+from ...common.wording import brief
 from ..formats.build import build
 from ..formats.datasets.gtitm import finish_itm
-from ..formats.draft import Draft, Reading, located
+from ..formats.draft import Draft
 from ..formats.lines import Lines
+from ..formats.options import Reading
 from ..formats.text import read_text
 from ..limits import check_limit
 from ..network import Network

@@ -8,10 +8,9 @@ from typing import Any, TypeVar
 import msgspec
 import yaml
 
-from ...common.errors import InputError, unknown
-from ...common.quantities import brief
+from ...common.errors import InputError, located, unknown
+from ...common.wording import brief
 from ...routing.advice import in_file_terms
-from ...topologies.formats.draft import located
 from ...topologies.formats.text import read_text
 from ...topologies.formats.yaml_file import compose
 from .format import FORMAT_VERSION, Connect, Demands, Event, Scenario, Send, Set, Srlg

@@ -7,7 +7,7 @@ import msgspec
 
 from ...common.atomic import keep_apart, write_atomically
 from ...common.errors import InputError, MachineError
-from ...common.quantities import brief
+from ...common.wording import brief
 from .file import locate
 from .measurements import Measurements
 from .report import report

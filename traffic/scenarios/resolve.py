@@ -10,13 +10,13 @@ import msgspec
 
 from ...agents.signalling.records import Service
 from ...agents.transports.faults import LinkChange, link_fault, router_fault, srlg_fault
-from ...common.errors import InputError, unknown
+from ...common.errors import InputError, located, unknown
 from ...routing.advice import in_file_terms
 from ...routing.problem import Request
 from ...routing.spec.options import Options
 from ...routing.spec.request_file import read_requests
 from ...topologies import formats, generators
-from ...topologies.formats.draft import Reading, located
+from ...topologies.formats.options import Reading
 from ...topologies.network import Network
 from ..demands import read_demands
 from .file import read_scenario

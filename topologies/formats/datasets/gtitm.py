@@ -6,9 +6,9 @@ from collections.abc import Iterator
 from itertools import islice
 
 from ....common.errors import InputError
-from ....common.quantities import brief
+from ....common.wording import brief, plural
 from ...limits import check_limit
-from ..draft import Draft, Record, plural
+from ..draft import Draft, Record
 from ..lines import Lines, each_line, number_or_text
 
 _ALPHABET = (

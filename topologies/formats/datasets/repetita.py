@@ -3,9 +3,10 @@
 import glob
 from pathlib import Path
 
-from ....common.errors import InputError
+from ....common.errors import InputError, located
+from ....common.wording import plural
 from ...geometry import on_earth
-from ..draft import Draft, located, plural
+from ..draft import Draft
 from ..file import File
 from ..lines import Lines, number_or_text
 from ..text import read_text

@@ -4,11 +4,12 @@ import re
 from collections import defaultdict, deque
 from pathlib import Path
 
-from ....common.errors import InputError
+from ....common.errors import InputError, located
 from ....common.quantities import weight
-from ..draft import Draft, Reading, located
+from ..draft import Draft
 from ..file import File
 from ..lines import Lines
+from ..options import Reading
 from ..text import read_text
 
 _KINDS = {"weights": "cost", "latencies": "delay"}

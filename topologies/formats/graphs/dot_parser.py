@@ -10,7 +10,7 @@ from itertools import pairwise, product
 from typing import NamedTuple
 
 from ....common.errors import InputError
-from ....common.quantities import brief
+from ....common.wording import brief
 from ...limits import check_limit, values_in
 from ..draft import Draft, Record
 from ..lines import number_or_text

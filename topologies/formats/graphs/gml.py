@@ -5,7 +5,7 @@ import re
 from typing import Any, NamedTuple
 
 from ....common.errors import InputError
-from ....common.quantities import brief
+from ....common.wording import brief
 from ...limits import LIMITS, check_limit
 from ..draft import Draft, Record
 from ..lines import number_or_text

@@ -5,11 +5,11 @@ from collections.abc import Iterable, Iterator
 from typing import Any, NamedTuple
 from xml.sax.saxutils import escape
 
-from ....common.errors import InputError
-from ....common.quantities import brief
+from ....common.errors import InputError, located
+from ....common.wording import brief
 from ...limits import check_limit, values_in
 from ...network import Network
-from ..draft import Draft, Record, located
+from ..draft import Draft, Record
 from ..lines import number_or_text
 from ..node_link import json_text, parse_json, to_document
 from ..xml_tree import Element

@@ -3,7 +3,7 @@
 from typing import Any
 
 from ....common.errors import InputError
-from ....common.quantities import brief
+from ....common.wording import brief
 from ..draft import Draft, Record
 from ..headings import find_ends, heading
 

@@ -3,8 +3,9 @@
 from typing import Any
 
 from ....common.errors import InputError
-from ..draft import Draft, Reading, Record
+from ..draft import Draft, Record
 from ..node_link import from_document
+from ..options import Reading
 from .json_dialects import (
     LINKS,
     as_link,

@@ -3,7 +3,8 @@
 from collections.abc import Sequence
 
 from ....common.errors import InputError
-from ....common.quantities import brief, looks_numeric, mostly_numeric, split_unit, unit_kind
+from ....common.quantities import looks_numeric, mostly_numeric, split_unit, unit_kind
+from ....common.wording import brief
 from ..headings import find_ends, heading
 from .grid import Row, is_bare_number, is_count
 

@@ -3,7 +3,7 @@
 import re
 
 from ....common.quantities import looks_numeric
-from ..draft import plural
+from ....common.wording import plural
 from .grid import Row, is_bare_number
 from .preamble import counts_in
 

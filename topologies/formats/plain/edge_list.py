@@ -8,9 +8,10 @@ from itertools import islice
 from typing import Any
 
 from ....common.errors import InputError
-from ....common.quantities import UNITS, brief, kind_of
+from ....common.quantities import UNITS, kind_of
+from ....common.wording import brief, plural
 from ...network import Network
-from ..draft import Draft, Record, plural
+from ..draft import Draft, Record
 from ..file import File
 from ..lines import each_line
 from ..node_link import incidental_numbers, json_text, to_document

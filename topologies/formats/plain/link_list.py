@@ -4,9 +4,10 @@ import re
 from dataclasses import replace
 from itertools import islice
 
-from ....common.errors import InputError
-from ....common.quantities import brief, decimal_mark, kind_of, looks_numeric
-from ..draft import Draft, Record, located
+from ....common.errors import InputError, located
+from ....common.quantities import decimal_mark, kind_of, looks_numeric
+from ....common.wording import brief
+from ..draft import Draft, Record
 from ..file import File
 from ..headings import find_ends, heading
 from ..table import Table, name_columns

@@ -3,9 +3,10 @@
 import math
 import re
 
-from ....common.errors import InputError
-from ....common.quantities import brief, decimal_mark
-from ..draft import Draft, located, plural
+from ....common.errors import InputError, located
+from ....common.quantities import decimal_mark
+from ....common.wording import brief, plural
+from ..draft import Draft
 from ..file import File
 from .grid import is_count
 from .square import Square, is_huge, is_value, squares, trimmed, value_of

@@ -7,8 +7,9 @@ import re
 from itertools import groupby, pairwise
 
 from ....common.errors import InputError
+from ....common.wording import plural
 from ...limits import check_limit
-from ..draft import Draft, plural
+from ..draft import Draft
 from ..headings import heading
 from .grid import Row, is_bare_number, is_count
 

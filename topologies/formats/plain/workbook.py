@@ -8,7 +8,7 @@ import zlib
 from typing import Any
 
 from ....common.errors import InputError, MacrorouteError, unknown
-from ....common.quantities import brief
+from ....common.wording import brief
 from ...limits import check_limit
 from ..table import is_table
 

@@ -4,7 +4,8 @@ import re
 from typing import Any
 
 from ....common.quantities import kind_of
-from ..draft import Draft, Record, plural
+from ....common.wording import plural
+from ..draft import Draft, Record
 from ..file import File
 from .wiring import Cable, Wiring, mapping, sequence
 

@@ -2,7 +2,8 @@
 
 from typing import Any, Protocol
 
-from ..draft import Draft, Reading, Record
+from ..draft import Draft, Record
+from ..options import Reading
 from .wiring import Cable, Wiring
 
 

@@ -4,7 +4,7 @@ import re
 from typing import Any
 
 from ....common.errors import InputError
-from ....common.quantities import brief
+from ....common.wording import brief
 from ..draft import Draft, Record
 from ..file import File
 from .mininet import shaped, shaping

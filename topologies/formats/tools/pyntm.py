@@ -4,7 +4,8 @@ import re
 from collections.abc import Iterator
 
 from ....common.errors import InputError
-from ..draft import Draft, Record, plural
+from ....common.wording import plural
+from ..draft import Draft, Record
 from ..file import File
 from ..lines import each_line
 from ..table import split

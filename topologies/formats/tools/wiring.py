@@ -5,9 +5,9 @@ from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 from ....common.errors import InputError, unknown
-from ....common.quantities import brief
+from ....common.wording import brief, plural
 from ...limits import check_limit
-from ..draft import Draft, Record, plural
+from ..draft import Draft, Record
 
 
 class Cable(NamedTuple):
