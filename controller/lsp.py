@@ -4,11 +4,11 @@ from collections.abc import Iterator, Sequence
 
 from ..topologies.network import Network
 from .openflow import Flow, cookie
-from .table import Table
+from .table import FlowTable
 
 
 def follow(
-    network: Network, tables: Sequence[Table], ingress: Flow
+    network: Network, tables: Sequence[FlowTable], ingress: Flow
 ) -> Iterator[tuple[Flow, tuple[int, ...]]]:
     """Each flow that a packet should meet, and the stack that it leaves with, top first."""
     flow: Flow | None = ingress

@@ -11,7 +11,7 @@ from msgspec.structs import replace
 
 from .messages import Event, Group, Held, Message, Meter, Order, Packet
 from .openflow import Flow
-from .reading import Reading
+from .readback import Readback
 
 Done = Callable[[str | None], None]  # with what went wrong, if anything did
 
@@ -22,11 +22,11 @@ class _Question:
         self.error: str | None = None
 
 
-class Table:
+class FlowTable:
     def __init__(self, switch: int, send: Callable[[Order], None]) -> None:
         self.switch, self._send = switch, send
         self.flows: dict[int, Flow] = {}  # by cookie
-        self.in_step = False  # the switch is connected, and has been told of every flow
+        self.synced = False  # the switch is connected, and has been told of every flow
         self._xids, self._group_ids = count(1), count(1)
         self._asked: dict[int, _Question] = {}
         self._unconfirmed: dict[object, Done] = {}
@@ -54,14 +54,14 @@ class Table:
             messages.append(("delete meter", flow.meter.id))
         self._change(messages, done)
 
-    def read(self, then: Callable[[Reading], None]) -> None:
+    def read(self, then: Callable[[Readback], None]) -> None:
         """Ask what the switch holds. No reply comes if it is or becomes unreachable."""
         # A switch obeys in order, so its answer is of this moment, whatever is ordered next.
         wanted = dict(self.flows)
         kinds = ["flows"]
         kinds += ["groups"] if any(flow.group for flow in wanted.values()) else []
         kinds += ["meters", "policed"] if any(flow.meter for flow in wanted.values()) else []
-        self._ask([("list", kind) for kind in kinds], lambda held, _: then(Reading(wanted, held)))
+        self._ask([("list", kind) for kind in kinds], lambda held, _: then(Readback(wanted, held)))
 
     def ping(self, then: Callable[[], None]) -> None:
         self._ask([], lambda *_: then())
@@ -71,10 +71,12 @@ class Table:
 
     def hear(self, event: Event) -> None:
         if event.kind in ("up", "down"):
-            self.in_step = False
+            self.synced = False
             self._asked.clear()
             if event.kind == "up":
-                self._ask([("list", kind) for kind in ("flows", "groups", "meters")], self._mend)
+                self._ask(
+                    [("list", kind) for kind in ("flows", "groups", "meters")], self._reconcile
+                )
         elif question := self._asked.get(event.xid):
             question.error = question.error or event.error
             if event.held:
@@ -86,19 +88,19 @@ class Table:
     def _change(self, messages: list[Message], done: Done) -> None:
         ticket = object()
         self._unconfirmed[ticket] = done
-        if self.in_step:
+        if self.synced:
             self._order(messages, [ticket])
 
-    def _mend(self, held: Held, _: str | None) -> None:
+    def _reconcile(self, held: Held, _: str | None) -> None:
         flows = self.flows.values()
-        meters, old_meters = _mending("meter", [f.meter for f in flows if f.meter], held.meters)
-        groups, old_groups = _mending("group", [f.group for f in flows if f.group], held.groups)
-        strays = {entry.cookie for entry in Reading(self.flows, held).strays}
+        meters, old_meters = _corrections("meter", [f.meter for f in flows if f.meter], held.meters)
+        groups, old_groups = _corrections("group", [f.group for f in flows if f.group], held.groups)
+        strays = {entry.cookie for entry in Readback(self.flows, held).strays}
         messages: list[Message] = [*meters, *groups, *(("delete flow", c) for c in strays)]
         # Adding a flow that is already there disturbs neither its traffic nor its counters.
         messages += [("add flow", flow.entry()) for flow in flows]
         messages += [*old_groups, *old_meters]  # last, since each takes its flows with it
-        self.in_step = True
+        self.synced = True
         if messages or self._unconfirmed:
             self._order(messages, list(self._unconfirmed))
 
@@ -115,7 +117,7 @@ class Table:
         self._send(Order(self.switch, xid, messages))
 
 
-def _mending(
+def _corrections(
     kind: str, wanted: list[Meter] | list[Group], held: list[Meter] | list[Group]
 ) -> tuple[list[Message], list[Message]]:
     """The messages that put the wanted meters or groups right, and those that remove the rest."""

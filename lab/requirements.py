@@ -45,7 +45,7 @@ _STEPS = {
     "/dev/net/tun": f"modprobe tun; {_PRIVILEGED}",
     "packet sockets": f"modprobe af_packet; {_PRIVILEGED}",
 }
-_PATIENCE = 60  # seconds for the trial
+_TIMEOUT = 60  # seconds for the trial
 
 
 class Requirement(NamedTuple):
@@ -114,7 +114,7 @@ def _tried() -> list[Requirement]:
     except subprocess.CalledProcessError as failure:
         passed, cause = failure.stdout.splitlines(), failure.stderr.strip().rpartition("\n")[2]
     except subprocess.TimeoutExpired:
-        passed, cause = [], f"no answer in {_PATIENCE} s"
+        passed, cause = [], f"no answer in {_TIMEOUT} s"
     needs: list[Requirement] = []
     for step, mend in _STEPS.items():
         if step not in passed:
@@ -131,5 +131,5 @@ def _trial() -> list[str]:
         stderr=subprocess.PIPE,
         text=True,
         env=os.environ | {"PATH": path()},
-        timeout=_PATIENCE,
+        timeout=_TIMEOUT,
     ).splitlines()

@@ -15,7 +15,7 @@ from typing import Any
 from ...common.errors import InputError, MachineError
 from ..control import calls
 from ..control.home import ROOT, Home
-from ..network import vitals
+from ..network import procfs as procfs
 from ..requirements import as_root
 
 # Verb: the seconds that it may take, and what the user is waiting for.
@@ -80,7 +80,7 @@ def read_line(source: int, seconds: float, meanwhile: Callable[[], None]) -> byt
 
 def resume(home: Home, pid: int) -> None:
     """The watchdog cannot look after the supervisor, which it lives in. So its clients do."""
-    if vitals.is_stopped(pid):
+    if procfs.is_stopped(pid):
         log.warning("the supervisor of lab %r was stopped; resuming it", home.name)
         with suppress(OSError):
             os.kill(pid, signal.SIGCONT)

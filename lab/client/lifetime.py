@@ -16,7 +16,7 @@ from ..network.daemons import python
 from ..requirements import UNSHARE, check, path
 from . import calling
 
-_PATIENCE = 60  # seconds for the kernel to end a lab's processes
+_TIMEOUT = 60  # seconds for the kernel to end a lab's processes
 
 
 def start(home: Home, plan: Plan) -> IO[bytes]:
@@ -43,7 +43,7 @@ def start(home: Home, plan: Plan) -> IO[bytes]:
         return lifeline
     except BaseException:
         lifeline.close()
-        home.remove(_PATIENCE)
+        home.remove(_TIMEOUT)
         raise
 
 
@@ -58,9 +58,9 @@ def _await_ready(home: Home, process: "subprocess.Popen[bytes]") -> None:
             reply = calling.read_line(process.stdout.fileno(), calling.deadline("up"), look)
         except TimeoutError:
             process.kill()
-            raise calling.overdue(home, "up", home.last_words()) from None
+            raise calling.overdue(home, "up", home.last_log_line()) from None
     if not reply:
-        raise MachineError(f"the lab did not start: {home.last_words()}")
+        raise MachineError(f"the lab did not start: {home.last_log_line()}")
     calls.outcome(reply, None)
 
 
@@ -84,12 +84,12 @@ def _spawn(home: Home, plan: Plan, lock: int, lifeline: int) -> "subprocess.Pope
 
 def stop(home: Home) -> bool:
     """End the lab, even one that hangs or is still starting, and clear its folder. Was it up?"""
-    deadline, was_up = time.monotonic() + _PATIENCE, False
+    deadline, was_up = time.monotonic() + _TIMEOUT, False
     while True:
         with suppress(InputError, ProcessLookupError):
             os.kill(calling.supervisor(home), signal.SIGKILL)
             was_up = True
-        if not home.folder.exists() or home.remove(patience=0.2):
+        if not home.folder.exists() or home.remove(timeout=0.2):
             return was_up
         if time.monotonic() > deadline:
-            raise MachineError(f"lab {home.name!r} has not ended after {_PATIENCE} s")
+            raise MachineError(f"lab {home.name!r} has not ended after {_TIMEOUT} s")

@@ -57,9 +57,9 @@ class Home:
             shutil.rmtree(entry) if entry.is_dir() else entry.unlink()
         return lock
 
-    def remove(self, patience: float = 0.0) -> bool:
-        """Remove the folder once no lab has it, waiting up to `patience` seconds for that."""
-        deadline = time.monotonic() + patience
+    def remove(self, timeout: float = 0.0) -> bool:
+        """Remove the folder once no lab has it, waiting up to `timeout` seconds for that."""
+        deadline = time.monotonic() + timeout
         while (lock := self.claim()) is None:
             if time.monotonic() > deadline:
                 return False
@@ -68,7 +68,7 @@ class Home:
         os.close(lock)
         return True
 
-    def last_words(self) -> str:
+    def last_log_line(self) -> str:
         lines = self.log.read_text(errors="replace").splitlines() if self.log.exists() else []
         return lines[-1] if lines else "it left no message"
 

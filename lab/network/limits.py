@@ -14,7 +14,7 @@ def allow_many_files() -> None:
     resource.setrlimit(resource.RLIMIT_NOFILE, (most, most))
 
 
-def take_precedence() -> None:
+def raise_priority() -> None:
     """Put this process and its children before other work, since they keep to the real clock."""
     with suppress(OSError):
         os.setpriority(os.PRIO_PROCESS, 0, _NICENESS)

@@ -10,10 +10,10 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from ...common.errors import MachineError
-from . import vitals
+from . import procfs as procfs
 from .daemons import Daemon, ask
 
-_PATIENCE = 120  # seconds
+_TIMEOUT = 120  # seconds
 # Without their warnings of a busy machine, and of a probe that has left.
 _QUIET = ("-vconsole:warn", "-vsyslog:off", "-vtimeval:console:err", "-vjsonrpc:console:err")
 _SETTINGS = {
@@ -48,7 +48,7 @@ def environment(folder: Path) -> dict[str, str]:
 
 
 def run(command: Sequence[str], **options: Any) -> None:
-    done = subprocess.run(command, capture_output=True, text=True, timeout=_PATIENCE, **options)
+    done = subprocess.run(command, capture_output=True, text=True, timeout=_TIMEOUT, **options)
     if done.returncode:
         raise MachineError(f"{command[0]} failed: {' '.join(done.stderr.split())}")
 
@@ -79,9 +79,9 @@ def start(
 
 def transact(database: Daemon, path: Path, operations: list[Any]) -> None:
     """Over the database's socket, since a large one would not fit on a command line."""
-    deadline, received = time.monotonic() + _PATIENCE, b""
+    deadline, received = time.monotonic() + _TIMEOUT, b""
     with socket.socket(socket.AF_UNIX) as server:
-        server.settimeout(_PATIENCE)
+        server.settimeout(_TIMEOUT)
         while server.connect_ex(str(path)):
             if database.process.poll() is not None or time.monotonic() > deadline:
                 raise MachineError(f"{database.name} did not start")
@@ -99,7 +99,7 @@ def transact(database: Daemon, path: Path, operations: list[Any]) -> None:
 
 async def _probe(daemon: Daemon, path: Path, may_sleep: bool) -> None:
     # A question would make a switch daemon poll all its ports, several times over.
-    if not (may_sleep and vitals.is_polling(daemon.process.pid)):
+    if not (may_sleep and procfs.is_polling(daemon.process.pid)):
         await ask(path, _request("echo"))
 
 

@@ -48,7 +48,7 @@ _HELLOS_LEAVING = (
 )
 
 
-def overhear_hellos() -> socket.socket:
+def hello_socket() -> socket.socket:
     """A socket that gets a copy of each hello that leaves a device of this namespace."""
     listener = socket.socket(socket.AF_PACKET, socket.SOCK_RAW, socket.htons(_EVERY_ETHERTYPE))
     _tune(listener, _HELLOS_LEAVING)

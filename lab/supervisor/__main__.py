@@ -20,15 +20,15 @@ from ..control.records import Plan
 from ..network import devices, limits, namespaces
 from ..network.layout import Layout, switch_name
 from .expiry import answer_expired, hosts_file
+from .link_control import LinkControl
 from .operations import Operations
 from .server import explained, serve
 from .switches import Switches
 from .watchdog import Watchdog
-from .wires import Wires
 
 
 def main(home: Home) -> None:
-    limits.take_precedence()
+    limits.raise_priority()
     threading.Thread(target=_follow_parent, daemon=True).start()
     for ending in (signal.SIGINT, signal.SIGTERM):
         signal.signal(ending, lambda *_: os._exit(0))  # process 1 has no default handlers
@@ -71,25 +71,27 @@ async def _build(home: Home) -> tuple[Operations, Switches]:
     emulation = Emulation(layout, home, os.getpid())
     emulation.build()
     (home.namespaces / namespaces.HOSTS).write_text(hosts_file(layout.network))
-    wires = Wires(emulation, home)
+    link_control = LinkControl(emulation, home)
     switches.await_controller()
-    emulation.start(lambda router: switches.tables[router].in_step)
+    emulation.start(lambda router: switches.tables[router].synced)
     switches.on_connect = emulation.switch_connected
     switches.on_expiry = partial(answer_expired, layout.network, switches.tables)
     switches.daemon.probe = switches.ping
     databases = [daemon.needs for daemon in emulation.daemons if daemon.needs]
-    children = [switches.daemon, wires.daemon, *emulation.daemons, *databases]
+    children = [switches.daemon, link_control.daemon, *emulation.daemons, *databases]
     # The controller notices only later that a daemon's switches have gone.
     Watchdog(children, lambda daemon: switches.lose(emulation.routers_of(daemon))).start()
     await switches.serve()
     controller = plan.ryu_manager or "os-ken"
     hello_ms = plan.hello_ms
-    operations = Operations(home, layout, switches, wires, children, controller, hello_ms=hello_ms)
+    operations = Operations(
+        home, layout, switches, link_control, children, controller, hello_ms=hello_ms
+    )
     return operations, switches
 
 
 def _obstacle(switches: Switches) -> str:
-    away = [switch_name(n) for n, table in enumerate(switches.tables) if not table.in_step]
+    away = [switch_name(n) for n, table in enumerate(switches.tables) if not table.synced]
     if not away:
         return "every switch is connected, so the agents were still at work"
     more = f" and {len(away) - 5:,} more" if len(away) > 5 else ""

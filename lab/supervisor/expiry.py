@@ -9,7 +9,7 @@ from ...controller.lsp import follow
 from ...controller.messages import Packet
 from ...controller.openflow import Flow
 from ...controller.packets import time_exceeded, unwrap, wrap
-from ...controller.table import Table
+from ...controller.table import FlowTable
 from ...topologies.network import Network
 from ..network.layout import address, host_name, switch_name
 
@@ -32,7 +32,9 @@ def hosts_file(network: Network) -> str:
     return "\n".join(lines) + "\n"
 
 
-def answer_expired(network: Network, tables: Sequence[Table], router: int, frame: bytes) -> None:
+def answer_expired(
+    network: Network, tables: Sequence[FlowTable], router: int, frame: bytes
+) -> None:
     """A label switch has no route to the sender, so the answer joins the connection's way back.
 
     It joins here if that way passes here, and otherwise at the far end, as in RFC 3032.
@@ -51,7 +53,7 @@ def answer_expired(network: Network, tables: Sequence[Table], router: int, frame
     tables[rule.router].emit(Packet(wrap(answer, stack, rule.router), (onward,), in_port))
 
 
-def _ingress(tables: Sequence[Table], source: str, target: str) -> Flow | None:
+def _ingress(tables: Sequence[FlowTable], source: str, target: str) -> Flow | None:
     router = int.from_bytes(socket.inet_aton(source)[2:]) - 1  # the reverse of `address`
     flows = tables[router].flows.values() if 0 <= router < len(tables) else ()
     wanted = {("ipv4_src", source), ("ipv4_dst", target)}

@@ -27,10 +27,10 @@ from ..network.daemons import Daemon
 from ..network.layout import SUBNETS, Layout
 from . import status
 from .addresses import Addresses
+from .link_control import LinkControl
 from .programs import ProcessHost, launch_for_caller
 from .switches import Switches
 from .transport import LiveRuntime
-from .wires import Wires
 
 
 class Operations:
@@ -39,19 +39,21 @@ class Operations:
         home: Home,
         layout: Layout,
         switches: Switches,
-        wires: Wires,
+        link_control: LinkControl,
         daemons: list[Daemon],
         controller: str,
         hello_ms: float = HELLO_MS,
     ) -> None:
         self._layout, self._network = layout, layout.network
         self._addresses = Addresses(home.namespaces)
-        self._runtime = LiveRuntime(layout, home.namespaces, switches.tables, wires, self._admitted)
+        self._runtime = LiveRuntime(
+            layout, home.namespaces, switches.tables, link_control, self._admitted
+        )
         self._runtime.hellos.interval_ms = hello_ms
         self._connections = Connections(self._runtime, DEEPEST_STACK)
         self._recordings = Recordings(self._runtime, self._connections)
         self._runtime.listeners.append(self._tidy)
-        parts = layout, switches, wires, daemons, self._connections, self._addresses
+        parts = layout, switches, link_control, daemons, self._connections, self._addresses
         self._inspector = status.Inspector(home.name, controller, *parts)
 
     async def connect(

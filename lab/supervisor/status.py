@@ -10,7 +10,7 @@ from ...agents.signalling.connections import Connections
 from ...common.arcs import link_of
 from ...controller.lsp import follow
 from ...controller.openflow import cookie
-from ...controller.reading import Reading
+from ...controller.readback import Readback
 from ...topologies.network import Network
 from ..control.records import (
     Difference,
@@ -26,10 +26,10 @@ from ..network.daemons import Daemon
 from ..network.layout import Layout, address, host_name, switch_name
 from .addresses import Addresses
 from .expiry import router_address
+from .link_control import LinkControl
 from .switches import Switches
-from .wires import Wires
 
-Readings = Mapping[int, Reading]  # by router
+Readbacks = Mapping[int, Readback]  # by router
 
 
 def site(network: Network, router: int) -> Site:
@@ -50,13 +50,13 @@ class Inspector:
     controller: str
     layout: Layout
     switches: Switches
-    wires: Wires
+    link_control: LinkControl
     daemons: Sequence[Daemon]
     connections: Connections
     addresses: Addresses
 
     async def status(self, read_switches: bool) -> Status:
-        readings = await self.switches.read() if read_switches else {}
+        readbacks = await self.switches.read() if read_switches else {}
         routers = range(len(self.switches.tables))
         asked = routers if read_switches else ()
         return Status(
@@ -66,18 +66,18 @@ class Inspector:
             routers=[site(self.layout.network, router) for router in routers],
             processes=[Process(d.name, d.process.pid, d.restarts) for d in self.daemons],
             failed=sorted(fault.name for fault in self.connections.faults),
-            connections=[self._connection(number, readings) for number in self.connections.table],
-            tables=[row for router in asked for row in self._table(router, readings.get(router))],
+            connections=[self._connection(number, readbacks) for number in self.connections.table],
+            tables=[row for router in asked for row in self._table(router, readbacks.get(router))],
             links=self._links(),
-            strain=self.wires.strain(),
-            differences=[each for item in readings.items() for each in self._differences(*item)],
-            unread=[self._id(router) for router in asked if router not in readings],
+            strain=self.link_control.strain(),
+            differences=[each for item in readbacks.items() for each in self._differences(*item)],
+            unread=[self._id(router) for router in asked if router not in readbacks],
         )
 
     def _links(self) -> list[LinkUse]:
         network, reserved, rows = self.connections.network, self.connections.reserved(), []
         for arc in self.layout.ports:
-            cut, *counts = self.wires.counters(arc)
+            cut, *counts = self.link_control.counters(arc)
             down = cut or self.connections.is_dead(link_of(arc))
             bandwidth = network.links[link_of(arc)].bandwidth
             rows.append(
@@ -93,11 +93,11 @@ class Inspector:
             )
         return rows
 
-    def _connection(self, number: int, readings: Readings) -> LiveConnection:
+    def _connection(self, number: int, readbacks: Readbacks) -> LiveConnection:
         connection = self.connections.table[number]
         ends = connection.source, connection.target
         source_ip, target_ip = self.addresses.held(number, *ends)
-        sent, returned = (_traffic(number, readings.get(end)) for end in ends)
+        sent, returned = (_traffic(number, readbacks.get(end)) for end in ends)
         row = LiveConnection(
             **asdict(connection.status()),
             source_ip=source_ip,
@@ -105,41 +105,41 @@ class Inspector:
             sent=sent,
             returned=returned,
         )
-        if row.state == "up" and any(self._is_broken(number, end, readings) for end in ends):
+        if row.state == "up" and any(self._is_broken(number, end, readbacks) for end in ends):
             row.state = "broken"
         return row
 
-    def _is_broken(self, number: int, ingress: int, readings: Readings) -> bool:
+    def _is_broken(self, number: int, ingress: int, readbacks: Readbacks) -> bool:
         tables = self.switches.tables
         first = tables[ingress].flows.get(cookie(number, None))
         flows = [flow for flow, _ in follow(self.layout.network, tables, first)] if first else []
         return any(
-            flow.cookie in reading.faults
+            flow.cookie in readback.faults
             for flow in flows
-            if (reading := readings.get(flow.rule.router))
+            if (readback := readbacks.get(flow.rule.router))
         )
 
-    def _table(self, router: int, reading: Reading | None) -> Iterator[TableRow]:
+    def _table(self, router: int, readback: Readback | None) -> Iterator[TableRow]:
         for key, flow in (
-            reading.wanted if reading else self.switches.tables[router].flows
+            readback.wanted if readback else self.switches.tables[router].flows
         ).items():
-            if reading and key in reading.faults:
+            if readback and key in readback.faults:
                 continue
-            packets, size = reading.counters[key] if reading else (None, None)
+            packets, size = readback.counters[key] if readback else (None, None)
             yield TableRow.of(self.layout.network, flow.rule, packets, size)
 
-    def _differences(self, router: int, reading: Reading) -> Iterator[Difference]:
-        for key, fault in reading.faults.items():
-            flow = reading.wanted[key]
+    def _differences(self, router: int, readback: Readback) -> Iterator[Difference]:
+        for key, fault in readback.faults.items():
+            flow = readback.wanted[key]
             yield Difference(self._id(router), fault, flow.rule.connection, flow.match)
-        for entry in reading.strays:
+        for entry in readback.strays:
             yield Difference(self._id(router), "stray", None, entry.match)
 
     def _id(self, router: int) -> str:
         return self.layout.network.routers[router].id
 
 
-def _traffic(number: int, ingress: Reading | None) -> Traffic | None:
+def _traffic(number: int, ingress: Readback | None) -> Traffic | None:
     if ingress and (matched := ingress.counters.get(cookie(number, None))):
         return Traffic(*matched, ingress.policed.get(number, 0))
     return None

@@ -12,14 +12,14 @@ import msgspec
 from ...common.errors import MachineError
 from ...controller import manager
 from ...controller.messages import CONTROLLER, Event, Order
-from ...controller.reading import Reading
-from ...controller.table import Table
+from ...controller.readback import Readback
+from ...controller.table import FlowTable
 from ..control.home import Home
 from ..network.daemons import Daemon, python
 
 _APP = Path(manager.__file__).with_name("app.py")
-_PATIENCE = 30  # seconds without any sign of progress
-_READ_PATIENCE = 3
+_TIMEOUT = 30  # seconds without any sign of progress
+_READ_TIMEOUT = 3
 _READ_TOGETHER = 100  # switches; more would keep new rules and the watchdog's pings waiting
 _LONGEST_EVENT = 2**24
 
@@ -27,7 +27,7 @@ _LONGEST_EVENT = 2**24
 class Switches:
     def __init__(self, routers: int, home: Home, ryu_manager: str | None) -> None:
         self._home = home
-        self.tables = [Table(router + 1, self._send) for router in range(routers)]
+        self.tables = [FlowTable(router + 1, self._send) for router in range(routers)]
         self.on_connect: Callable[[int], None] = lambda _: None  # is given the router
         self.on_expiry: Callable[[int, bytes], None] = lambda *_: None  # and the frame
         self._controller: asyncio.StreamWriter | None = None
@@ -43,10 +43,10 @@ class Switches:
 
     def await_controller(self) -> None:
         """A switch that finds nobody listening would not try again for a second."""
-        deadline = time.monotonic() + _PATIENCE
+        deadline = time.monotonic() + _TIMEOUT
         while not (self._home.ovs / "openflow").exists():
             if self.daemon.process.poll() is not None or time.monotonic() > deadline:
-                raise MachineError(f"the controller did not start: {self._home.last_words()}")
+                raise MachineError(f"the controller did not start: {self._home.last_log_line()}")
             time.sleep(0.005)
 
     async def serve(self) -> None:
@@ -54,19 +54,19 @@ class Switches:
         self._server = await asyncio.start_unix_server(
             self._listen, sock=self._listener, limit=_LONGEST_EVENT
         )
-        connected, deadline = 0, time.monotonic() + _PATIENCE
+        connected, deadline = 0, time.monotonic() + _TIMEOUT
         while connected < len(self.tables):
             await asyncio.sleep(0.01)
             if self.connected() > connected:
-                connected, deadline = self.connected(), time.monotonic() + _PATIENCE
+                connected, deadline = self.connected(), time.monotonic() + _TIMEOUT
             elif time.monotonic() > deadline:
                 raise MachineError(
                     f"only {connected} of {len(self.tables)} switches reached the controller: "
-                    + self._home.last_words()
+                    + self._home.last_log_line()
                 )
 
     def connected(self) -> int:
-        return sum(table.in_step for table in self.tables)
+        return sum(table.synced for table in self.tables)
 
     def lose(self, routers: Iterable[int]) -> None:
         """These routers' switches count as gone until each connects again."""
@@ -86,23 +86,23 @@ class Switches:
         finally:
             del self._pings[xid]
 
-    async def read(self) -> dict[int, Reading]:
+    async def read(self) -> dict[int, Readback]:
         """By router: what each switch holds, if it answers."""
-        readings: dict[int, Reading] = {}
-        routers = [router for router, table in enumerate(self.tables) if table.in_step]
+        readbacks: dict[int, Readback] = {}
+        routers = [router for router, table in enumerate(self.tables) if table.synced]
         for start in range(0, len(routers), _READ_TOGETHER):
             answers = await self._read(routers[start : start + _READ_TOGETHER])
             if not answers:  # the controller is away
                 break
-            readings |= answers
-        return readings
+            readbacks |= answers
+        return readbacks
 
-    async def _read(self, routers: list[int]) -> dict[int, Reading]:
+    async def _read(self, routers: list[int]) -> dict[int, Readback]:
         loop = asyncio.get_running_loop()
-        replies: dict[int, asyncio.Future[Reading]] = {r: loop.create_future() for r in routers}
+        replies: dict[int, asyncio.Future[Readback]] = {r: loop.create_future() for r in routers}
         for router, reply in replies.items():
             self.tables[router].read(reply.set_result)
-        await asyncio.wait(replies.values(), timeout=_READ_PATIENCE)
+        await asyncio.wait(replies.values(), timeout=_READ_TIMEOUT)
         return {router: reply.result() for router, reply in replies.items() if reply.done()}
 
     def _send(self, order: Order) -> None:

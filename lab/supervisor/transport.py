@@ -16,18 +16,18 @@ from ...agents.transports.runtime import SECOND
 from ...agents.transports.tasks import Done
 from ...common.arcs import opposite
 from ...controller.openflow import cookie, flow
-from ...controller.table import Table
+from ...controller.table import FlowTable
 from ...topologies.network import Link
 from ..network import namespaces
 from ..network.capture import packet_socket
 from ..network.layout import Layout
 from ..network.links import HELLO_ETHERTYPE, WAVE_ETHERTYPE
 from .carrier import CarrierWatch
-from .wires import Wires
+from .link_control import LinkControl
 
 _NEXT_HOP = bytes.fromhex("0180c200000e")  # the group address that no bridge passes on
 _ETHERNET_HEADER = 14
-_RELAY_PATIENCE = 0.02  # seconds
+_RELAY_TIMEOUT = 0.02  # seconds
 _BURST = 64  # frames taken from one domain before the others get a turn
 
 
@@ -38,14 +38,14 @@ class LiveRuntime(FramedRuntime):
         self,
         layout: Layout,
         folder: Path,
-        tables: list[Table],
-        wires: Wires,
+        tables: list[FlowTable],
+        link_control: LinkControl,
         addresses: Callable[[Rule], tuple[str, str]],
     ) -> None:
         """`folder` holds the namespaces. `addresses` says whose packets an ingress admits."""
         super().__init__(layout.network)
         self._layout, self._tables, self._addresses = layout, tables, addresses
-        self._wires = wires
+        self._link_control = link_control
         self._unheard = 0.0  # when we sent the first hello that the relay may not have seen
         self._loop = asyncio.get_running_loop()
         self._exits: dict[int, tuple[socket.socket, str, bytes]] = {}  # by arc
@@ -78,21 +78,21 @@ class LiveRuntime(FramedRuntime):
         with suppress(OSError):  # a full or dead device loses the frame, and the channel copes
             now = time.monotonic()
             sender.sendto(macs + kind.to_bytes(2) + frame, (device, kind))
-            if kind == HELLO_ETHERTYPE and self._wires.pulse >= self._unheard:
+            if kind == HELLO_ETHERTYPE and self._link_control.pulse >= self._unheard:
                 self._unheard = now
 
     def held_up(self) -> bool:
         """A relay that is short of CPU, or being replaced, is no failure of the links."""
-        return self._wires.pulse < self._unheard < time.monotonic() - _RELAY_PATIENCE
+        return self._link_control.pulse < self._unheard < time.monotonic() - _RELAY_TIMEOUT
 
     def cut(self, down: frozenset[int], silent: frozenset[int] = frozenset()) -> None:
         super().cut(down, silent)
-        self._wires.cut(down, silent)
+        self._link_control.cut(down, silent)
 
     def alter(self, links: dict[int, Link]) -> None:
         for number, link in links.items():
             delay, loss = link.metrics.get("delay"), link.metrics.get("loss")
-            self._wires.set(number, delay=delay, bandwidth=link.bandwidth, loss=loss)
+            self._link_control.set(number, delay=delay, bandwidth=link.bandwidth, loss=loss)
         super().alter(links)
 
     def apply(self, rule: Rule, install: bool, done: Callable[[str | None], None]) -> None:

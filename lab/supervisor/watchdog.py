@@ -12,7 +12,7 @@ import time
 from collections.abc import Callable, Sequence
 from contextlib import suppress
 
-from ..network import vitals
+from ..network import procfs as procfs
 from ..network.daemons import Daemon
 
 _PERIOD = 0.5  # seconds between two looks at a process
@@ -55,12 +55,12 @@ class _Watch:
                 probe.cancel()
 
     def _judge(self, punctual: bool) -> str | None:
-        if vitals.is_stopped(self._pid):
+        if procfs.is_stopped(self._pid):
             return "was stopped"
-        before, self._cpu = self._cpu, vitals.cpu_seconds(self._pid)
+        before, self._cpu = self._cpu, procfs.cpu_seconds(self._pid)
         self._cpu_at_first = self._cpu_at_first or self._cpu
         worked = self._cpu - before > _PERIOD / 10
-        if punctual and not worked and not vitals.wants_the_machine(self._pid):
+        if punctual and not worked and not procfs.is_busy(self._pid):
             self._resting += 1
         if self._resting >= _RESTING_LOOKS:
             return "does not answer"
@@ -79,9 +79,9 @@ class Watchdog:
     def start(self) -> None:
         asyncio.get_running_loop().add_signal_handler(signal.SIGCHLD, self._reap)
         self._reap()
-        self._patrolling = asyncio.create_task(self._patrol())
+        self._checking = asyncio.create_task(self._check_all())
 
-    async def _patrol(self) -> None:
+    async def _check_all(self) -> None:
         while True:
             began = time.monotonic()
             await asyncio.sleep(_PERIOD)

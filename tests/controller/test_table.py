@@ -7,14 +7,14 @@ from msgspec.structs import replace
 from macroroute.agents.mechanism.labels import Rule
 from macroroute.controller.messages import Bucket, Event, Group, Held, Meter
 from macroroute.controller.openflow import Flow
-from macroroute.controller.table import Table
+from macroroute.controller.table import FlowTable
 
 
 class Switch:
     def __init__(self):
         self.flows, self.orders = {}, []
         self.parts = {"meter": {}, "group": {}}
-        self.table = Table(1, self.orders.append)
+        self.table = FlowTable(1, self.orders.append)
         self.reconnect()
 
     def reconnect(self):

@@ -24,7 +24,7 @@ def watch(daemons, until):
     lost = []
 
     async def run():
-        patrol = asyncio.create_task(watchdog.Watchdog(daemons, lost.append)._patrol())
+        patrol = asyncio.create_task(watchdog.Watchdog(daemons, lost.append)._check_all())
         async with asyncio.timeout(60):
             while not until():
                 await asyncio.sleep(0.01)

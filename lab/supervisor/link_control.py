@@ -13,7 +13,7 @@ from ..control.home import Home
 from ..control.strain import Strain
 from ..network import devices, links, namespaces, relay
 from ..network.daemons import Daemon, ask, python
-from ..network.packet_sockets import overhear_hellos
+from ..network.packet_sockets import hello_socket
 
 if TYPE_CHECKING:
     from ..network.emulation import Emulation
@@ -21,7 +21,7 @@ if TYPE_CHECKING:
 _BYTES_PER_MBIT = 125_000
 
 
-class Wires:
+class LinkControl:
     def __init__(self, emulation: "Emulation", home: Home) -> None:
         self._emulation, self._home, layout = emulation, home, emulation.layout
         self._layout, self._taps = layout, emulation.taps
@@ -119,7 +119,7 @@ class Wires:
         taps, table, hellos = self._taps, self._memory.fileno(), []
         for routers in self._layout.daemons:
             with self._beside(routers[0]):
-                hellos.append(overhear_hellos().detach())
+                hellos.append(hello_socket().detach())
         file, control = self._home.folder / "wiring", self._home.folder / "relay"
         listener = socket.create_server(str(control), family=socket.AF_UNIX).detach()
         ends = [(arc, self._layout.interface(arc), taps[arc], taps[opposite(arc)]) for arc in taps]

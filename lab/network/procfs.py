@@ -17,7 +17,7 @@ def is_polling(pid: int) -> bool:
     return False
 
 
-def wants_the_machine(pid: int) -> bool:
+def is_busy(pid: int) -> bool:
     """One of its threads is running, or waits for a core, for a disk or for a kernel lock."""
     with suppress(OSError):
         return any(_stat(thread)[0] in "RD" for thread in Path(f"/proc/{pid}/task").iterdir())

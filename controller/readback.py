@@ -9,7 +9,7 @@ from .openflow import Flow
 Fault = Literal["missing", "changed"]
 
 
-class Reading:
+class Readback:
     def __init__(self, wanted: Mapping[int, Flow], held: Held) -> None:
         """`wanted` is by cookie, and as it stood when the switch was asked."""
         self.wanted = wanted
