@@ -1,12 +1,13 @@
 """Saying why there is no path. This looks at the whole graph, but only after a search failed."""
 
-import heapq
+from collections.abc import Iterator
 from math import inf
 
 import numpy as np
 from numpy.typing import NDArray
 
 from ...common.arcs import link_of
+from ..distances import distances
 from ..problem import Problem
 from ..spec.options import Options
 from .answer import Answer, Status
@@ -17,15 +18,17 @@ from .showing import figure
 def explain(problem: Problem, options: Options, answer: Answer) -> tuple[Status, str]:
     """The status, raised to `infeasible` where one bound alone proves it, and the reason."""
     request = problem.request
-    if _least(problem, 0, problem.usable) is None:
-        return "infeasible", _cut_off(problem)
     bounded = [
         (column, m) for column, m in enumerate(problem.metrics) if problem.limits[column] < inf
     ]
+    if not bounded and _least(problem, 0, problem.usable) is None:
+        return "infeasible", _cut_off(problem)
     broken: list[str] = []
     met: list[str] = []
     for column, metric in bounded:
-        least = _least(problem, column, problem.usable) or 0.0
+        least = _least(problem, column, problem.usable)
+        if least is None:
+            return "infeasible", _cut_off(problem)
         verdict = broken if least > problem.limits[column] else met
         verdict.append(
             _against(metric, request.bounds[metric], problem.network.value(metric, least))
@@ -80,22 +83,14 @@ def _cut_off(problem: Problem) -> str:
 
 
 def _least(problem: Problem, column: int, usable: NDArray[np.bool_]) -> float | None:
-    """Dijkstra in one metric; plain Python, so that a refusal never waits for the compiler."""
+    """The least total in one metric from the source to the target, if any path leads there."""
     first, arcs = problem.network.outgoing
-    heads, weights = (
-        problem.network.heads[arcs].tolist(),
-        problem.weights[link_of(arcs), column].tolist(),
-    )
-    starts, passable = first.tolist(), usable[arcs].tolist()
-    settled: set[int] = set()
-    queue = [(0.0, problem.source)]
-    while queue:
-        distance, router = heapq.heappop(queue)
-        if router == problem.target:
-            return distance
-        if router not in settled:
-            settled.add(router)
-            for n in range(starts[router], starts[router + 1]):
-                if passable[n] and heads[n] not in settled:
-                    heapq.heappush(queue, (distance + weights[n], heads[n]))
-    return None
+    starts = np.append(0, usable[arcs].cumsum())[first].data  # once the other arcs are left out
+    arcs = arcs[usable[arcs]]
+    heads, weights = problem.network.heads[arcs].data, problem.weights[link_of(arcs), column].data
+
+    def leaving(router: int) -> Iterator[tuple[int, float]]:
+        for n in range(starts[router], starts[router + 1]):
+            yield heads[n], weights[n]
+
+    return distances(leaving, {problem.source: 0.0}, problem.target).get(problem.target)

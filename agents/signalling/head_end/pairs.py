@@ -14,6 +14,7 @@ from operator import add, le
 import networkx as nx
 
 from ....common.arcs import link_of
+from ....routing import distances
 from ..router.link_list import Hop
 
 _Path = tuple[Hop, ...]
@@ -101,8 +102,10 @@ class Pairing:
         """Every loop-free path within the limits, the more promising first."""
         self._spend(len(hops) * len(self.limits))
         source, target = (self.target, self.source) if back else (self.source, self.target)
-        left, leaving = self._least_left(hops, target), _by_tail(hops)
-        stack: list[tuple[_Path, tuple[float, ...]]] = [((), (0.0,) * len(self.limits))]
+        leaving, zero = _by_tail(hops), (0.0,) * len(self.limits)
+        # By router that can reach the target: the least that each metric still costs.
+        left = distances.least([(hop.head, hop.tail, hop.weights) for hop in hops], {target: zero})
+        stack: list[tuple[_Path, tuple[float, ...]]] = [((), zero)]
         while stack:
             path, weights = stack.pop()
             here = path[-1].head if path else source
@@ -118,18 +121,6 @@ class Pairing:
                     if all(map(le, least, self.limits)):
                         onward.append((least, hop.arc, (*path, hop), sums))
             stack += [entry[2:] for entry in sorted(onward, reverse=True)]
-
-    def _least_left(self, hops: Sequence[Hop], target: int) -> dict[int, tuple[float, ...]]:
-        """By router that can reach the target: the least that each metric still costs."""
-        back: nx.MultiDiGraph[int] = nx.MultiDiGraph()
-        back.add_node(target)
-        for hop in hops:
-            back.add_edge(hop.head, hop.tail, **{str(m): w for m, w in enumerate(hop.weights)})
-        costs = [
-            nx.single_source_dijkstra_path_length(back, target, weight=str(metric))
-            for metric in range(len(self.limits))
-        ]
-        return {router: tuple(cost[router] for cost in costs) for router in costs[0]}
 
     def _apart_from(self, path: _Path, hops: Sequence[Hop]) -> list[Hop]:
         links, risks = {link_of(hop.arc) for hop in path}, _risks(path)
