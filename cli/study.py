@@ -9,7 +9,7 @@ from .flags import JsonFlag
 from .output import say, show, show_json, show_table
 
 if TYPE_CHECKING:
-    from ..experiments.results.tables import Table
+    from ..experiments.results.tables import ResultTable
 
 _HEADINGS = {
     **{measure: f"{measure} %" for measure in ("found", "ceiling", "missed", "blocked")},
@@ -125,7 +125,7 @@ def run(
     say(f"Open {results.report} for the figures and the confidence intervals.")
 
 
-def _at_a_glance(table: "Table") -> tuple[list[str], list[list[str]]]:
+def _at_a_glance(table: "ResultTable") -> tuple[list[str], list[list[str]]]:
     """What fits in 80 columns. A mean over some of the requests says how many."""
     columns = {"method": ["method", *(method for method, _ in table.rows)]}
     for number, measure in enumerate(map(str, table.columns)):

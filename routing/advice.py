@@ -10,7 +10,7 @@ from typing import Any
 import msgspec
 
 from ..common.errors import MacrorouteError
-from ..topologies.formats.options import Reading
+from ..topologies.options import Reading
 from .spec.options import Options
 
 _READING = {field.name for field in dataclasses.fields(Reading)}

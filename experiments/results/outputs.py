@@ -21,7 +21,7 @@ from ...topologies.formats.table import as_text
 from ..definition.study import FORMAT_VERSION, ON_OFF, Cell, Experiment, Figure, Row, Study
 from .figures import draw
 from .report import Exhibit, Section, report
-from .tables import Table, tabulate
+from .tables import ResultTable, tabulate
 from .views import Point, View
 
 _PACKAGES = ("macroroute", "numpy", "numba", "networkx", "matplotlib")
@@ -46,7 +46,7 @@ class Results:
     rows: list[Row] = field(repr=False)
     notices: list[str]  # what was skipped or cut short
     summary: list[Row] = field(default_factory=list, repr=False)
-    overviews: dict[str, Table] = field(default_factory=dict, repr=False)  # by experiment
+    overviews: dict[str, ResultTable] = field(default_factory=dict, repr=False)  # by experiment
     files: list[str] = field(default_factory=list)
 
     @property
@@ -113,7 +113,7 @@ def _section(experiment: Experiment, rows: list[Row], results: Results, quick: b
         exhibits.append(Exhibit(figure, tabulate(figure, points), pictures.get("png"), caption))
         results.summary += _summary(experiment, figure, points)
 
-    def table(figure: Figure) -> Table:
+    def table(figure: Figure) -> ResultTable:
         points = View(figure, rows, methods).points()
         results.summary += _summary(experiment, figure, points)
         return tabulate(figure, points)

@@ -6,7 +6,7 @@ from html import escape
 from typing import NamedTuple
 
 from ..definition.study import Experiment, Figure, Study
-from .tables import Entry, Table
+from .tables import Entry, ResultTable
 
 _STYLE = """
 body { font: 16px/1.5 system-ui, sans-serif; color: #1b1b1b; background: white;
@@ -33,7 +33,7 @@ _POLICY = "default-src 'none'; img-src data:; style-src 'unsafe-inline'"
 
 class Exhibit(NamedTuple):
     figure: Figure
-    table: Table
+    table: ResultTable
     png: bytes | None
     caption: str
 
@@ -42,8 +42,8 @@ class Section(NamedTuple):
     experiment: Experiment
     exhibits: list[Exhibit]
     requests: int
-    overview: Table
-    by_setting: Table | None
+    overview: ResultTable
+    by_setting: ResultTable | None
 
 
 def report(
@@ -83,7 +83,7 @@ def _section(section: Section) -> Iterator[str]:
         yield f"<details><summary>By setting</summary>{_table(section.by_setting)}</details>"
 
 
-def _table(table: Table) -> str:
+def _table(table: ResultTable) -> str:
     head = "".join(f"<th>{escape(heading)}</th>" for heading in table.headings)
     body = "\n".join(
         f"<tr><th>{escape(label)}</th>{''.join(map(_cell, entries))}</tr>"

@@ -15,13 +15,13 @@ class Entry(NamedTuple):
     paths: tuple[int, int] | None = None  # a mean over so many requests, of so many
 
 
-class Table(NamedTuple):
+class ResultTable(NamedTuple):
     headings: list[str]
     rows: list[tuple[str, list[Entry]]]
     columns: list[Cell]  # the measure or the x under each heading but the first
 
 
-def tabulate(figure: Figure, points: list[Point]) -> Table:
+def tabulate(figure: Figure, points: list[Point]) -> ResultTable:
     """A row for each panel and series. The columns are the values of x, or else the measures."""
     along_x = figure.kind != "scatter" and figure.x is not None
     columns: dict[Cell, str] = {}
@@ -33,7 +33,7 @@ def tabulate(figure: Figure, points: list[Point]) -> Table:
         key = measure if along_x and len(figure.y) > 1 else "", point.panel, point.series
         rows.setdefault(key, {})[column] = point
     corner = title_of(figure.y[0], figure.against) if along_x and len(figure.y) == 1 else ""
-    table = Table([corner, *columns.values()], [], list(columns))
+    table = ResultTable([corner, *columns.values()], [], list(columns))
     for key, own in rows.items():
         published = dict(zip(columns, figure.published.get(key[2], []), strict=False))
         entries = [_entry(own.get(column), published.get(column)) for column in columns]

@@ -77,7 +77,7 @@ def _bounds(problem: Problem, wanted: Requests, dice: Random) -> Floats | None:
             first = _coefficient(wanted.bounds, dice)
             return _least_energy(problem, [first, 1 - first])
         case "unknown":
-            points = mefpa.Table(problem, wanted.unknown_b).unknown_points(problem.target)
+            points = mefpa.RoutingTable(problem, wanted.unknown_b).unknown_points(problem.target)
             return np.array(points[dice.randrange(len(points))]) if len(points) else None
 
 

@@ -42,11 +42,13 @@ def solve(problem: Problem, options: Options) -> Answer:
     return Answer(_STATUSES[verdict], paths, details=details)
 
 
-def table(problem: Problem, options: Options) -> "Table":
+def table(problem: Problem, options: Options) -> "RoutingTable":
     """The source's table, shared by all requests with the same metrics and usable links."""
     metrics = _metrics(problem, options.any_path)
     key = problem.source, metrics, options.b, np.packbits(problem.usable).tobytes()
-    return _tables.get(problem.network, key, lambda: Table(problem, options.b, options.any_path))
+    return _tables.get(
+        problem.network, key, lambda: RoutingTable(problem, options.b, options.any_path)
+    )
 
 
 def _metrics(problem: Problem, any_path: bool) -> tuple[str, ...]:
@@ -69,7 +71,7 @@ def coefficients(k: int, b: int) -> Floats:
     return shares
 
 
-class Table:
+class RoutingTable:
     """The paths from one source to every router. Limits and weights follow `metrics`' order."""
 
     def __init__(self, problem: Problem, b: int = 7, any_path: bool = False) -> None:
@@ -130,7 +132,7 @@ class Table:
         return math.ldexp(len(self.unknown_points(target, samples)) / samples, -len(self.metrics))
 
 
-_tables: Memo[Table] = Memo(2**27, lambda routes: routes.nbytes + 2000)
+_tables: Memo[RoutingTable] = Memo(2**27, lambda routes: routes.nbytes + 2000)
 
 
 @functools.lru_cache(maxsize=16)

@@ -10,7 +10,7 @@ from typing import Any, TypeAlias
 from ...common.errors import InputError, located, unknown
 from ...common.quantities import kind_of, quantity, weight
 from ...common.wording import brief
-from ...topologies.formats.table import Table, read_table
+from ...topologies.formats.table import HeadedRows, read_table
 from ...topologies.formats.text import read_text
 from ...topologies.network import Network
 from ..problem import Request, limits_of
@@ -66,7 +66,7 @@ def requests_from(
         records = records.to_dict("records")
     if isinstance(records, Mapping) or not isinstance(records, Iterable):
         raise InputError(f"requests must be a CSV file or a list of mappings, not {brief(records)}")
-    rows = _RowReader(Table([], {}, [], None), network, defaults)
+    rows = _RowReader(HeadedRows([], {}, [], None), network, defaults)
 
     def request(number: int, record: Any) -> Request:
         with located(f"request {number}"):
@@ -90,7 +90,7 @@ def _is_empty(value: Any) -> bool:
 
 
 class _RowReader:
-    def __init__(self, table: Table, network: Network, defaults: Request | None) -> None:
+    def __init__(self, table: HeadedRows, network: Network, defaults: Request | None) -> None:
         self.table, self.network, self.defaults = table, network, defaults or Request("", "")
         self.bounded: dict[str, str] = {}  # column: metric
 

@@ -77,7 +77,7 @@ def test_the_ceiling_is_reported_apart_from_a_selectors_own_misses(run, tmp_path
 
 def test_no_method_is_charged_for_shared_work_or_spared_its_own(run, monkeypatch):
     """The clock here counts searches that met a cold graph, and tables that were built."""
-    clock, seen, solve, table = [0], set(), attempt.solve, mefpa.Table
+    clock, seen, solve, table = [0], set(), attempt.solve, mefpa.RoutingTable
 
     def searching(problem, options, **more):
         if options.algorithm == "macro" and problem.network not in seen:
@@ -90,7 +90,7 @@ def test_no_method_is_charged_for_shared_work_or_spared_its_own(run, monkeypatch
         return table(*arguments)
 
     monkeypatch.setattr(attempt, "solve", searching)
-    monkeypatch.setattr(mefpa, "Table", building)
+    monkeypatch.setattr(mefpa, "RoutingTable", building)
     monkeypatch.setattr(attempt.time, "thread_time", lambda: clock[0])
     methods = [{"name": ["a", "b"]}, {"name": ["c", "d"], "algorithm": "mefpa"}]
     rows = run(seed=77, methods=methods).rows

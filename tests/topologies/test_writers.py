@@ -15,8 +15,8 @@ import macroroute
 from macroroute import InputError
 from macroroute.topologies.formats import load, render, save
 from macroroute.topologies.formats.networkx_graph import to_networkx
-from macroroute.topologies.formats.options import Reading, ReadOptions
 from macroroute.topologies.generators import generate
+from macroroute.topologies.options import Reading, ReadOptions
 from tests.strategies import networks
 from tests.topologies.views import SAMPLES, ends, ids, routable, sample
 

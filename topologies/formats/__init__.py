@@ -1,6 +1,6 @@
 """Reading and writing networks."""
 
-from .options import ReadOptions
+from ..options import ReadOptions
 from .reading import inputs, load, load_with_format
 from .writing import render, save
 

@@ -10,10 +10,10 @@ from ...common.wording import brief, plural
 from ..domains import adopt_strays, split_disconnected
 from ..limits import check_limit
 from ..network import Network, Router
+from ..options import Reading
 from ..partition import default_count, partition
 from .draft import Draft
 from .metrics import LinkReader
-from .options import Reading
 from .router_ids import as_id, number_routers, router_attribute
 
 FORMAT_VERSION = 1

@@ -5,8 +5,8 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any
 
+from ..options import Reading
 from .node_link import parse_json
-from .options import Reading
 from .xml_tree import Element, parse_xml
 from .yaml_file import compose
 

@@ -15,8 +15,8 @@ from ...common.quantities import (
     worth,
 )
 from ..limits import check_limit
+from ..options import Reading
 from .draft import Draft
-from .options import Reading
 
 Column = list[Any]  # by link; None where a link has no value
 

@@ -11,9 +11,9 @@ from ...common.quantities import SYNONYMS, kind_of, looks_numeric, mostly_numeri
 from ...common.wording import brief, plural
 from ..geometry import sites
 from ..network import Link
+from ..options import Reading
 from .draft import Draft, Record
 from .link_attributes import Column, LinkAttributes
-from .options import Reading
 
 KM_PER_MS = 200  # light in fibre
 NEVER_METRICS = frozenset({"source", "target", "id", "key", "label", "name", "hops"})

@@ -5,10 +5,10 @@ from typing import TYPE_CHECKING, Any, TypeAlias
 
 from ...common.errors import InputError, located
 from ..network import Network
+from ..options import Reading
 from .build import build
 from .draft import Draft
 from .node_link import json_text, to_document
-from .options import Reading
 
 if TYPE_CHECKING:
     import networkx as nx

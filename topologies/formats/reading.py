@@ -9,13 +9,13 @@ from typing import Any
 from ...common.collector import no_collection
 from ...common.errors import InputError, MacrorouteError, located, unknown
 from ..network import Network
+from ..options import Reading
 from .build import build
 from .catalog import HEEDED_BY, READERS, formats_of
 from .datasets import dimacs, repetita, rocketfuel, topohub
 from .draft import Draft
 from .file import File
 from .networkx_graph import from_networkx
-from .options import Reading
 from .plain.workbook import is_workbook, sheet_text
 from .text import read_bytes, to_text
 from .tools.mininet import is_topo, read_topo

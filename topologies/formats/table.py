@@ -26,7 +26,7 @@ _Record = tuple[int, dict[str, str]]  # the line, and the cells that are not emp
 
 
 @dataclass
-class Table:
+class HeadedRows:
     columns: list[str]  # in lower case, with `_` for spaces, and the ends as source and target
     units: dict[str, str]  # column: the unit that its heading names
     rows: list[_Record]
@@ -47,7 +47,7 @@ def is_table(text: str, skip: int = 0) -> bool:
     return find_header(text, skip) is not None
 
 
-def read_table(text: str, decimal: str | None, notes: list[str], skip: int = 0) -> Table:
+def read_table(text: str, decimal: str | None, notes: list[str], skip: int = 0) -> HeadedRows:
     """The rows under the first line that names a source and a target column. What was left out
     is added to `notes`."""
     if decimal not in (None, ".", ","):
@@ -91,7 +91,7 @@ def read_table(text: str, decimal: str | None, notes: list[str], skip: int = 0) 
     numeric = [name for name in columns if name and not _NAMES.fullmatch(name)]
     decimal = decimal or decimal_mark(row.get(name, "") for _, row in rows for name in numeric)
     # Semicolons come from the countries where 1.234 may well be a thousand.
-    return Table([*filter(None, columns)], units, rows, decimal or {";": "?"}.get(delimiter))
+    return HeadedRows([*filter(None, columns)], units, rows, decimal or {";": "?"}.get(delimiter))
 
 
 def _names_units(row: dict[str, str]) -> bool:

@@ -12,10 +12,10 @@ from ..formats.build import build
 from ..formats.datasets.gtitm import finish_itm
 from ..formats.draft import Draft
 from ..formats.lines import Lines
-from ..formats.options import Reading
 from ..formats.text import read_text
 from ..limits import check_limit
 from ..network import Network
+from ..options import Reading
 from .itm_flat import Model
 from .itm_hier import Named, flat, hier
 from .itm_random import DEFAULT_SEED, Subtractive

@@ -16,8 +16,8 @@ from ...routing.problem import Request
 from ...routing.spec.options import Options
 from ...routing.spec.request_file import read_requests
 from ...topologies import formats, generators
-from ...topologies.formats.options import Reading
 from ...topologies.network import Network
+from ...topologies.options import Reading
 from ..demands import read_demands
 from .file import read_scenario
 from .format import Asking, Connect, Demands, Event, Failing, Scenario, Send, Set, Srlg

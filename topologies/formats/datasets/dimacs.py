@@ -6,10 +6,10 @@ from pathlib import Path
 from ....common.errors import InputError, located
 from ....common.wording import brief
 from ...limits import check_limit
+from ...options import Reading
 from ..draft import Draft
 from ..file import File
 from ..lines import Lines, number_or_text
-from ..options import Reading
 from ..text import read_text
 
 # The word in a file's name that says what it holds, as in USA-road-d.NY.gr and USA-road-t.NY.gr.

@@ -6,10 +6,10 @@ from pathlib import Path
 
 from ....common.errors import InputError, located
 from ....common.quantities import weight
+from ...options import Reading
 from ..draft import Draft
 from ..file import File
 from ..lines import Lines
-from ..options import Reading
 from ..text import read_text
 
 _KINDS = {"weights": "cost", "latencies": "delay"}

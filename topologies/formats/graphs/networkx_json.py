@@ -3,9 +3,9 @@
 from typing import Any
 
 from ....common.errors import InputError
+from ...options import Reading
 from ..draft import Draft, Record
 from ..node_link import from_document
-from ..options import Reading
 from .json_dialects import (
     LINKS,
     as_link,

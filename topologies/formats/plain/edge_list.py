@@ -15,7 +15,7 @@ from ..draft import Draft, Record
 from ..file import File
 from ..lines import each_line
 from ..node_link import incidental_numbers, json_text, to_document
-from ..table import Table, as_text, find_header, read_table, split
+from ..table import HeadedRows, as_text, find_header, read_table, split
 
 _ENDS = ("source", "target")
 _OF_ROUTERS = ("domain", "label")  # as the columns source_domain, target_label and so on
@@ -54,7 +54,7 @@ def _check_above(text: str, start: int, delimiter: str, draft: Draft) -> None:
         draft.notes.append(f"the {start} lines above the headings are left out")
 
 
-def from_table(table: Table, directed: bool, notes: list[str]) -> Draft:
+def from_table(table: HeadedRows, directed: bool, notes: list[str]) -> Draft:
     draft = Draft(decimal=table.decimal, notes=notes)
     kinds = (str(row.get("type")).casefold() for _, row in table.rows)  # Gephi's column
     typed = "directed" not in table.columns and all(k in ("directed", "undirected") for k in kinds)

@@ -10,13 +10,13 @@ from ....common.wording import brief
 from ..draft import Draft, Record
 from ..file import File
 from ..headings import find_ends, heading
-from ..table import Table, name_columns
+from ..table import HeadedRows, name_columns
 from ..yaml_file import parse_yaml
 from . import columns
-from .dressing import drop_ports, marked_links, stated_direction, tidy
 from .edge_list import from_table
 from .grid import Grid, Row
 from .layout import METRICS, Layout, find_layout
+from .link_syntax import drop_ports, marked_links, stated_direction, tidy
 from .preamble import Preamble
 
 
@@ -56,7 +56,7 @@ def read_link_list(file: File) -> Draft:
     records = [(row.line, _record(row, names)) for row in layout.links]
     values = (v for _, r in records for n, v in r.items() if n not in ("source", "target"))
     decimal = reading.decimal or decimal_mark(v for v in values if type(v) is str)
-    table = Table(names, units, records, decimal or {";": "?"}.get(grid.delimiter))
+    table = HeadedRows(names, units, records, decimal or {";": "?"}.get(grid.delimiter))
     arcs = {(record.get("source"), record.get("target")) for _, record in records}
     both_ways = all((target, source) in arcs for source, target in arcs)
     marked = any("directed" in record for _, record in records)

@@ -2,8 +2,8 @@
 
 from typing import Any, Protocol
 
+from ...options import Reading
 from ..draft import Draft, Record
-from ..options import Reading
 from .wiring import Cable, Wiring
 
 

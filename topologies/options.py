@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, fields
 from typing import Any, Literal, TypedDict
 
-from ...common.errors import InputError, unknown
+from ..common.errors import InputError, unknown
 
 
 class ReadOptions(TypedDict, total=False):

@@ -1,4 +1,4 @@
-"""What only dresses up the links of a plain file: keywords, arrows, settings and ports."""
+"""The syntax around the links of a plain file: keywords, arrows, settings and ports."""
 
 import re
 
