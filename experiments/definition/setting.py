@@ -73,9 +73,9 @@ class Setting(Struct, frozen=True, kw_only=True):
     def graph_of(self, trial: int) -> int:
         return trial * self.networks.graphs // self.trials
 
-    def numbers_in(self, run: int) -> range:
-        """Under traffic, the numbers of a run's requests."""
-        return range(*(self.requests.count * edge // self.trials for edge in (run, run + 1)))
+    def numbers_in(self, trial: int) -> range:
+        """The numbers of a trial's requests: one, unless there is traffic."""
+        return range(*(self.requests.count * edge // self.trials for edge in (trial, trial + 1)))
 
     def graph_seed(self, graph: int) -> int:
         """What `macroroute generate --seed` needs to make the same graph."""
@@ -86,7 +86,7 @@ class Setting(Struct, frozen=True, kw_only=True):
         recipe = networks.generate, seed, networks.degree, networks.weights
         return _network(self.experiment, self.packed, networks.trunks, *recipe)
 
-    def dice(self, *purpose: object) -> random.Random:
+    def rng(self, *purpose: object) -> random.Random:
         """A generator that depends on no worker, method or earlier trial. Entries of `requests`
         share it, so a sweep of the bounds keeps its sources and targets."""
         return random.Random(" ".join(map(str, (self.seed, *purpose))))

@@ -66,21 +66,17 @@ def in_turn(methods: Sequence[Method], number: int) -> list[int]:
 
 
 def attempt(
-    problem: Problem,
-    method: Method,
-    truth: Truth,
-    lab: Lab | None = None,
-    seen: Problem | None = None,
+    problem: Problem, method: Method, truth: Truth, lab: Lab | None, seen: Problem
 ) -> Attempt:
     """A search that has `seen` an outdated network gets the best of its paths that is open now."""
     try:
         if method.setup:
             cells, paths = _connect(problem, method, lab)
         else:
-            cells, paths = _search(seen or problem, method)
+            cells, paths = _search(seen, method)
     except LimitError:
         cells, paths = {"status": "limit"}, []
-    if seen not in (None, problem):
+    if seen is not problem:
         offered, paths = paths, [path for path in paths if problem.usable[list(path)].all()]
         if not paths and cells["status"] != "limit":
             cells["status"] = "refused" if offered else "not-found"

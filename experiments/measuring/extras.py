@@ -1,4 +1,4 @@
-"""The measures that cost time, and are taken only where a study's `extras` names them."""
+"""The measures that cost time, and so are taken only now and then, or where `extras` names them."""
 
 from collections.abc import Sequence
 from typing import Any
@@ -6,13 +6,13 @@ from typing import Any
 import numpy as np
 
 from ...routing.problem import Problem
-from ...routing.solvers import mefpa
+from ...routing.solvers import mefpa, mpas
 from ..definition.setting import Setting
-from ..definition.study import Method, Row
-from ..workloads import on_off
+from ..definition.study import Method
 from .attempt import Attempt
 from .final_paths import share_within_bounds
 
+_COUNT_TABLE_EVERY = 60  # requests; counting MPAS's table takes as long as routing that many
 _OFFERED = "_offered"  # stored with a row, and turned into its `normalised_` cells when it is read
 
 
@@ -20,9 +20,12 @@ def of_attempt(
     setting: Setting, number: int, problem: Problem, method: Method, made: Attempt
 ) -> dict[str, Any]:
     cells: dict[str, Any] = {}
-    if made.cells["status"] == "limit":
-        return cells
     options = method.options
+    if setting.requests.sources and not number % _COUNT_TABLE_EVERY and options.algorithm == "mpas":
+        tables = mpas.tables(problem.network, problem.request.minimize)
+        cells["table_paths"] = tables.paths_found(problem)
+    if setting.requests.traffic or made.cells["status"] == "limit":
+        return cells
     if "normalised" in setting.extras and made.paths:
         weights = np.array([problem.weigh(path) for path in made.paths])
         ranges = np.column_stack([weights[0], weights.min(axis=0), weights.max(axis=0)])
@@ -30,21 +33,9 @@ def of_attempt(
     if "unknown_area" in setting.extras and options.algorithm == "mefpa":
         cells["unknown_area"] = 100 * mefpa.table(problem, options).unknown_area(problem.target)
     if "paths_within" in setting.extras and options.algorithm == "macro":
-        share = share_within_bounds(problem, options, setting.dice("paths", number).getrandbits(63))
+        share = share_within_bounds(problem, options, setting.rng("paths", number).getrandbits(63))
         cells["paths_within"] = None if share is None else round(100 * share, 6)
     return cells
-
-
-def of_sources(setting: Setting, seed: int) -> Row:
-    """What can be said of one run's ON/OFF sources."""
-    wanted, cells = setting.requests, {}
-    each, law = wanted.sources or 1, (wanted.hurst, wanted.duty, seed)
-    if "hurst_estimate" in setting.extras:
-        cells["hurst_estimate"] = on_off.measure_hurst(setting.routers * each, *law)
-    if "packet_loss" in setting.extras:
-        lost = on_off.measure_loss(setting.routers, each, wanted.ports, wanted.buffer, *law)
-        cells["packet_loss"] = 100 * lost
-    return {name: round(value, 6) for name, value in cells.items()}
 
 
 def normalise(rows: Sequence[dict[str, Any]]) -> None:

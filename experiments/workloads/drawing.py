@@ -21,9 +21,8 @@ _SIGMA = 0.16  # SA_MCP's, so that 99.7% of the coefficients fall within 0.5 of 
 def draw_request(
     network: Network,
     wanted: Requests,
-    dice: Random,
+    rng: Random,
     source: int | None = None,
-    bandwidth: float = 0,
     demands: Sequence[tuple[int, int, float]] = (),
 ) -> Request:
     """A request between two routers that a path joins. A `source` is kept if it has a target.
@@ -31,20 +30,20 @@ def draw_request(
     size = len(network.routers)
     unbounded = dict.fromkeys(wanted.metrics, math.inf)
     for attempt in range(_TRIES if size > 1 else 0):
-        start = dice.randrange(size) if source is None or attempt > _TRIES / 2 else source
-        end = dice.randrange(size)
+        start = rng.randrange(size) if source is None or attempt > _TRIES / 2 else source
+        end = rng.randrange(size)
         if demands:
-            start, end, _ = dice.choices(demands, [demand[2] for demand in demands])[0]
+            start, end, _ = rng.choices(demands, [demand[2] for demand in demands])[0]
         if start == end or (wanted.ends == "apart" and not _apart(network, start, end)):
             continue
         ends = network.routers[start].id, network.routers[end].id
         problem = Problem(network, Request(*ends, unbounded, wanted.metrics[0]))
-        if (drawn := _bounds(problem, wanted, dice)) is not None:
+        if (drawn := _bounds(problem, wanted, rng)) is not None:
             bounds = {
                 metric: float(f"{network.value(metric, weight) * (1 + wanted.slack):.13g}")
                 for metric, weight in zip(problem.metrics, drawn.tolist(), strict=True)
             }
-            return Request(*ends, bounds | wanted.max, wanted.metrics[0], bandwidth)
+            return Request(*ends, bounds | wanted.max, wanted.metrics[0])
     hint = "; try `ends: any`" if wanted.ends == "apart" else ""
     raise InputError(f"{_TRIES:,} draws found no source and target that suit the requests{hint}")
 
@@ -56,7 +55,7 @@ def _apart(network: Network, a: int, b: int) -> bool:
     return bool(domain[a] != domain[b] and not joined.any())
 
 
-def _bounds(problem: Problem, wanted: Requests, dice: Random) -> Floats | None:
+def _bounds(problem: Problem, wanted: Requests, rng: Random) -> Floats | None:
     """As weights, in the order of `problem.metrics`. None if these ends do not suit the rule."""
     k = len(problem.metrics)
     axes = np.eye(k).tolist()
@@ -67,25 +66,25 @@ def _bounds(problem: Problem, wanted: Requests, dice: Random) -> Floats | None:
             return problem.limits
         case "pareto":
             front = solver("exact")(problem, Options(algorithm="exact", front=True)).paths
-            return np.array(dice.choice(sorted(problem.weigh(path).tolist() for path in front)))
+            return np.array(rng.choice(sorted(problem.weigh(path).tolist() for path in front)))
         case "random":  # each bound lies near what the path that is least in the one before weighs
             paths = np.array([_least_energy(problem, axis) for axis in axes])
-            return np.array([dice.uniform(0.8, 1.2) * paths[m - 1, m] for m in range(k)])
+            return np.array([rng.uniform(0.8, 1.2) * paths[m - 1, m] for m in range(k)])
         case "weighted":
-            return _least_energy(problem, [dice.random() for _ in range(k)])
+            return _least_energy(problem, [rng.random() for _ in range(k)])
         case "uniform" | "normal" | "ab-normal":
-            first = _coefficient(wanted.bounds, dice)
+            first = _coefficient(wanted.bounds, rng)
             return _least_energy(problem, [first, 1 - first])
         case "unknown":
             points = mefpa.RoutingTable(problem, wanted.unknown_b).unknown_points(problem.target)
-            return np.array(points[dice.randrange(len(points))]) if len(points) else None
+            return np.array(points[rng.randrange(len(points))]) if len(points) else None
 
 
-def _coefficient(law: str, dice: Random) -> float:
+def _coefficient(law: str, rng: Random) -> float:
     if law == "uniform":
-        return dice.random()
+        return rng.random()
     centre, most = (0.5, 1.0) if law == "normal" else (0.0, 0.5)
-    while not 0 <= (coefficient := dice.gauss(centre, _SIGMA)) <= most:
+    while not 0 <= (coefficient := rng.gauss(centre, _SIGMA)) <= most:
         pass
     return coefficient
 

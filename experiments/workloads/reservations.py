@@ -1,16 +1,20 @@
 """Connections that arrive, hold bandwidth and leave. The unit of time is the mean holding time."""
 
-import heapq
 import math
+from collections.abc import Iterator
 from random import Random
 from typing import NamedTuple
 
 import numpy as np
+from msgspec.structs import replace
 
-from ...common.arcs import Arcs, link_of
-from ...routing.problem import Problem, Request
-from ...topologies.network import Floats, Network
-from ..definition.study import Requests
+from ...common.arcs import Arcs, way_back
+from ...routing.ledger import Ledger
+from ...routing.problem import Problem
+from ...topologies.network import Network
+from ..definition.setting import Setting
+from ..definition.study import Method, Requests, Row
+from .workload import Arrival, Workload, draw
 
 
 class Call(NamedTuple):
@@ -19,57 +23,56 @@ class Call(NamedTuple):
     bandwidth: float
 
 
-def calls(wanted: Requests, count: int, dice: Random) -> list[Call]:
+def calls(wanted: Requests, count: int, rng: Random) -> list[Call]:
     """Poisson arrivals with exponential holding times. Only the last `count` are to be measured:
     the others are under way at time 0, or arrive while the network settles."""
     rate, now = wanted.erlangs or 1, 0.0
     starts = [0.0] * round(rate) if wanted.settle else []
     while count:
-        now += dice.expovariate(rate)
+        now += rng.expovariate(rate)
         starts.append(now)
         count -= now > wanted.settle
-    return [Call(at, at + dice.expovariate(1), dice.choice(wanted.sizes)) for at in starts]
+    return [Call(at, at + rng.expovariate(1), rng.choice(wanted.sizes)) for at in starts]
 
 
-class Reservations:
-    """The bandwidth that is free on each link. A connection holds it both ways."""
+class Reservations(Workload):
+    """A connection holds its bandwidth both ways. Managing nodes rebuild their EFMs every
+    `method.refresh`, or without it for every request."""
 
-    def __init__(self, network: Network, refresh: float | None) -> None:
-        """Managing nodes rebuild their EFMs every `refresh`, or without it for every request."""
-        self._network, self._refresh = network, refresh
-        self._free = network.bandwidths.copy()
-        self._held: list[tuple[float, Arcs, float]] = []
-        self._refreshed, self._free_then = 0.0, self._free.copy()
+    def __init__(self, network: Network, wanted: Requests, method: Method) -> None:
+        self.network, self._refresh = network, method.refresh
+        self._ledger = Ledger(network.capacities)
+        self._refreshed, self._free_then = 0.0, self._ledger.free
 
-    def problems(self, request: Request, now: float) -> tuple[Problem, Problem]:
-        """The request in the network as it is, and as the search sees it."""
+    @staticmethod
+    def arrivals(setting: Setting, trial: int) -> Iterator[tuple[int, Arrival]]:
+        counted = setting.numbers_in(trial)
+        made = calls(setting.requests, len(counted), setting.rng("calls", trial))
+        usual = math.fsum(call.bandwidth for call in made[-len(counted) :]) / len(counted)
+        for number, (start, end, bandwidth) in enumerate(made, counted.stop - len(made)):
+            request = replace(draw(setting, trial, setting.rng(trial, number)), bandwidth=bandwidth)
+            cells: Row = {"start": round(start, 6), "bandwidth": bandwidth, "blocked": 0}
+            # Weighted so that its mean over a run is the share of the bandwidth that was refused.
+            blocked = round(100 * bandwidth / usual, 6)
+            yield number, Arrival(request, start, end, cells, {"blocked": blocked})
+
+    def problems(self, arrival: Arrival) -> tuple[Problem, Problem]:
+        network, ledger, now = self.network, self._ledger, arrival.start
         if self._refresh:
             latest = math.floor(now / self._refresh) * self._refresh
             if latest > self._refreshed or not now:
-                self._release(latest)
-                self._refreshed, self._free_then = latest, self._free.copy()
-        self._release(now)
-        actual = self._problem(request, self._free)
+                ledger.expire(latest)
+                self._refreshed, self._free_then = latest, ledger.free
+        ledger.expire(now)
+        actual = Problem(network, arrival.request, free=ledger.free)
         if not self._refresh:
             return actual, actual
         # The waves of the request itself flood the domains that hold its ends, at every level.
-        network, hierarchy = self._network, self._network.hierarchy
-        levels = hierarchy.arc_levels[::2]
-        domains = hierarchy.member[levels, network.tails[::2]]
-        flooded = [
-            domains == hierarchy.member[levels, end] for end in (actual.source, actual.target)
-        ]
-        seen = np.where(flooded[0] | flooded[1], self._free, self._free_then)
-        return actual, self._problem(request, seen)
+        member, levels = network.hierarchy.member, network.hierarchy.arc_levels
+        domains = member[levels, network.tails]
+        flooded = [domains == member[levels, end] for end in (actual.source, actual.target)]
+        seen = np.where(flooded[0] | flooded[1], ledger.free, self._free_then)
+        return actual, Problem(network, arrival.request, free=seen)
 
-    def hold(self, path: Arcs, call: Call) -> None:
-        self._free[[link_of(arc) for arc in path]] -= call.bandwidth
-        heapq.heappush(self._held, (call.end, path, call.bandwidth))
-
-    def _release(self, now: float) -> None:
-        while self._held and self._held[0][0] <= now:
-            _, path, bandwidth = heapq.heappop(self._held)
-            self._free[[link_of(arc) for arc in path]] += bandwidth
-
-    def _problem(self, request: Request, free: Floats) -> Problem:
-        return Problem(self._network, request, free=free.repeat(2))
+    def hold(self, path: Arcs, arrival: Arrival) -> None:
+        self._ledger.reserve([*path, *way_back(path)], arrival.request.bandwidth, arrival.end)

@@ -8,10 +8,12 @@ import numpy as np
 import pytest
 
 from macroroute.common.errors import InputError
-from macroroute.experiments.definition.study import Requests
+from macroroute.experiments.definition.study import Method, Requests
 from macroroute.experiments.run import run_study
-from macroroute.experiments.workloads.reservations import Call, Reservations, calls
+from macroroute.experiments.workloads.reservations import Reservations, calls
+from macroroute.experiments.workloads.workload import Arrival
 from macroroute.routing.problem import Request
+from macroroute.routing.spec.options import Options
 from macroroute.topologies.network import Link, Network, Router
 
 
@@ -29,25 +31,28 @@ def erlang_b(load, circuits):
 
 def test_one_link_blocks_as_erlangs_formula_says():
     link = Network(map(Router, "ab"), [Link(0, 1, {"cost": 1}, 100)])
-    books, refused = Reservations(link, None), []
+    books, refused = Reservations(link, Requests(), Method(options=Options())), []
     for call in calls(Requests(erlangs=9), 12_000, Random(1)):
-        actual, _ = books.problems(Request("a", "b", bandwidth=call.bandwidth), call.start)
+        arrival = Arrival(Request("a", "b", bandwidth=call.bandwidth), call.start, call.end)
+        actual, _ = books.problems(arrival)
         refused.append(not actual.usable[0])
         if not refused[-1]:
-            books.hold((0,), call)
+            books.hold((0,), arrival)
     assert fmean(refused) == pytest.approx(erlang_b(9, 10), abs=0.015)
 
 
 def test_only_the_efms_of_domains_in_between_go_stale():
     routers = [Router(name, (domain,)) for name, domain in zip("abcdef", "xxyyzz", strict=True)]
     line = Network(routers, [Link(n, n + 1, {"cost": 1}, 10) for n in range(5)])
-    books, request = Reservations(line, refresh=1), Request("a", "f", bandwidth=10)
+    books = Reservations(line, Requests(), Method(options=Options(), refresh=1))
+    request = Request("a", "f", bandwidth=10)
 
     def full(now):
-        return [{*np.flatnonzero(~each.usable[::2])} for each in books.problems(request, now)]
+        problems = books.problems(Arrival(request, now))
+        return [{*np.flatnonzero(~each.usable[::2])} for each in problems]
 
     assert full(0.1) == [set(), set()]
-    books.hold((0, 2, 4, 6, 8), Call(0.1, 1.2, 10))
+    books.hold((0, 2, 4, 6, 8), Arrival(request, 0.1, 1.2))
     assert full(0.9) == [{0, 1, 2, 3, 4}, {0, 1, 3, 4}]
     assert full(1.5) == [set(), {2}]
     assert full(2.0) == [set(), set()]

@@ -4,8 +4,12 @@ import numpy as np
 import pytest
 from scipy import stats
 
+from macroroute.experiments.definition.study import Method, Requests
 from macroroute.experiments.workloads import on_off
 from macroroute.experiments.workloads.wavelengths import Wavelengths
+from macroroute.experiments.workloads.workload import Arrival
+from macroroute.routing.problem import Request
+from macroroute.routing.spec.options import Options
 from macroroute.topologies.network import Link, Network, Router
 
 
@@ -48,18 +52,20 @@ def test_arrivals_start_from_a_full_network_and_never_overlap_at_a_source():
 
 
 def test_wavelengths_and_ports_are_held_and_released():
-    line = Network(map(Router, "abc"), [Link(0, 1, {}), Link(1, 2, {})])
-    fibres = Wavelengths(line, per_arc=2, ports=9)
-    fibres.hold((0, 2), until=5)
-    assert fibres.closed(1, 0, 2) == []
-    fibres.hold((2,), until=3)
-    assert fibres.closed(2, 0, 2) == [2]
-    assert fibres.closed(3, 0, 2) == []
-    ports = Wavelengths(line, per_arc=9, ports=1)
-    ports.hold((0,), until=5)
-    assert ports.closed(1, 0, 2) == [0]  # no add port at a
-    assert ports.closed(1, 2, 1) == [3]  # no drop port at b
-    assert ports.closed(1, 1, 0) == ports.closed(5, 0, 1) == []
+    line = Network(map(Router, "abc"), [Link(0, 1, {"cost": 1}), Link(1, 2, {"cost": 1})])
+
+    def closed(held, now, ends, **sizes):
+        fibres = Wavelengths(line, Requests(**sizes), Method(options=Options()))
+        for path, until in held.items():
+            fibres.hold(path, Arrival(Request(*ends), end=until))
+        return np.flatnonzero(~fibres.problems(Arrival(Request(*ends), now))[0].usable).tolist()
+
+    assert closed({(0, 2): 5}, 1, "ac", wavelengths=2) == []
+    assert closed({(0, 2): 5, (2,): 3}, 2, "ac", wavelengths=2) == [2]
+    assert closed({(0, 2): 5, (2,): 3}, 3, "ac", wavelengths=2) == []
+    assert closed({(0,): 5}, 1, "ac", ports=1) == [0]  # no add port at a
+    assert closed({(0,): 5}, 1, "cb", ports=1) == [3]  # no drop port at b
+    assert closed({(0,): 5}, 1, "ba", ports=1) == closed({(0,): 5}, 5, "ab", ports=1) == []
 
 
 def test_blocking_comes_from_scarcity_alone(run):

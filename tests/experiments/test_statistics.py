@@ -27,10 +27,10 @@ def test_a_share_has_wilsons_interval(hits):
 
 @pytest.mark.parametrize("estimator", [mean, share])
 def test_intervals_cover_the_truth_when_graphs_differ(estimator):
-    dice, graphs, covered, naive = random.Random(1), [n // 30 for n in range(300)], 0, 0
+    rng, graphs, covered, naive = random.Random(1), [n // 30 for n in range(300)], 0, 0
     for _ in range(300):
-        chances = [dice.uniform(0.3, 0.9) for _ in range(10)]
-        values = [dice.random() < chances[graph] for graph in graphs]
+        chances = [rng.uniform(0.3, 0.9) for _ in range(10)]
+        values = [rng.random() < chances[graph] for graph in graphs]
         _, low, high, _ = estimator(values, graphs)
         covered += low <= 0.6 <= high
         _, low, high, _ = estimator(values, [0] * 300)
