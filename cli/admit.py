@@ -4,9 +4,10 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Option
 
+from ..common.progress import with_progress
 from .flags import JsonFlag, grouped
 from .network_flags import NetworkFile, NetworkFlags
-from .output import say, show, show_json, show_rows, with_progress
+from .output import say, show, show_json, show_rows
 from .report import number
 from .request_flags import RequestFlags
 from .search_flags import SearchFlags

@@ -5,10 +5,9 @@ import re
 import sys
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager, redirect_stdout
-from typing import Any, TextIO, TypeVar
+from typing import Any, TextIO
 
 _CONTROL = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]")
-_T = TypeVar("_T")
 _json_streams: list[TextIO] = []
 
 
@@ -68,12 +67,3 @@ def show_rows(rows: Sequence[Mapping[str, object]]) -> None:
     """A table whose headings are the rows' keys; nothing, if there are none."""
     if rows:
         show_table(list(rows[0]), (list(row.values()) for row in rows))
-
-
-def with_progress(items: Iterable[_T], total: int, title: str) -> Iterable[_T]:
-    """A progress bar on standard error, if that is a terminal."""
-    from rich.console import Console
-    from rich.progress import track
-
-    quiet = not sys.stderr.isatty()
-    return track(items, title, total, console=Console(stderr=True), transient=True, disable=quiet)

@@ -5,10 +5,11 @@ from typer import Argument, Exit, Option
 
 from ..common.atomic import keep_apart
 from ..common.errors import InputError
+from ..common.progress import with_progress
 from .connection_report import show_protection, show_recoveries
 from .flags import JsonFlag, ReplayFlag, TraceFlag, grouped
 from .network_flags import NetworkFile, NetworkFlags
-from .output import say, show_json, with_progress
+from .output import say, show_json
 from .report import show_batch, show_route
 from .request_flags import RequestFlags
 from .search_flags import SearchFlags

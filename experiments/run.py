@@ -14,6 +14,7 @@ from msgspec.structs import replace
 from .. import lab
 from ..common.atomic import keep_apart
 from ..common.errors import InputError, MachineError, located
+from ..common.progress import progress_of
 from .definition.plan import Plan, make_plan
 from .definition.setting import Setting
 from .definition.study import Row, Study
@@ -23,7 +24,6 @@ from .results.outputs import Results, output_names, write_outputs
 from .results.views import check_figure
 from .running import workers
 from .running.migration import earlier_edition, migrate
-from .running.progress import progress_of
 from .running.store import FILE, FORMAT_VERSION, Store, open_store, parts_of
 from .running.trials import Batch
 

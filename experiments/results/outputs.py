@@ -1,7 +1,5 @@
 """Everything that a finished study writes."""
 
-import csv
-import io
 import json
 import math
 import platform
@@ -15,9 +13,9 @@ from typing import Any
 from msgspec.structs import replace
 
 from ...common.atomic import write_atomically
+from ...common.csv_text import csv_text
 from ...common.errors import MachineError
 from ...common.wording import plural
-from ...topologies.formats.table import as_text
 from ..definition.study import FORMAT_VERSION, ON_OFF, Cell, Experiment, Figure, Row, Study
 from .figures import draw
 from .report import Exhibit, Section, report
@@ -176,14 +174,5 @@ def _is_bound(column: str) -> bool:
 def _csv(first: Sequence[str], rows: list[Row]) -> str:
     layouts = dict.fromkeys(tuple(row) for row in rows)
     columns = list(dict.fromkeys([*first, *(column for layout in layouts for column in layout)]))
-    text = io.StringIO()
-    writer = csv.writer(text)
-    writer.writerow(map(_cell, columns))
-    writer.writerows([_cell(row.get(column)) for column in columns] for row in rows)
-    return text.getvalue()
-
-
-def _cell(value: Cell) -> Cell:
-    if isinstance(value, str):
-        return as_text(value)
-    return int(value) if isinstance(value, bool) else value
+    lines = ([int(v) if isinstance(v, bool) else v for v in map(row.get, columns)] for row in rows)
+    return csv_text([columns, *lines], "\r\n")

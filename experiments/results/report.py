@@ -1,34 +1,11 @@
-"""report.html: one page that holds its own pictures and runs no script."""
+"""A study's report.html."""
 
-import base64
 from collections.abc import Iterator, Sequence
-from html import escape
 from typing import NamedTuple
 
+from ...common.report import Html, folded, image, joined, link, page, table, tag
 from ..definition.study import Experiment, Figure, Study
 from .tables import Entry, ResultTable
-
-_STYLE = """
-body { font: 16px/1.5 system-ui, sans-serif; color: #1b1b1b; background: white;
-       max-width: 66rem; margin: 2rem auto; padding: 0 1rem; overflow-wrap: break-word }
-p { max-width: 48rem }
-h2 { margin-top: 3rem; border-top: 1px solid #ddd; padding-top: 1rem }
-img { max-width: 100% }
-figure { margin: 2rem 0 }
-summary { cursor: pointer; color: #0060a0 }
-pre, .wide { overflow-x: auto }
-pre { background: #f5f5f5; padding: 1rem; font-size: .85rem }
-table { border-collapse: collapse; margin: .5rem 0; font-size: .9rem }
-th, td { padding: .3rem .7rem; border-bottom: 1px solid #e4e4e4; text-align: right;
-         font-variant-numeric: tabular-nums; vertical-align: top }
-th:first-child { text-align: left }
-tbody th { font-weight: normal }
-td small { display: block; color: #666; white-space: nowrap }
-td small.published { color: #a04000 }
-.facts { color: #555; font-size: .9rem }
-.notice { background: #fff4dc; border-left: 4px solid #e69f00; padding: .5rem 1rem }
-"""
-_POLICY = "default-src 'none'; img-src data:; style-src 'unsafe-inline'"
 
 
 class Exhibit(NamedTuple):
@@ -50,49 +27,36 @@ def report(
     study: Study, sections: Sequence[Section], versions: dict[str, str], notices: Sequence[str]
 ) -> str:
     made_with = ", ".join(f"{name} {number}" for name, number in versions.items())
-    lines = [
-        '<!doctype html><html lang="en"><meta charset="utf-8">',
-        '<meta name="viewport" content="width=device-width, initial-scale=1">',
-        f'<meta http-equiv="Content-Security-Policy" content="{_POLICY}">',
-        f"<title>{escape(study.title)}</title><style>{_STYLE}</style>",
-        f"<h1>{escape(study.title)}</h1><p>{escape(study.about)}</p>",
-        f'<p class="facts">Seed {study.seed}; {escape(made_with)}. Error bars and ranges are 95% '
-        'confidence intervals. The data: <a href="results.csv">results.csv</a> and '
-        '<a href="summary.csv">summary.csv</a>.</p>',
-        *(f'<p class="notice">{escape(notice)}</p>' for notice in notices),
-        *(line for section in sections for line in _section(section)),
-        f"<h2>The study file</h2><pre>{escape(study.text)}</pre></html>\n",
+    facts = [
+        f"Seed {study.seed}; {made_with}. Error bars and ranges are 95% confidence intervals.",
+        joined(["The data: ", link("results.csv"), " and ", link("summary.csv"), "."]),
     ]
-    return "\n".join(lines)
+    body = [part for section in sections for part in _section(section)]
+    body += [tag("h2", "The study file"), tag("pre", study.text)]
+    return page(study.title, study.about, joined(facts, " "), notices, body)
 
 
-def _section(section: Section) -> Iterator[str]:
-    experiment = section.experiment
-    yield f"<h2>{escape(experiment.name)}</h2><p>{escape(experiment.about)}</p>"
-    for figure, table, png, caption in section.exhibits:
-        title = escape(figure.title or figure.name)
+def _section(section: Section) -> Iterator[Html]:
+    yield from (tag("h2", section.experiment.name), tag("p", section.experiment.about))
+    for figure, numbers, png, caption in section.exhibits:
+        title = figure.title or figure.name
         if png is None:
-            yield f'<h3>{title}</h3>{_table(table)}<p class="facts">{escape(caption)}</p>'
+            yield from (tag("h3", title), _table(numbers), tag("p", caption, style="facts"))
             continue
-        source = f"data:image/png;base64,{base64.b64encode(png).decode()}"
-        yield f'<figure><img alt="{title}" src="{source}">'
-        yield f"<details{' open' * bool(figure.published)}><summary>Numbers</summary>"
-        yield f'{_table(table)}<a href="{figure.name}.pdf">{figure.name}.pdf</a></details></figure>'
-    yield f"<h3>Over all {section.requests:,} requests</h3>{_table(section.overview)}"
+        pdf = link(f"{figure.name}.pdf")
+        details = folded("Numbers", _table(numbers), pdf, opened=bool(figure.published))
+        yield tag("figure", image(title, "png", png), details)
+    yield from (tag("h3", f"Over all {section.requests:,} requests"), _table(section.overview))
     if section.by_setting:
-        yield f"<details><summary>By setting</summary>{_table(section.by_setting)}</details>"
+        yield folded("By setting", _table(section.by_setting))
 
 
-def _table(table: ResultTable) -> str:
-    head = "".join(f"<th>{escape(heading)}</th>" for heading in table.headings)
-    body = "\n".join(
-        f"<tr><th>{escape(label)}</th>{''.join(map(_cell, entries))}</tr>"
-        for label, entries in table.rows
-    )
-    return f'<div class="wide"><table><thead><tr>{head}</tr></thead>\n{body}</table></div>'
+def _table(numbers: ResultTable) -> Html:
+    rows = ([label, *map(_cell, entries)] for label, entries in numbers.rows)
+    return table(numbers.headings, rows, numbers=range(1, len(numbers.headings)))
 
 
-def _cell(entry: Entry) -> str:
-    published = entry.published and f'<small class="published">paper: {entry.published}</small>'
-    paths = "<small>over {:,} of {:,} requests</small>".format(*entry.paths) if entry.paths else ""
-    return f"<td>{entry.value}<small>{entry.interval}</small>{paths}{published}</td>"
+def _cell(entry: Entry) -> Html:
+    paths = entry.paths and tag("small", "over {:,} of {:,} requests".format(*entry.paths))
+    paper = entry.published and tag("small", f"paper: {entry.published}", style="published")
+    return joined([entry.value, tag("small", entry.interval), paths or "", paper])

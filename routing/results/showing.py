@@ -3,11 +3,11 @@
 import math
 from collections.abc import Iterable
 from functools import cached_property
-from html import escape
 from typing import Any
 
 from msgspec import Struct, to_builtins
 
+from ...common.report import table, tag
 from ...topologies.network import Network
 
 _ROWS_SHOWN = 40
@@ -69,18 +69,11 @@ class Result(Struct, dict=True):
 
     def _repr_html_(self) -> str:
         rows = self.rows()
-        parts = [f"<p>{escape(self.summary())}</p>"]
+        parts: list[str] = [tag("p", self.summary())]
         if rows:
-            body = "".join(_row("td", row.values()) for row in rows[:_ROWS_SHOWN])
-            parts.append(
-                f"<table><thead>{_row('th', rows[0])}</thead><tbody>{body}</tbody></table>"
-            )
+            parts.append(table([*rows[0]], (row.values() for row in rows[:_ROWS_SHOWN])))
         if len(rows) > _ROWS_SHOWN:
-            parts.append(f"<p>and {len(rows) - _ROWS_SHOWN:,} more</p>")
+            parts.append(tag("p", f"and {len(rows) - _ROWS_SHOWN:,} more"))
         if self.replay:
             parts.append(self.replay._repr_html_())
         return "".join(parts)
-
-
-def _row(tag: str, cells: Iterable[object]) -> str:
-    return f"<tr>{''.join(f'<{tag}>{escape(str(cell))}</{tag}>' for cell in cells)}</tr>"

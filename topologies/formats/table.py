@@ -7,6 +7,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import islice
 
+from ...common.csv_text import FORMULA
 from ...common.errors import InputError, located
 from ...common.quantities import UNITS, decimal_mark, kind_of, looks_numeric, worth
 from ...common.wording import brief
@@ -18,8 +19,6 @@ _DELIMITERS = ",;\t| "
 _MOST_TITLE_LINES = 100
 _NAMES = re.compile(r"source|target|(source_|target_)?(domain|label)|id|key|name|srlgs?|avoid")
 TOTAL = re.compile(r"(grand |sub)?totals?:?|sum(me|a)?:?|gesamt:?", re.IGNORECASE)
-# A spreadsheet runs a cell that starts like this, unless an apostrophe comes first.
-_FORMULA = re.compile(r"'*[=+\-@\t\r]")
 
 _Row = tuple[int, list[str]]
 _Record = tuple[int, dict[str, str]]  # the line, and the cells that are not empty
@@ -181,12 +180,7 @@ def clean_cell(text: str) -> str:
         text = unicodedata.normalize("NFC", text).strip("\N{ZERO WIDTH SPACE}\N{BYTE ORDER MARK} ")
     if text.startswith('="') and text.endswith('"'):  # how exports keep 007 from becoming 7
         return text[2:-1]
-    return text[1:] if text.startswith("'") and _FORMULA.match(text) else text
-
-
-def as_text(cell: str) -> str:
-    """A user's text as a cell that no spreadsheet will run."""
-    return "'" + cell if _FORMULA.match(cell) else cell
+    return text[1:] if text.startswith("'") and FORMULA.match(text) else text
 
 
 def name_columns(header: list[str], line: int) -> tuple[list[str], dict[str, str]]:

@@ -7,6 +7,8 @@ from html import escape
 from itertools import groupby
 from typing import NamedTuple
 
+from ...common.report import Html
+
 _WIDTH, _LEFT, _RIGHT = 960, 170, 20
 _TOP, _BOTTOM = 22, 22  # room for the events' numbers, and for the times
 _ROW = 15
@@ -29,7 +31,7 @@ class Timeline:
         self._spans, self._seconds = spans, spans[-1][1]
         self._events = [at for at in events if at <= self._seconds]
 
-    def definitions(self) -> str:
+    def definitions(self) -> Html:
         """What the charts share. The page holds it once."""
         marks = "".join(f"M{self._x(at)} 0V2000" for at in dict.fromkeys(self._events))
         numbers, start = defaultdict(list), -math.inf
@@ -46,13 +48,13 @@ class Timeline:
             for n in range(int(self._seconds / tick + 1e-9) + 1)
         )
         hatch = '<path d="M0 6L6 0" stroke="#444"/>'
-        return (
+        return Html(
             f'<svg class="shared"><defs><path id="marks" class="mark" d="{marks}"/>'
             f'<g id="numbers">{labels}</g><g id="times">{times}</g><pattern id="failed" width="6" '
             f'height="6" patternUnits="userSpaceOnUse">{hatch}</pattern></defs></svg>'
         )
 
-    def strips(self, title: str, rows: Sequence[tuple[str, Sequence[Cell]]]) -> str:
+    def strips(self, title: str, rows: Sequence[tuple[str, Sequence[Cell]]]) -> Html:
         """A coloured strip for each row."""
         parts = []
         for number, (label, cells) in enumerate(rows):
@@ -75,7 +77,7 @@ class Timeline:
         *,
         numbered: bool,
         timed: bool,
-    ) -> str:
+    ) -> Html:
         top = _round_up(max((v for line in lines for v in line.values if v), default=1) * 1.02)
         parts = [
             f'<rect class="outage" {self._box(start, end, 0, height)}><title>outage of '
@@ -100,10 +102,12 @@ class Timeline:
             drawing = y is not None
         return "".join(moves)
 
-    def _chart(self, title: str, height: int, parts: list[str], numbered: bool, timed: bool) -> str:
+    def _chart(
+        self, title: str, height: int, parts: list[str], numbered: bool, timed: bool
+    ) -> Html:
         top = _TOP if numbered else 6
         whole = top + height + (_BOTTOM if timed else 4)
-        return (
+        return Html(
             f'<svg viewBox="0 0 {_WIDTH} {whole}" role="img" aria-label="{escape(title)}">'
             + '<use href="#numbers"/>' * numbered
             + f'<g transform="translate(0 {top})">{"".join(parts)}'

@@ -14,7 +14,7 @@ from .report import report
 from .resolve import read_script
 from .results import Played, summarise
 from .simulated import SimulatedStage
-from .tables import TABLES, csv_text
+from .tables import TABLES, as_csv
 
 _REPORT, _RESULT = "report.html", "result.json"
 _SMALLEST_SCALE = 1e-9
@@ -92,6 +92,6 @@ def _prepare(folder: Path, inputs: list[object]) -> Path:
 def _write(played: Played, measured: Measurements, folder: Path) -> None:
     played.files = [str(folder / name) for name in (_REPORT, *TABLES, _RESULT)]
     for name, rows in TABLES.items():
-        write_atomically(folder / name, csv_text(rows(played, measured)))
+        write_atomically(folder / name, as_csv(rows(played, measured)))
     write_atomically(folder / _RESULT, msgspec.json.format(msgspec.json.encode(played)) + b"\n")
     write_atomically(folder / _REPORT, report(played, measured))

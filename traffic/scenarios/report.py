@@ -1,36 +1,32 @@
-"""report.html: one page that holds its own pictures and runs no script."""
+"""A played scenario's report.html."""
 
-import base64
 import math
 from collections.abc import Iterable, Iterator, Sequence
-from html import escape
 from importlib.resources import files
 
+from ...common.report import Html, folded, image, joined, page, table, tag
 from ...topologies.network import Network
 from .charts import Cell, Line, Timeline
 from .measurements import Measurements, Track
 from .results import Played, PlayedConnection
 from .series import LinkSample, Samples
 
-_POLICY = "default-src 'none'; img-src data:; style-src 'unsafe-inline'"
 _MOST_LINKS = 30  # in a chart
 _MOST_UNFOLDED = 12  # connections
+_MOST_ROWS = 36  # of a table that is not folded
 _MOST_DRAWN = 200  # routers
 # The least share of a link that each colour stands for.
 _LOADS = {0.95: "#d55e00", 0.75: "#08519c", 0.5: "#3182bd", 0.25: "#6baed6", 0.02: "#c6dbef"}
+_NUMBERS = "reserved<br>Mbit/s", "delivered", "delay<br>ms", "outage<br>ms"
+_SUMMARY = "connection", "at the end", *map(Html, _NUMBERS), "last path"
 _IDLE, _FAILED = "#f4f4f4", "url(#failed)"
 
 
 def report(played: Played, measured: Measurements) -> str:
-    style = files(__package__).joinpath("report.css").read_text("utf-8")
-    return (
-        '<!doctype html>\n<html lang="en"><meta charset="utf-8">'
-        f'<meta http-equiv="Content-Security-Policy" content="{_POLICY}">'
-        '<meta name="viewport" content="width=device-width, initial-scale=1">'
-        f"<title>{escape(played.title)}</title><style>{style}</style>\n"
-        + "\n".join(_Report(played, measured).parts())
-        + "\n</html>\n"
-    )
+    css = files(__package__).joinpath("charts.css").read_text("utf-8")
+    made = _Report(played, measured)
+    facts = f"{made.method()} At the end: {played.tally()}."
+    return page(played.title, measured.script.about, facts, played.notes, made.parts(), css)
 
 
 class _Report:
@@ -40,31 +36,18 @@ class _Report:
         self._timeline = Timeline(self._samples.spans, [at for at, _ in self._script.captions])
 
     def parts(self) -> Iterator[str]:
-        played, script = self._played, self._script
         yield self._timeline.definitions()
-        yield f"<h1>{escape(played.title)}</h1>"
-        yield f"<p>{escape(script.about)}</p>" * bool(script.about)
-        yield f'<p class="facts">{self._method()} At the end: {played.tally()}.</p>'
-        yield from (f'<p class="notice">{escape(note)}</p>' for note in played.notes)
-        yield _table(
-            (
-                "connection",
-                "at the end",
-                "#reserved<br>Mbit/s",
-                "#delivered",
-                "#delay<br>ms",
-                "#outage<br>ms",
-                "last path",
-            ),
-            map(self._summary, played.connections),
+        yield _table(_SUMMARY, [*map(self._summary, self._played.connections)], range(2, 6))
+        events = [(n, f"{at:g}", words) for n, (at, words) in enumerate(self._script.captions, 1)]
+        listed = _table(("", "at, s", "event"), events, range(2))
+        yield from (
+            tag("h2", "Events"),
+            tag("div", listed, _picture(self._network), style="setting"),
         )
-        events = ((n, f"{at:g}", words) for n, (at, words) in enumerate(script.captions, 1))
-        yield '<h2>Events</h2><div class="setting">' + _table(("#", "#at, s", "event"), events)
-        yield _picture(self._network) + "</div>"
         yield from self._links()
         yield from self._connections()
 
-    def _method(self) -> str:
+    def method(self) -> str:
         played, strain = self._played, self._played.strain
         span = f"{played.seconds:.1f} s, in steps of {self._measured.step:g} s"
         if strain is None:
@@ -89,10 +72,10 @@ class _Report:
 
     def _links(self) -> Iterator[str]:
         links = {arc: list(self._samples.link(arc)) for arc in self._samples.arcs()}
-        yield "<h2>Links</h2>"
+        yield tag("h2", "Links")
         keys = [(_box(fill), f"{least:.0%}") for least, fill in reversed(_LOADS.items())]
         keys.append((_box(_FAILED), "failed"))
-        yield f'<p class="facts">Each direction\'s share of its bandwidth, from{_keys(keys)}</p>'
+        yield tag("p", "Each direction's share of its bandwidth, from", _keys(keys), style="facts")
         for title, column in (("Carried", "carried"), ("Reserved", "reserved")):
             rates = {arc: [getattr(s, column) for s in samples] for arc, samples in links.items()}
             # A link without a limit is shown as a share of twice the greatest rate.
@@ -109,7 +92,7 @@ class _Report:
             ]
             if rows:
                 which = f": the {len(rows)} busiest of {len(shares):,}" * (len(rows) < len(shares))
-                yield f"<h3>{title}{which}</h3>" + self._timeline.strips(title, rows)
+                yield from (tag("h3", title, which), self._timeline.strips(title, rows))
 
     def _connections(self) -> Iterator[str]:
         tracks = [track for track in self._measured.tracks.values() if track.paths]
@@ -119,29 +102,30 @@ class _Report:
         lines["bound"] = "reservation or bound"
         keys = [(f'<path class="{s}" d="M0 6H22"/>', words) for s, words in lines.items()]
         keys.append(('<rect class="outage" width="22" height="13"/>', "outage"))
-        yield f'<h2>Connections</h2><p class="facts">{_keys(keys)}</p>'
+        yield from (tag("h2", "Connections"), tag("p", _keys(keys), style="facts"))
         yield from map(self._connection, tracks[:_MOST_UNFOLDED])
         if rest := tracks[_MOST_UNFOLDED:]:
-            yield f"<details><summary>{len(rest):,} more, with no longer outages</summary>"
-            yield from map(self._connection, rest)
-            yield "</details>"
+            summary = f"{len(rest):,} more, with no longer outages"
+            yield folded(summary, *map(self._connection, rest))
 
     def _connection(self, track: Track) -> str:
         samples, request, plot = self._samples, track.plan.request, self._timeline.plot
         story = [(at, self._path(path)) for at, path in track.paths]
         story += [(a, f"outage of {1000 * (b - a):,.0f} ms") for a, b in track.outages]
-        told = "<br>".join(f"{at:.1f} s: {escape(words)}" for at, words in sorted(story))
-        html = f'<h3>{escape(track.plan.name)}</h3><p class="facts">{told}</p>'
+        told = joined((f"{at:.1f} s: {words}" for at, words in sorted(story)), "<br>")
+        parts = [tag("h3", track.plan.name), tag("p", told, style="facts")]
         if sends := any(track.sent.values()):
             rates = [
                 Line("sent", samples.rates(track.sent)),
                 Line("delivered", samples.rates(track.delivered)),
                 Line("reserved", [request.bandwidth or None] * len(samples.spans)),
             ]
-            html += plot("Mbit/s", rates, track.outages, 70, numbered=True, timed=False)
+            parts.append(plot("Mbit/s", rates, track.outages, 70, numbered=True, timed=False))
         bound = Line("bound", [request.bounds.get("delay")] * len(samples.spans))
         delays = [Line("delay", samples.delays(track)), bound]
-        return html + plot("ms", delays, track.outages, 50, numbered=not sends, timed=True)
+        return joined(
+            [*parts, plot("ms", delays, track.outages, 50, numbered=not sends, timed=True)]
+        )
 
     def _path(self, path: Sequence[str]) -> str:
         return " → ".join(map(self._network.name, path))
@@ -168,22 +152,14 @@ def _box(fill: str) -> str:
     return f'<rect width="22" height="13" fill="{fill}"/>'
 
 
-def _keys(keys: Iterable[tuple[str, str]]) -> str:
-    return "".join(f'<svg class="key">{shape}</svg>{words}' for shape, words in keys)
+def _keys(keys: Iterable[tuple[str, str]]) -> Html:
+    return Html("".join(f'<svg class="key">{shape}</svg>{words}' for shape, words in keys))
 
 
-def _table(headings: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
-    """A heading that starts with # is over numbers. A long table is folded away."""
-    styles = [' class="number"' * heading.startswith("#") for heading in headings]
-    head = "".join(f"<th{s}>{h.lstrip('#')}</th>" for s, h in zip(styles, headings, strict=True))
-    body = [
-        "".join(f"<td{s}>{escape(str(cell))}</td>" for s, cell in zip(styles, row, strict=True))
-        for row in rows
-    ]
-    table = f'<div class="wide"><table><tr>{"</tr><tr>".join([head, *body])}</tr></table></div>'
-    if len(body) > 3 * _MOST_UNFOLDED:
-        return f"<details><summary>A table of {len(body):,} rows</summary>{table}</details>"
-    return table
+def _table(headings: Sequence[str], rows: Sequence[Sequence[object]], numbers: range) -> Html:
+    """A long table is folded away."""
+    whole = table(headings, rows, numbers)
+    return folded(f"A table of {len(rows):,} rows", whole) if len(rows) > _MOST_ROWS else whole
 
 
 def _picture(network: Network) -> str:
@@ -191,5 +167,4 @@ def _picture(network: Network) -> str:
         return ""
     from ...topologies.drawing import Drawing  # matplotlib is slow to import
 
-    data = base64.b64encode(Drawing(network)._repr_svg_().encode()).decode()
-    return f'<img alt="The network" src="data:image/svg+xml;base64,{data}">'
+    return image("The network", "svg+xml", Drawing(network)._repr_svg_().encode())

@@ -1,15 +1,13 @@
 """A played scenario as CSV files."""
 
-import csv
-import io
 import math
 from collections.abc import Callable, Iterator, Sequence
 
 from msgspec.structs import asdict
 
 from ...common.arcs import link_of
+from ...common.csv_text import csv_text
 from ...routing.results.showing import Naming
-from ...topologies.formats.table import as_text
 from .measurements import Measurements
 from .results import Played, PlayedConnection
 from .series import Samples
@@ -75,13 +73,11 @@ TABLES: dict[str, Callable[[Played, Measurements], Rows]] = {
 }
 
 
-def csv_text(rows: Rows) -> str:
-    text = io.StringIO()
-    csv.writer(text, lineterminator="\n").writerows(map(_cell, row) for row in rows)
-    return text.getvalue()
+def as_csv(rows: Rows) -> str:
+    return csv_text(map(_cell, row) for row in rows)
 
 
 def _cell(value: object) -> object:
     if isinstance(value, float):
         return f"{value:.7g}" if math.isfinite(value) else ""
-    return as_text(value) if isinstance(value, str) else value
+    return value

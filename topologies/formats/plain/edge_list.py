@@ -1,12 +1,11 @@
 """The CSV edge list: a row for each link, under headings."""
 
-import csv
-import io
 import logging
 import re
 from itertools import islice
 from typing import Any
 
+from ....common.csv_text import csv_text
 from ....common.errors import InputError
 from ....common.quantities import UNITS, kind_of
 from ....common.wording import brief, plural
@@ -15,7 +14,7 @@ from ..draft import Draft, Record
 from ..file import File
 from ..lines import each_line
 from ..node_link import incidental_numbers, json_text, to_document
-from ..table import HeadedRows, as_text, find_header, read_table, split
+from ..table import HeadedRows, find_header, read_table, split
 
 _ENDS = ("source", "target")
 _OF_ROUTERS = ("domain", "label")  # as the columns source_domain, target_label and so on
@@ -120,17 +119,11 @@ def write_edge_list(network: Network) -> str:
     if lost:
         logging.getLogger(__name__).warning("CSV leaves out %s; JSON keeps all", ", ".join(lost))
     columns = list(dict.fromkeys([*_ENDS, *(name for row in rows for name in row)]))
-    out = io.StringIO()
-    writer = csv.writer(out, lineterminator="\n")
-    writer.writerow(map(as_text, columns))
-    writer.writerows([_cell(name, row.get(name)) for name in columns] for row in rows)
-    text = out.getvalue()
+    text = csv_text([columns, *([_cell(name, row.get(name)) for name in columns] for row in rows)])
     return text if text.isascii() else "\N{BYTE ORDER MARK}" + text  # or Excel garbles accents
 
 
 def _cell(column: str, value: Any) -> Any:
     if column == "srlg" and value:
         return " ".join(map(str, value))
-    if value is None or isinstance(value, int | float):
-        return value
-    return as_text(value if isinstance(value, str) else json_text(value))
+    return value if isinstance(value, str | int | float | None) else json_text(value)
