@@ -1,6 +1,6 @@
 """`efm`: the paths that one domain keeps between its border nodes."""
 
-from collections.abc import Hashable, Mapping, Sequence
+from collections.abc import Hashable, Sequence
 from itertools import permutations
 from typing import TYPE_CHECKING, Any, Unpack
 
@@ -16,8 +16,8 @@ from ..routing.problem import limits_of
 from ..routing.results.answer import without_loops
 from ..routing.results.route import Path
 from ..routing.results.showing import Naming, Result, figure
-from ..routing.spec.keywords import SearchOptions, options_from, request_from, takes_search_options
-from ..routing.spec.options import Options
+from ..routing.spec import Spec
+from ..routing.spec.keywords import SearchOptions, spec_from, takes_options
 from ..topologies.api import Source
 from ..topologies.formats import load
 from ..topologies.network import Network
@@ -76,28 +76,26 @@ class DomainEFM(Result):
         return graph
 
 
-@takes_search_options
+@takes_options
 def efm(
     network: Source,
     domain: Hashable,
     metrics: Sequence[str] = ("cost", "hops"),
-    *,
-    bounds: Mapping[str, float] | None = None,
     **options: Unpack[SearchOptions],
 ) -> DomainEFM:
     """The paths that a domain's EFM keeps between its border nodes."""
-    names, limits = [*map(str, listed(metrics))], request_from("", "", bounds).bounds
-    return build_efm(load(network), str(domain), names, limits, options_from(options))
+    spec = spec_from(options, SearchOptions)
+    return build_efm(load(network), str(domain), [*map(str, listed(metrics))], spec)
 
 
 def build_efm(
     network: Network,
     domain: str,
     metrics: Sequence[str],
-    bounds: dict[str, float],
-    options: Options,
+    spec: Spec,
 ) -> DomainEFM:
     """One domain's EFM, as its managing node builds it."""
+    bounds, options = spec.request.bounds, spec.options
     level, number = network.hierarchy.find(domain)
     names = tuple(dict.fromkeys([*metrics, *bounds]))
     if not names:

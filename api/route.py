@@ -1,114 +1,96 @@
 """`route`, in simulation: the search by any algorithm, then the set-up of its path."""
 
 import os
-from collections.abc import Hashable, Iterable, Mapping, Sequence
-from typing import Literal, Unpack
+from collections.abc import Hashable, Sequence
+from typing import Any, Unpack
 
-from msgspec.structs import asdict
+from msgspec.structs import asdict, replace
 
 from ..agents.mechanism.tally import Tally, milliseconds
 from ..agents.search.engines import search_in
 from ..agents.signalling.connections import Connections
 from ..agents.signalling.head_end.circuit import Circuit
-from ..agents.signalling.records import Service, SimulatedConnection
+from ..agents.signalling.records import SimulatedConnection
 from ..agents.transports.faults import Fault, link_fault
 from ..agents.transports.simulator import Simulator
 from ..common.arcs import Arcs
 from ..common.arguments import listed
 from ..common.atomic import keep_apart
 from ..common.errors import InputError
-from ..routing.explicit import GIVEN, given_path
-from ..routing.problem import Problem, Request, own_request
+from ..routing.explicit import GIVEN, UnfitPath, given_path, refused
+from ..routing.problem import Problem, own_request
 from ..routing.results.answer import Answer
 from ..routing.results.route import Labels, Route, route_fields
 from ..routing.results.showing import Naming
+from ..routing.spec import Spec
 from ..routing.spec.keywords import (
-    SearchOptions,
-    options_from,
-    request_from,
-    takes_search_options,
+    ConnectionOptions,
+    spec_from,
+    takes_options,
     user_files,
 )
-from ..routing.spec.options import Options
 from ..topologies.api import Source
 from ..topologies.formats import inputs, load
 from ..topologies.network import Network
 
 
-@takes_search_options
+@takes_options
 def route(
     network: Source,
     source: Hashable = None,
     target: Hashable = None,
     *,
-    bounds: Mapping[str, float] | None = None,
-    minimize: str | None = None,
-    bandwidth: float = 0.0,
-    avoid: Iterable[int] = (),
-    protect: bool = False,
-    disjoint: Literal["link", "node"] = "link",
-    local_repair: bool = False,
-    path: Iterable[Hashable] | None = None,
-    sequential: bool = False,
     fail: tuple[Hashable, Hashable] | None = None,
     replay: str | os.PathLike[str] | bool | None = None,
     trace: str | os.PathLike[str] | None = None,
-    **options: Unpack[SearchOptions],
+    **options: Unpack[ConnectionOptions],
 ) -> Route:
-    """Find a path within `bounds`, and set up its labels, in simulation.
+    """Find a path within `bounds`, such as {"delay": 50}, and set up its labels, in simulation.
 
     Having no path is no error: see the result's `status` and `reason`.
 
     network      a NetworkX graph, or a file's name
-    bounds       an inclusive upper bound for each metric, such as {"delay": 50}
-    minimize     the metric to make least ("cost")
-    bandwidth    Mbit/s that every link must have free
-    avoid        shared-risk groups (SRLGs) to stay off
-    protect      also set up a backup that shares no link with the path
-    disjoint     "node", for a backup that shares no router either
-    local_repair also set up a bypass round each link
-    path         routers: set this path up, with no search
-    sequential   set up hop by hop, with PATH and RESV
     fail         two routers: afterwards, fail the link between them and recover
     replay       a page to write, which replays the agents; or True, to show it in a notebook
     trace        a file to write the recording to
     """
-    search = options_from(options)
-    keep_apart([*inputs(network), *user_files(search)], [replay, trace])
-    loaded = load(network)
-    service = Service.of(protect, sequential, disjoint, local_repair, path)
-    if service.path and source is None and target is None:
-        source, target = service.path[0], service.path[-1]
-    request = request_from(source, target, bounds, minimize, bandwidth, avoid)
-    if source is None and target is None:
-        request = own_request(loaded, request, minimize)
-    if len(ends := listed(fail)) not in (0, 2):
+    spec = spec_from(options)
+    if len(link := [*map(str, listed(fail))]) not in (0, 2):
         raise InputError(f"fail takes the two routers of a link, such as ('a', 'b'), not {fail!r}")
-    link = (str(ends[0]), str(ends[1])) if ends else None
-    result = simulate(loaded, request, search, service, link, replay, trace)
+    keep_apart([*inputs(network), *user_files(spec.options)], [replay, trace])
+    loaded = load(network)
+    spec = with_ends(loaded, spec, source, target, options.get("minimize"))
+    result = simulate(loaded, spec, link, replay, trace)
     result.naming = Naming(loaded, network)
     return result
 
 
+def with_ends(
+    network: Network, spec: Spec, source: Hashable, target: Hashable, minimize: str | None
+) -> Spec:
+    """Without routers, the ends are the given path's, or those of the file's request."""
+    if source is not None or target is not None:
+        return spec.between(source, target)
+    if path := spec.service.path:
+        return spec.between(path[0], path[-1])
+    return replace(spec, request=own_request(network, spec.request, minimize))
+
+
 def simulate(
     network: Network,
-    request: Request,
-    options: Options,
-    service: Service,
-    fail: tuple[str, str] | None = None,
+    spec: Spec,
+    fail: Sequence[str] = (),
     page: str | os.PathLike[str] | bool | None = None,
     trace: str | os.PathLike[str] | None = None,
+    batch: bool = False,
 ) -> Route:
     """A backup or a failure needs a connection, so with either the path is set up both ways."""
     simulation = Simulator(network)
 
     def run() -> Route:
-        if not fail and not service.is_connection:
-            return find_route(
-                simulation, request, options, sequential=service.sequential, path=service.path
-            )
-        fault = link_fault(network, *fail) if fail else None
-        return simulate_connection(simulation, request, options, service, fault)
+        if not fail and not spec.service.is_connection:
+            return find_route(simulation, spec, batch)
+        return simulate_connection(simulation, spec, link_fault(network, *fail) if fail else None)
 
     if not page and not trace:
         return run()
@@ -124,45 +106,45 @@ def simulate(
     return route
 
 
-def find_route(
-    simulation: Simulator,
-    request: Request,
-    options: Options,
-    *,
-    batch: bool = False,
-    sequential: bool = False,
-    path: Sequence[str] = (),
-) -> Route:
-    """Search, unless the `path` is given, and set the path up in one direction."""
-    problem = Problem(simulation.network, request)
-    if path:
-        answer, tally = Answer("found", [given_path(problem, path)]), Tally()
-        route = Route(**route_fields(problem, options, answer) | GIVEN)
-    else:
-        answer, tally, search_ms = search_in(simulation, problem, options, batch)
-        route = Route(**route_fields(problem, options, answer), search_ms=search_ms)
-    if answer.paths and answer.paths[0]:
-        set_up(simulation, route, answer.paths[0], request.bandwidth, tally, sequential)
-    elif answer.paths:
+def find_route(simulation: Simulator, spec: Spec, batch: bool = False) -> Route:
+    """Find a path, and set it up in one direction."""
+    problem = Problem(simulation.network, spec.request)
+    fields, arcs, tally = find_path(simulation, problem, spec, batch)
+    route = Route(**fields)
+    if arcs:
+        set_up(simulation, route, arcs, spec, tally)
+    elif route.path:
         route.labels = [Labels(route.source, [], [])]
     route.phases, route.naming = tally.phases(), Naming(simulation.network)
     return route
 
 
+def find_path(
+    simulation: Simulator, problem: Problem, spec: Spec, batch: bool
+) -> tuple[dict[str, Any], Arcs, Tally]:
+    """The fields of a `Route`, its arcs, and what the agents sent. A given path that does not fit
+    is an error, but in a `batch` only that one request is refused."""
+    if not spec.service.path:
+        answer, tally, search_ms = search_in(simulation, problem, spec.options, batch)
+        fields = route_fields(problem, spec.options, answer) | {"search_ms": search_ms}
+        return fields, answer.paths[0] if answer.paths else (), tally
+    try:
+        arcs = given_path(problem, spec.service.path)
+    except UnfitPath as error:
+        if not batch:
+            raise
+        return refused(problem, spec, str(error)), (), Tally()
+    return route_fields(problem, spec.options, Answer("found", [arcs])) | GIVEN, arcs, Tally()
+
+
 def set_up(
-    simulation: Simulator,
-    route: Route,
-    arcs: Arcs,
-    bandwidth: float,
-    tally: Tally,
-    sequential: bool = False,
-    connection: int = 1,
+    simulation: Simulator, route: Route, arcs: Arcs, spec: Spec, tally: Tally, connection: int = 1
 ) -> None:
     """Set up a path that is known to have room, one way, and note its labels in `route`."""
-    circuit = Circuit(simulation, connection, [arcs], bandwidth)
+    circuit = Circuit(simulation, connection, [arcs], spec.request.bandwidth)
     simulation.run(circuit.locate())  # a source does this while it searches
     began = simulation.now()
-    refusal = simulation.run(circuit.establish(tally, sequential))
+    refusal = simulation.run(circuit.establish(tally, spec.service.sequential))
     assert refusal is None, refusal
     route.labels = circuit.labels()
     route.setup_ms = milliseconds(simulation.now() - began)
@@ -171,14 +153,12 @@ def set_up(
 
 def simulate_connection(
     simulation: Simulator,
-    request: Request,
-    options: Options,
-    service: Service,
+    spec: Spec,
     fault: Fault | None,
 ) -> SimulatedConnection:
     """Connect both ways as a lab would, and then let something fail."""
     connections = Connections(simulation)
-    connected = simulation.run(connections.connect(request, options, service))
+    connected = simulation.run(connections.connect(spec))
     simulation.run(connections.settle())
     recoveries = simulation.run(connections.fail(fault)) if fault and connected.id else []
     result = SimulatedConnection(**asdict(connected), recoveries=recoveries)

@@ -23,8 +23,9 @@ from scipy.sparse import csr_array
 from scipy.sparse.csgraph import dijkstra
 
 import macroroute
-from macroroute.routing.problem import Problem, Request, own_request
+from macroroute.routing.problem import Problem, own_request
 from macroroute.routing.solvers import mefpa
+from macroroute.routing.spec import Request
 from macroroute.topologies.formats import load, save
 from macroroute.topologies.generators import random_flat
 from macroroute.topologies.network import Link, Network, Router

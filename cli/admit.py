@@ -9,12 +9,11 @@ from .flags import JsonFlag, grouped
 from .network_flags import NetworkFile, NetworkFlags
 from .output import say, show, show_json, show_rows
 from .report import number
-from .request_flags import RequestFlags
-from .search_flags import SearchFlags
+from .spec_flags import SpecFlags
 
 if TYPE_CHECKING:
     from ..lab.client.lab import Lab
-    from ..routing.problem import Request
+    from ..routing.spec import Spec
     from ..traffic.records import Admission
 
 _ROWS_SHOWN = 10
@@ -36,8 +35,7 @@ def command(
     scale: Annotated[
         float, Option(metavar="X", help="Multiply every demand by X.", rich_help_panel="Demands")
     ] = 1.0,
-    wanted: RequestFlags,
-    search: SearchFlags,
+    asked: SpecFlags,
     draw: Annotated[
         Path | None,
         Option(
@@ -59,34 +57,32 @@ def command(
     from ..traffic.admission import check_picture, draw_load, place_all
     from ..traffic.demands import read_demands
 
-    options = search.options()
-    check_picture(draw, [*reading.inputs(file), demands, *user_files(options)])
+    spec = asked.spec()
+    check_picture(draw, [*reading.inputs(file), demands, *user_files(spec.options)])
     network = reading.load(file)
     requests = read_demands(
         network,
         demands,
         scale=scale,
-        seed=options.seed,
-        defaults=wanted.request("", ""),
+        seed=spec.options.seed,
+        defaults=spec,
         encoding=reading.encoding,
         decimal=reading.decimal,
     )
-    admission = place_all(network, requests, options, _progress)
+    admission = place_all(network, requests, _progress)
     (show_json if json else show_admission)(admission)
     if draw:
         draw_load(network, admission, draw)
         say(f"wrote {draw}")
 
 
-def connect_batch(
-    lab: "Lab", file: Path, defaults: "Request", keywords: dict[str, Any], json: bool
-) -> None:
+def connect_batch(lab: "Lab", file: Path, defaults: "Spec", json: bool) -> None:
     """`lab connect --requests`."""
     from ..routing.spec.request_file import read_requests
     from ..traffic.lab_admission import connect_all
 
     requests = read_requests(file, lab.network, defaults)
-    (show_json if json else show_admission)(connect_all(lab, requests, keywords, _progress))
+    (show_json if json else show_admission)(connect_all(lab, requests, _progress))
 
 
 def _progress(items: Sequence[Any]) -> Iterable[Any]:

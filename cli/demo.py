@@ -70,13 +70,11 @@ def _ourselves() -> list[str]:
 
 
 def _in_simulation(network: "Network", page: Path) -> None:
-    from ..agents.signalling.records import Service
     from ..api import route as api
-    from ..routing.problem import Request
-    from ..routing.spec.options import Options
+    from ..routing.spec import Options, Request, Spec
 
     request, options = Request(_SOURCE, _TARGET, _BOUNDS), Options(selector=_SELECTOR, T=_T)
-    route = api.simulate(network, request, options, Service(), page=page)
+    route = api.simulate(network, Spec(request, options), page=page)
     show()
     show_route(route)
     show("\nA simulated packet, passed through the routers' label tables:\n")

@@ -6,8 +6,7 @@ from .flags import JsonFlag, grouped
 from .network_flags import NetworkFile, NetworkFlags
 from .output import show, show_json, show_table
 from .report import number
-from .request_flags import BoundFlags
-from .search_flags import SelectorFlags
+from .spec_flags import EfmFlags
 
 
 @grouped
@@ -21,8 +20,7 @@ def command(
             metavar="A,B", help="The metrics that the selector looks at.", rich_help_panel="Search"
         ),
     ] = "cost,hops",
-    limits: BoundFlags,
-    selector: SelectorFlags,
+    asked: EfmFlags,
     reading: NetworkFlags,
     json: JsonFlag = False,
 ) -> None:
@@ -35,7 +33,7 @@ def command(
     from ..api.efm import build_efm
 
     names = [word.strip() for word in metrics.split(",") if word.strip()]
-    efm = build_efm(reading.load(file), domain, names, limits.bounds(), selector.options())
+    efm = build_efm(reading.load(file), domain, names, asked.spec())
     if json:
         show_json(efm)
         return

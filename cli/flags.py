@@ -1,6 +1,5 @@
 """Groups of options that several commands share."""
 
-import dataclasses
 import functools
 import inspect
 from collections.abc import Callable
@@ -42,21 +41,20 @@ TraceFlag = Annotated[
 
 
 def grouped(command: Callable[..., None]) -> Callable[..., None]:
-    """Let a command take a dataclass of options as one parameter; Typer sees its fields."""
+    """Let a command take a class of flags as one parameter; Typer sees what that class takes."""
     parameters: list[inspect.Parameter] = []
     groups: dict[str, Any] = {}
     for name, parameter in inspect.signature(command).parameters.items():
         members = [parameter]
-        if dataclasses.is_dataclass(parameter.annotation):
-            groups[name] = parameter.annotation
-            members = list(inspect.signature(groups[name]).parameters.values())
+        if getattr(parameter.annotation, "__name__", "").endswith("Flags"):
+            members = list(inspect.signature(parameter.annotation).parameters.values())
+            groups[name] = parameter.annotation, [member.name for member in members]
         parameters += [member.replace(kind=member.KEYWORD_ONLY) for member in members]
 
     @functools.wraps(command)
     def wrapper(**values: Any) -> None:
-        for name, group in groups.items():
-            fields = {field.name: values.pop(field.name) for field in dataclasses.fields(group)}
-            values[name] = group(**fields)
+        for name, (group, own) in groups.items():
+            values[name] = group(**{member: values.pop(member) for member in own})
         command(**values)
 
     wrapper.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]

@@ -1,24 +1,18 @@
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import Annotated
 
 from typer import Argument, Exit, Option
 
 from ..common.atomic import keep_apart
 from ..common.errors import InputError
 from ..common.progress import with_progress
+from ..routing.spec import Spec
 from .connection_report import show_protection, show_recoveries
 from .flags import JsonFlag, ReplayFlag, TraceFlag, grouped
 from .network_flags import NetworkFile, NetworkFlags
 from .output import say, show_json
 from .report import show_batch, show_route
-from .request_flags import RequestFlags
-from .search_flags import SearchFlags
-from .service_flags import ServiceFlags
-
-if TYPE_CHECKING:
-    from ..routing.problem import Request
-    from ..routing.spec.options import Options
-    from ..topologies.network import Network
+from .spec_flags import SpecFlags
 
 
 @grouped
@@ -29,13 +23,11 @@ def command(
     ] = None,
     target: Annotated[str | None, Argument(metavar="DST", help="The last router's.")] = None,
     *,
-    wanted: RequestFlags,
     requests: Annotated[
         Path | None,
         Option(metavar="FILE.csv", help="A batch, with columns source, target and max_METRIC."),
     ] = None,
-    search: SearchFlags,
-    service: ServiceFlags,
+    asked: SpecFlags,
     fail: Annotated[
         tuple[str, str] | None,
         Option(metavar="U V", help="Then fail the link between two routers, and recover."),
@@ -52,29 +44,21 @@ def command(
     Example: macroroute route net.json 1.5 8.2 --max delay=240
     """
     from ..agents.signalling.records import SimulatedConnection
-    from ..api.route import simulate
-    from ..routing.problem import own_request
+    from ..api.route import simulate, with_ends
     from ..routing.spec.keywords import user_files
 
-    asked = service.service()
-    if requests and (source or fail or asked.is_connection or asked.path or replay or trace):
-        raise InputError(
-            "--requests goes without routers, --path, --protect, --local-repair, --fail, "
-            "--replay and --trace"
-        )
-    if asked.path and source is None:
-        source, target = asked.path[0], asked.path[-1]
+    spec = asked.spec()
+    if requests and (source or fail or replay or trace):
+        raise InputError("--requests goes without routers, --fail, --replay and --trace")
     if source is not None and target is None:
         raise InputError(f"name a target after the source {source!r}")
-    options, request = search.options(), wanted.request(source or "", target or "")
-    keep_apart([*reading.inputs(file), *user_files(options)], [replay, trace])
-    network = reading.load(file)
+    keep_apart([*reading.inputs(file), *user_files(spec.options)], [replay, trace])
     if requests:
-        _batch(network, requests, request, options, service.sequential, reading, json)
+        _batch(file, requests, spec, reading, json)
         return
-    if source is None:
-        request = own_request(network, request, wanted.minimize)
-    route = simulate(network, request, options, asked, fail, replay, trace)
+    network = reading.load(file)
+    spec = with_ends(network, spec, source, target, asked.given.get("minimize"))
+    route = simulate(network, spec, fail or (), replay, trace)
     if json:
         show_json(route)
     else:
@@ -89,21 +73,16 @@ def command(
 
 
 def _batch(
-    network: "Network",
-    file: Path,
-    defaults: "Request",
-    options: "Options",
-    sequential: bool,
-    reading: NetworkFlags,
-    json: bool,
+    file: NetworkFile, rows: Path, defaults: Spec, reading: NetworkFlags, json: bool
 ) -> None:
     from ..api.batch import find_routes
     from ..routing.spec.request_file import read_requests
 
+    network = reading.load(file)
     requests = read_requests(
-        file, network, defaults, encoding=reading.encoding, decimal=reading.decimal
+        rows, network, defaults, encoding=reading.encoding, decimal=reading.decimal
     )
-    routes = find_routes(network, requests, options, sequential)
+    routes = find_routes(network, requests)
     if json:
         for route in routes:
             show_json(route)

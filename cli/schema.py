@@ -18,10 +18,21 @@ def command(kind: Annotated[Kind, Argument(help="Of which file.")] = Kind.networ
 
     Example: macroroute schema > network.schema.json
     """
-    from importlib.resources import files
+    if kind == Kind.network:
+        from importlib.resources import files
 
-    from .. import topologies
-    from ..traffic import scenarios
+        show(
+            files("macroroute.topologies")
+            .joinpath("network.schema.json")
+            .read_text("utf-8")
+            .rstrip()
+        )
+        return
+    import json
 
-    package = topologies if kind == Kind.network else scenarios
-    show(files(package).joinpath(f"{kind}.schema.json").read_text("utf-8").rstrip())
+    import msgspec
+
+    from ..traffic.scenarios.format import Scenario
+
+    dialect = {"$schema": "https://json-schema.org/draft/2020-12/schema"}
+    show(json.dumps(dialect | msgspec.json.schema(Scenario), indent=1))

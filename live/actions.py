@@ -4,7 +4,7 @@ An action holds numbers and the names of routers, metrics and selectors. Each na
 among those that the server offers; none is ever imported, opened or run.
 """
 
-from typing import Annotated
+from typing import Annotated, Any
 
 import msgspec
 from msgspec import Meta, Struct
@@ -14,6 +14,7 @@ from ..common.errors import InputError
 MOST_T = 100
 _Name = Annotated[str, Meta(max_length=1000)]
 _Amount = Annotated[float, Meta(ge=0, le=1e15)]
+_Options = dict[_Name, Any]  # any option of a connection, by its name; a text is as typed
 
 
 class _Part(Struct, forbid_unknown_fields=True):
@@ -42,11 +43,13 @@ class Connect(_Action):
     method: Method = msgspec.field(default_factory=Method)
     protect: bool = False
     local_repair: bool = False
+    options: _Options = {}
 
 
 class Compare(_Action):
     path: WantedPath
     methods: tuple[Method, Method]
+    options: _Options = {}
 
 
 class Efm(_Action):

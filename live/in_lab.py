@@ -5,16 +5,13 @@ from collections import deque
 from collections.abc import Iterator, Sequence
 from typing import TYPE_CHECKING
 
-from msgspec.structs import asdict
-
 from ..agents.custom.wave import Wave
 from ..agents.mechanism.events import Event
-from ..agents.signalling.records import Connected, Recovery, Service
+from ..agents.signalling.records import Connected, Recovery
 from ..agents.tracing.format import Trace
 from ..common.errors import unknown
 from ..lab.control.records import LinkUse, TableRow
-from ..routing.problem import Request
-from ..routing.spec.options import Options
+from ..routing.spec import Spec
 from .meter import WaveMeter
 from .state import ConnectionState, Failure, State, altered, failures, link_states, managers
 
@@ -67,16 +64,8 @@ class InLab:
     def events(self) -> list[Event]:
         return self._log
 
-    def connect(self, request: Request, options: Options, service: Service) -> Connected:
-        return self._lab.connect(
-            **asdict(request),
-            protect=service.protect,
-            local_repair=service.local_repair,
-            selector=options.selector,
-            T=options.T,
-            max_waves=options.max_waves,
-            record=True,
-        )
+    def connect(self, spec: Spec) -> Connected:
+        return self._lab.establish(spec, record=True)
 
     def disconnect(self, connection: int) -> list[Recovery]:
         return self._lab.disconnect(connection)

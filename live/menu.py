@@ -1,21 +1,19 @@
 """What the page may choose from. Users' code gets here by the command line alone."""
 
 from collections.abc import Iterable, Mapping, Sequence
+from typing import Any
 
 from msgspec import Struct
-from msgspec.structs import replace
 
 from ..agents.custom import fields
 from ..agents.custom.wave import Wave
 from ..common.arguments import listed
-from ..common.errors import InputError, unknown
-from ..routing.macro.selectors import SELECTORS, Selector
-from ..routing.problem import Request
-from ..routing.spec import user_code
-from ..routing.spec.keywords import request_from
-from ..routing.spec.options import Options
+from ..common.errors import InputError, Option, as_key, spelled, unknown
+from ..routing.macro.selectors import Selector
+from ..routing.spec import FIELDS, Options, Spec, field_named, user_code
+from ..routing.spec.methods import ALGORITHMS, SELECTORS
 from ..topologies.network import Network
-from .actions import MOST_T, Method, WantedPath
+from .actions import MOST_T
 
 MAX_WAVES = 300_000
 
@@ -30,9 +28,18 @@ class OfferedWave(Struct):
     fields: list[WaveField]
 
 
+class OfferedOption(Struct):
+    name: str
+    help: str
+    default: bool | None  # of a switch; any other option takes a text
+    example: str
+
+
 class Choices(Struct):
     metrics: Sequence[str]
     selectors: list[str]
+    without_t: list[str]  # the selectors that ignore T
+    options: list[OfferedOption]
     most_t: int
     waves: list[OfferedWave]
     lab: str | None  # its name; None in simulation
@@ -58,16 +65,27 @@ class Menu:
 
     def describe(self, lab: str | None) -> Choices:
         waves = [_described(user_code.find(name)) for name in self._waves]
-        return Choices(self._metrics, self._selectors, MOST_T, waves, lab)
+        without_t = [name for name, traits in SELECTORS.items() if traits.why_ignored("T")]
+        options = [
+            OfferedOption(
+                f.name, f.help, None if f.about.kind.metavar else f.default, f.about.kind.metavar
+            )
+            for f in FIELDS.values()
+        ]
+        return Choices(self._metrics, self._selectors, without_t, options, MOST_T, waves, lab)
 
-    def request(self, path: WantedPath) -> Request:
-        return request_from(path.source, path.target, path.bounds, path.minimize, path.bandwidth)
-
-    def options(self, method: Method) -> Options:
-        if method.selector not in self._selectors:
-            raise unknown("selector", method.selector, self._selectors)
-        options = Options(selector=method.selector, max_waves=self.max_waves)
-        return options if method.selector == "pareto" else replace(options, T=method.T)
+    def spec(self, *forms: Mapping[str, Any]) -> Spec:
+        """The options in these forms, of which the last counts most."""
+        values = {field_named(name).name: value for form in forms for name, value in form.items()}
+        for name, offered in ("selector", self._selectors), ("algorithm", [*ALGORITHMS]):
+            if values.get(name, offered[0]) not in offered:
+                raise unknown(name, str(values[name]), offered)
+        with spelled(as_key):
+            spec = Spec(options=Options(max_waves=self.max_waves)).given(values, typed=True)
+            for name, most in ("T", MOST_T), ("max_waves", self.max_waves):
+                if getattr(spec.options, name) > most:
+                    raise InputError(Option(name), f" is at most {most:,} on this page")
+        return spec
 
     def wave(self, number: int, texts: Mapping[str, str]) -> Wave:
         if number >= len(self._waves):

@@ -1,7 +1,6 @@
 """What has happened, as a scenario that `macroroute play` can play again."""
 
 import io
-import math
 import zipfile
 from collections.abc import Iterable
 from typing import Any, TypeVar
@@ -10,6 +9,7 @@ import msgspec
 
 from ..agents.mechanism.events import Event
 from ..common.errors import InputError
+from ..routing.spec import Spec
 from ..topologies.formats.writing import render
 from ..topologies.network import Network
 from ..traffic.scenarios import format as script
@@ -73,9 +73,10 @@ def _step(network: Network, event: Event, at: float) -> script.Event | None:
     return None
 
 
-def _request(name: str, request: _Plain, options: _Plain, service: _Plain) -> script.Connect:
-    bounds = {metric: bound for metric, bound in request["bounds"].items() if bound < math.inf}
-    return _taking(script.Connect, request | options | service, name=name, max=bounds)
+def _request(name: str, **settings: _Plain) -> script.Connect:
+    spec = msgspec.convert(settings, Spec)
+    ends = {"source": spec.request.source, "target": spec.request.target}
+    return script.Connect(name=name, **ends, **spec.changes())
 
 
 def _taking(kind: type[_Record], settings: _Plain, **more: Any) -> _Record:

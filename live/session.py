@@ -4,11 +4,12 @@ import threading
 from collections.abc import Sequence
 from functools import cached_property
 from itertools import count
+from typing import Any
 
 from msgspec import Struct
-from msgspec.structs import replace
+from msgspec.structs import asdict, replace
 
-from ..agents.signalling.records import Recovery, Service
+from ..agents.signalling.records import Recovery
 from ..agents.tracing.format import Topology, Trace
 from ..agents.transports.simulator import Simulator
 from ..common.errors import InputError, LimitError, unknown
@@ -16,6 +17,7 @@ from ..replay.map import Map, map_of
 from ..replay.page import PageData, Recording, assemble, recording, render
 from ..routing.macro.search import OverBudget
 from ..routing.results.route import Path, Route
+from ..routing.spec import Spec
 from . import actions, news, scenario, trials
 from .backend import Backend
 from .menu import Choices, Menu
@@ -109,7 +111,7 @@ class Session:
             case actions.Compare():
                 return self._compare(action)
             case actions.Efm():
-                options = self._menu.options(action.method)
+                options = self._menu.spec(asdict(action.method)).options
                 return Outcome(paths=trials.offered_paths(self._trial(), action, options))
             case actions.Fail(routers, silent, selected):
                 return self._after(backend.fail(routers, silent), selected)
@@ -133,20 +135,25 @@ class Session:
     def _connect(self, action: actions.Connect) -> Outcome:
         if len(self.state().connections) >= MOST_CONNECTIONS:
             raise LimitError(f"the page makes at most {MOST_CONNECTIONS} connections; end one")
-        request, options = self._menu.request(action.path), self._menu.options(action.method)
-        service = Service(protect=action.protect, local_repair=action.local_repair)
-        connected = self._backend.connect(request, options, service)
+        service = {"protect": action.protect, "local_repair": action.local_repair}
+        connected = self._backend.connect(
+            self._spec(action.path, action.method, service | action.options)
+        )
         if connected.id is not None:
             self._recorded.add(connected.id)
         trace = self._backend.trace(connected.id)
         return self._playing(trace, news.of_connection(connected), connected.id)
 
     def _compare(self, action: actions.Compare) -> Outcome:
-        request = self._menu.request(action.path)
-        methods = [*map(self._menu.options, action.methods)]
-        traces = [trials.search(self._trial(), request, options) for options in methods]
+        specs = [self._spec(action.path, method, action.options) for method in action.methods]
+        traces = [trials.search(self._trial(), spec) for spec in specs]
         routes: list[Route] = [trace.route for trace in traces if trace.route]
         return Outcome(replays=[*map(self._keep, traces)], routes=routes)
+
+    def _spec(self, path: actions.WantedPath, method: actions.Method, more: dict[str, Any]) -> Spec:
+        asked = asdict(path)
+        ends = asked.pop("source"), asked.pop("target")
+        return self._menu.spec(asked, asdict(method), more).between(*ends)
 
     def _trial(self) -> Simulator:
         simulation = Simulator(altered(self._backend.network, self._backend.events()))

@@ -8,7 +8,7 @@ from ..agents.custom.wave import Wave
 from ..agents.mechanism.events import Event
 from ..agents.mechanism.procedures import Procedure, T
 from ..agents.signalling.connections import Connections
-from ..agents.signalling.records import Connected, Recovery, Service
+from ..agents.signalling.records import Connected, Recovery
 from ..agents.signalling.router.lsp_table import table_at
 from ..agents.tracing.format import Trace
 from ..agents.tracing.launch import LaunchRecorder
@@ -19,8 +19,7 @@ from ..agents.transports.simulator import Simulator
 from ..common.arcs import link_of
 from ..common.errors import InputError
 from ..lab.control.records import TableRow
-from ..routing.problem import Request
-from ..routing.spec.options import Options
+from ..routing.spec import Spec
 from ..topologies.network import Network
 from .meter import WaveMeter
 from .state import ConnectionState, Failure, State, failures, link_states, managers
@@ -44,8 +43,8 @@ class Simulated:
     def events(self) -> list[Event]:
         return self._events
 
-    def connect(self, request: Request, options: Options, service: Service) -> Connected:
-        return self._run(self._recordings.connect(request, options, service))
+    def connect(self, spec: Spec) -> Connected:
+        return self._run(self._recordings.connect(spec))
 
     def disconnect(self, connection: int) -> list[Recovery]:
         return self._run(self._connections.disconnect(connection))

@@ -8,16 +8,16 @@ from ..agents.transports.simulator import Simulator
 from ..api.route import find_route
 from ..common.errors import InputError
 from ..routing.macro.search import selection_for
-from ..routing.problem import Request, limits_of
+from ..routing.problem import limits_of
 from ..routing.results.answer import without_loops
 from ..routing.results.route import Path
-from ..routing.spec.options import Options
+from ..routing.spec import Options, Spec
 from .actions import Efm
 
 
-def search(simulation: Simulator, request: Request, options: Options) -> Trace:
+def search(simulation: Simulator, spec: Spec) -> Trace:
     recorder = Recorder(simulation)
-    return recorder.trace(find_route(simulation, request, options))
+    return recorder.trace(find_route(simulation, spec))
 
 
 def offered_paths(simulation: Simulator, asked: Efm, options: Options) -> list[Path]:

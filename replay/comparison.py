@@ -8,10 +8,9 @@ from msgspec import Struct
 from ..agents.tracing.format import Choice, Fold, Trace
 from ..routing.macro.efm import non_dominated
 from ..routing.macro.selection import Selection
-from ..routing.macro.selectors import ALWAYS_PRUNE, SELECTORS
+from ..routing.spec.methods import SELECTORS, selector_named
 
 _SIZES = (1, 2, 3, 4, 5, 7, 10)
-_BRIEFED = ("lookahead",)  # its choice rests on a briefing, which other searches do not make
 _MOST_PAIRS = 2000  # beyond this many, only the richest pairs are compared
 
 
@@ -33,7 +32,8 @@ def compare(trace: Trace) -> Comparison:
     choice = trace.choice
     if choice is None:
         return Comparison([], [], [], {})
-    selectors = [name for name in SELECTORS if name not in _BRIEFED]
+    # A choice that rests on scouting cannot be made from another search's candidates.
+    selectors = [name for name, its in SELECTORS.items() if its.exhaustive or not its.scouts]
     selectors += [f"ts:{metric}" for metric in choice.metrics]
     sizes = sorted({*_SIZES, choice.T})
     folds = [
@@ -45,14 +45,17 @@ def compare(trace: Trace) -> Comparison:
     ]
     folds.sort(key=lambda entry: -entry[1].found)
     pairs = {key: _outcomes(fold, choice, selectors, sizes) for key, fold in folds[:_MOST_PAIRS]}
-    return Comparison(selectors, sorted(ALWAYS_PRUNE), sizes, pairs)
+    pruning = sorted(name for name, its in SELECTORS.items() if its.prunes)
+    return Comparison(selectors, pruning, sizes, pairs)
 
 
 def _outcomes(fold: Fold, choice: Choice, selectors: list[str], sizes: list[int]) -> Outcomes:
     numbers = {vector: number for number, vector in enumerate(fold.candidates)}
     front = non_dominated(fold.candidates)
     limits = tuple(math.inf if limit is None else limit for limit in choice.limits)
-    kept: dict[str, list[list[int]]] = {name: [] for name in selectors if name != "pareto"}
+    kept: dict[str, list[list[int]]] = {
+        name: [] for name in selectors if not selector_named(name).exhaustive
+    }
     for name, T in product(kept, sizes):
         selection = Selection(name, T, choice.metrics, limits, choice.prune, choice.seed)
         pool = front if selection.prunes else fold.candidates

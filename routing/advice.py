@@ -11,7 +11,7 @@ import msgspec
 
 from ..common.errors import MacrorouteError
 from ..topologies.options import Reading
-from .spec.options import Options
+from .spec import Options
 
 _READING = {field.name for field in dataclasses.fields(Reading)}
 _OPTIONS = {field.encode_name for field in msgspec.structs.fields(Options)} - {"seed"}

@@ -9,8 +9,20 @@ import numpy as np
 from ..common.arcs import Arcs
 from ..common.errors import InputError
 from .problem import Problem
+from .results.route import request_fields
+from .spec import Spec
 
 GIVEN: dict[str, Any] = {"algorithm": "given", "selector": None, "minimized": False}
+
+
+class UnfitPath(InputError):
+    """A given path cannot be installed."""
+
+
+def refused(problem: Problem, spec: Spec, reason: str) -> dict[str, Any]:
+    """The fields of a `Route` whose given path is unfit."""
+    fields = request_fields(problem, spec.options) | GIVEN
+    return fields | {"status": "not-found", "reason": reason}
 
 
 def given_path(problem: Problem, names: Sequence[str]) -> Arcs:
@@ -23,7 +35,7 @@ def given_path(problem: Problem, names: Sequence[str]) -> Arcs:
         if broken := broken_bounds(problem, arcs):
             raise InputError(f"it breaks {' and '.join(broken)}")
     except InputError as error:
-        raise InputError(f"the path {','.join(names)} cannot be installed: {error}") from None
+        raise UnfitPath(f"the path {','.join(names)} cannot be installed: {error}") from None
     return arcs
 
 

@@ -1,10 +1,10 @@
-"""What a user asks for, and the same thing resolved against a network."""
+"""A request held against a network."""
 
 import math
 from collections.abc import Collection, Sequence
 
 import numpy as np
-from msgspec import Struct, ValidationError, convert
+from msgspec import ValidationError, convert
 from msgspec.structs import replace
 from numpy.typing import NDArray
 
@@ -12,21 +12,7 @@ from ..common.arcs import arcs_of, link_of
 from ..common.errors import InputError
 from ..topologies.network import Floats, Network
 from .link_rule import ROUNDING, LinkRule
-
-
-class Request(Struct, frozen=True):
-    source: str
-    target: str
-    bounds: dict[str, float] = {}  # metric: inclusive upper bound
-    minimize: str = "cost"
-    bandwidth: float = 0.0  # Mbit/s
-    avoid: tuple[int, ...] = ()  # SRLGs
-
-    def __post_init__(self) -> None:
-        if not 0 <= self.bandwidth < math.inf:
-            raise InputError(f"bandwidth must be 0 or more Mbit/s, not {self.bandwidth}")
-        if any(abs(srlg) >= 2**63 for srlg in self.avoid):
-            raise InputError("an SRLG to avoid must be a number below 2**63")
+from .spec import Request
 
 
 def own_request(network: Network, changes: Request, minimize: str | None) -> Request:

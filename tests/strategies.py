@@ -2,7 +2,8 @@
 
 from hypothesis import strategies as st
 
-from macroroute.routing.problem import Request
+from macroroute.routing.spec import FIELDS, Request, Spec, kinds
+from macroroute.routing.spec.methods import ALGORITHMS, SELECTORS
 from macroroute.topologies.network import Link, Network, Router
 
 WEIGHTS = st.sampled_from([0, 0, 1, 1, 2, 3, 5, 8, 0.1, 0.2, 2.5])
@@ -50,3 +51,38 @@ def cases(draw, **shape):
         rng.choice([0, 0, 0, 50]),
         rng.choice([(), (), (), (1,)]),
     )
+
+
+@st.composite
+def keywords(draw, routers, metrics, source, target, paths=()):
+    """Any of the declared options that go together, none at its default. A new one is drawn too."""
+    rng = draw(st.randoms(use_true_random=True))
+    others = [router for router in routers if router not in (source, target)]
+    by_kind = {
+        id(kinds.BOUNDS): lambda: {rng.choice(metrics): float(rng.choice([9, 40, 400]))},
+        id(kinds.METRIC): lambda: rng.choice(metrics),
+        id(kinds.MBPS): lambda: rng.choice([2.5, 60.0]),
+        id(kinds.SRLGS): lambda: rng.sample([1, 2, 3], rng.randint(1, 2)),
+        id(kinds.ROUTERS): lambda: rng.sample(others, rng.randint(1, 2)),
+        id(kinds.PATH): lambda: list(rng.choice(paths or [[source, *others[:1], target]])),
+        id(kinds.WHOLE): lambda: rng.choice([2, 6, 20]),
+        id(kinds.NUMBER): lambda: rng.choice([1.5, 3.0]),
+    }
+
+    def value(own):
+        if own.name.startswith("max_"):
+            return 100_000
+        if own.about.kind is kinds.SWITCH:
+            return not own.default
+        words = own.about.kind.schema.get("enum")
+        return rng.choice(words) if words else by_kind[id(own.about.kind)]()
+
+    asked = {"algorithm": rng.choice([*ALGORITHMS, *["macro"] * 9])}
+    asked |= {"selector": rng.choice([*SELECTORS])} if asked["algorithm"] == "macro" else {}
+    method = Spec().given(asked).options
+    for name, own in FIELDS.items():
+        read = own.part != "options" or not method.why_ignored(name)
+        if name not in asked and read and rng.random() < (0.1 if name == "path" else 0.35):
+            asked[name] = value(own)
+    asked |= {"protect": True} if "disjoint" in asked else {}
+    return {name: value for name, value in asked.items() if value != FIELDS[name].default}

@@ -50,8 +50,8 @@ def test_a_selector_may_be_a_function(graph):
     ("keywords", "message"),
     [
         ({"selecter": "tr"}, "did you mean 'selector'"),
-        ({"T": "five"}, "bad option"),
-        ({"bounds": {"delay": "soon"}}, "take numbers"),
+        ({"T": "five"}, "`T` must be a whole number"),
+        ({"bounds": {"delay": "soon"}}, "delay is not a number"),
         ({"selector": lambda candidates, T: [-1], "T": 1}, "must return at most T=1 positions"),
         ({"selector": lambda candidates, T: 1 / 0, "T": 1}, "ZeroDivisionError"),
     ],
@@ -86,13 +86,13 @@ def test_a_lone_metric_is_one_metric(graph):
     [
         ({"avoid": 1.5}, "a whole number, not 1.5"),
         ({"avoid": True}, "a whole number, not True"),
-        ({"avoid": "1,2"}, "avoid take numbers.*'1,2'"),
-        ({"avoid": 10**400}, "avoid take numbers"),
+        ({"avoid": "1,2"}, "`avoid` must be a whole number, not '1,2'"),
+        ({"avoid": 10**400}, "`avoid` must be a whole number"),
         ({"fail": "ab"}, "fail takes the two routers of a link"),
         ({"fail": ("a",)}, "fail takes the two routers of a link"),
         ({"fail": ("a", "b", "z")}, "fail takes the two routers of a link"),
         ({"fail": 0}, "fail takes the two routers of a link"),
-        ({"path": "abz"}, "path must be a list of routers"),
+        ({"path": "abz"}, "`path` must be a list of routers"),
         ({"minimize": ["cost"]}, "unknown metric"),
     ],
     ids=lambda value: str(value)[:30],
@@ -103,7 +103,7 @@ def test_a_value_of_the_wrong_shape_is_explained(ducts, keywords, message):
 
 
 def test_other_calls_explain_it_too(ducts, graph):
-    with pytest.raises(macroroute.InputError, match="take numbers"):
+    with pytest.raises(macroroute.InputError, match="cost is not a number"):
         macroroute.efm(graph, 2, bounds={"cost": "low"})
     with pytest.raises(macroroute.InputError, match="unknown router 'ab'"):
         macroroute.draw(ducts, path="ab")

@@ -8,8 +8,8 @@ import pytest
 
 import macroroute
 from macroroute.routing.results.showing import figure
+from macroroute.routing.spec import Options
 from macroroute.routing.spec.keywords import SearchOptions
-from macroroute.routing.spec.options import Options
 
 
 def test_nodes_are_the_graphs_own():

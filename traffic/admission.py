@@ -1,28 +1,27 @@
 """`admit`: place demands one after another, each reserving what it needs."""
 
 import os
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Sequence
 from typing import TYPE_CHECKING, Any, Unpack
 
 import numpy as np
 
-from ..agents.search.engines import search_in
+from ..agents.search.engines import runs_waves
 from ..agents.transports.simulator import Simulator
-from ..api.route import set_up
+from ..api.route import find_path, set_up
 from ..common.arcs import Arcs
 from ..common.atomic import keep_apart
 from ..common.errors import InputError
-from ..routing.problem import Problem, Request
-from ..routing.results.route import route_fields
+from ..routing.ledger import Ledger
+from ..routing.problem import Problem
 from ..routing.results.showing import Naming
+from ..routing.spec import Spec
 from ..routing.spec.keywords import (
-    SearchOptions,
-    options_from,
-    request_from,
-    takes_search_options,
+    ConnectionOptions,
+    spec_from,
+    takes_options,
     user_files,
 )
-from ..routing.spec.options import Options
 from ..routing.spec.request_file import Batch
 from ..topologies.api import Source
 from ..topologies.formats import inputs, load
@@ -36,34 +35,30 @@ if TYPE_CHECKING:
     from ..lab.client.lab import Lab
 
 
-@takes_search_options
+@takes_options
 def admit(
     network: "Source | Lab",
     demands: Batch | None = None,
     *,
     scale: float = 1.0,
-    bounds: Mapping[str, float] | None = None,
-    minimize: str | None = None,
-    bandwidth: float = 0.0,
-    avoid: Iterable[int] = (),
     draw: str | os.PathLike[str] | None = None,
-    **options: Unpack[SearchOptions],
+    **options: Unpack[ConnectionOptions],
 ) -> Admission:
     """Place demands in turn. Each takes one path, one way, or is refused.
 
-    `demands` is `"gravity"` or what `route_all` takes; by default, the network's own. `bounds`,
-    `minimize`, `bandwidth` and `avoid` hold for those that state none. `draw` names a file for the
-    map, coloured by load. `seed` also seeds the gravity model.
+    `demands` is `"gravity"` or what `route_all` takes; by default, the network's own. The options
+    hold for the demands that state none, and `seed` also seeds the gravity model. `draw` names a
+    file for the map, coloured by load.
 
-    Given a `Lab`, it makes a connection for each demand, and `options` are those of `Lab.connect`.
+    Given a `Lab`, it makes a connection for each demand.
     """
     lab: Any = network if hasattr(network, "connect") else None
-    search = options_from({"seed": options.get("seed", 0)} if lab else options)
-    check_picture(draw, [*inputs(network), demands, *user_files(search)])
+    defaults = spec_from(options)
+    check_picture(draw, [*inputs(network), demands, *user_files(defaults.options)])
     loaded = lab.network if lab else load(network)
-    defaults = request_from("", "", bounds, minimize, bandwidth, avoid)
-    wanted = read_demands(loaded, demands, scale=scale, seed=search.seed, defaults=defaults)
-    admission = connect_all(lab, wanted, options) if lab else place_all(loaded, wanted, search)
+    seed = defaults.options.seed
+    wanted = read_demands(loaded, demands, scale=scale, seed=seed, defaults=defaults)
+    admission = connect_all(lab, wanted) if lab else place_all(loaded, wanted)
     admission.name_by(Naming(loaded, network))
     if draw:
         draw_load(loaded, admission, draw)
@@ -93,31 +88,31 @@ def draw_load(network: Network, admission: Admission, file: str | os.PathLike[st
     Drawing(network, use=use).save(file)
 
 
-def place_all(
-    network: Network, demands: Sequence[Request], options: Options, progress: Progress = iter
-) -> Admission:
+def place_all(network: Network, demands: Sequence[Spec], progress: Progress = iter) -> Admission:
     """In simulation."""
-    simulation, capacity = Simulator(network), capacities(network)
-    reserved = np.zeros(len(capacity))  # by arc
+    simulator, ledger = Simulator(network), Ledger(capacities(network))
     placements: list[Placement] = []
     paths: list[Arcs] = []
-    for demand in progress(demands):
-        problem = Problem(network, demand, free=capacity - reserved)
-        answer, tally, search_ms = search_in(simulation, problem, options, batch=True)
-        fields = route_fields(problem, options, answer)
-        placement = Placement(**fields, search_ms=search_ms, bandwidth=float(demand.bandwidth))
-        if answer.paths and (arcs := answer.paths[0]):
+    # Agents know only what their routers have booked, so for them each path is set up as well.
+    books = any(runs_waves(spec.options) for spec in demands)
+    for spec in progress(demands):
+        problem, bandwidth = (
+            Problem(network, spec.request, free=ledger.free),
+            spec.request.bandwidth,
+        )
+        fields, arcs, tally = find_path(simulator, problem, spec, batch=True)
+        placement = Placement(**fields, bandwidth=float(bandwidth))
+        if arcs:
             paths.append(arcs)
-            reserved[list(arcs)] += demand.bandwidth
-            # Agents know only what their routers have booked, so they set the path up as well.
-            if search_ms is not None:
-                set_up(simulation, placement, arcs, demand.bandwidth, tally, connection=len(paths))
+            ledger.reserve(arcs, bandwidth)
+            if books or spec.service.sequential:
+                set_up(simulator, placement, arcs, spec, tally, connection=len(paths))
         placement.phases = tally.phases()
         placements.append(placement)
 
     def bound() -> tuple[float, bool]:
         from .bound import most_flow  # SciPy is slow to import
 
-        return most_flow(network, demands, paths)
+        return most_flow(network, [spec.request for spec in demands], paths)
 
-    return summed_up(network, placements, link_loads(network, reserved), bound)
+    return summed_up(network, placements, link_loads(network, ledger.reserved), bound)

@@ -24,7 +24,7 @@ from scipy.sparse import csr_array, vstack
 
 from ..common.arcs import Arcs
 from ..common.errors import MachineError
-from ..routing.problem import Request
+from ..routing.spec import Request
 from ..topologies.network import Floats, Network
 from .pricing import Pricing
 

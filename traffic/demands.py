@@ -2,16 +2,13 @@
 
 import logging
 import math
-import os
-from collections.abc import Iterable
 
 import numpy as np
-from msgspec.structs import replace
 
 from ..common.errors import InputError
 from ..common.quantities import scaled
-from ..routing.problem import Request
-from ..routing.spec.request_file import Batch, read_requests, requests_from
+from ..routing.spec import Spec
+from ..routing.spec.request_file import Batch, requests_in
 from ..topologies.demands import demands as own_demands
 from ..topologies.network import Network
 from .gravity import gravity
@@ -25,35 +22,29 @@ def read_demands(
     *,
     scale: float = 1.0,
     seed: int = 0,
-    defaults: Request | None = None,
+    defaults: Spec | None = None,
     encoding: str | None = None,
     decimal: str | None = None,
-) -> list[Request]:
+) -> list[Spec]:
     """The network's own demands, those of the model `"gravity"`, or those in a CSV file or in
-    mappings, each times `scale`. `defaults` has the bounds and the like that a demand leaves open.
+    mappings, each times `scale`. `defaults` has the options that a demand leaves open.
     """
     if not (isinstance(scale, int | float | np.number) and 0 < scale < math.inf):
         raise InputError(f"the scale must be a number above 0, not {scale!r}")
-    defaults = defaults or Request("", "")
-    demands: Iterable[Request]
+    defaults = defaults or Spec()
     if source is None:
         demands = _own(network, defaults)
     elif isinstance(source, str) and source == "gravity":
-        demands = [
-            replace(defaults, source=a, target=b, bandwidth=mbit)
-            for a, b, mbit in gravity(network, seed)
-        ]
-    elif isinstance(source, str | os.PathLike):
-        demands = read_requests(source, network, defaults, encoding=encoding, decimal=decimal)
+        matrix = gravity(network, seed)
+        demands = [defaults.asking(source=a, target=b, bandwidth=mbit) for a, b, mbit in matrix]
     else:
-        demands = requests_from(source, network, defaults)
-    demands = list(demands)
-    if (largest := max((one.bandwidth for one in demands), default=0)) * scale > _LARGEST:
+        demands = list(requests_in(source, network, defaults, encoding=encoding, decimal=decimal))
+    if (largest := max((one.request.bandwidth for one in demands), default=0)) * scale > _LARGEST:
         raise InputError(
             f"a demand of {largest:g} Mbit/s at scale {scale:g} is above {_LARGEST:g}, the limit"
         )
-    demands = [replace(one, bandwidth=scaled(one.bandwidth, float(scale))) for one in demands]
-    if empty := sum(not one.bandwidth for one in demands):
+    demands = [one.asking(bandwidth=scaled(one.request.bandwidth, float(scale))) for one in demands]
+    if empty := sum(not one.request.bandwidth for one in demands):
         if empty == len(demands):
             raise InputError("no demand asks for any bandwidth; give its Mbit/s as `bandwidth`")
         logging.getLogger(__name__).warning(
@@ -62,14 +53,15 @@ def read_demands(
     return demands
 
 
-def _own(network: Network, defaults: Request) -> list[Request]:
+def _own(network: Network, defaults: Spec) -> list[Spec]:
     demands = []
     for own in own_demands(network):
-        bounds = dict(defaults.bounds)
+        bounds = dict(defaults.request.bounds)
         if own.max_hops is not None:
             bounds["hops"] = min(own.max_hops, bounds.get("hops", math.inf))
-        ends = own.source, own.target
-        demands.append(Request(*ends, bounds, defaults.minimize, own.bandwidth, defaults.avoid))
+        demands.append(
+            defaults.between(own.source, own.target).asking(bounds=bounds, bandwidth=own.bandwidth)
+        )
     if not demands:
         raise InputError("the network has no demands of its own; name a CSV file, or gravity")
     return demands

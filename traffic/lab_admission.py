@@ -1,16 +1,16 @@
 """`admit` in a lab: a batch of connections, several at a time."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import suppress
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 from msgspec.structs import asdict, replace
 
 from ..agents.signalling.records import Connected
 from ..common.errors import MacrorouteError
-from ..routing.problem import Request
+from ..routing.spec import Spec
 from ..topologies.network import Network
 from .records import Admission, LinkLoad, Progress, summed_up
 
@@ -24,16 +24,14 @@ class LabPlacement(Connected, kw_only=True):
     bandwidth: float
 
 
-def connect_all(
-    lab: "Lab", requests: Sequence[Request], keywords: Mapping[str, Any], progress: Progress = iter
-) -> Admission:
-    """`keywords` go to each `Lab.connect`. Requests start in order. An error or an interrupt
-    undoes the whole batch."""
+def connect_all(lab: "Lab", specs: Sequence[Spec], progress: Progress = iter) -> Admission:
+    """Requests start in order. An error or an interrupt undoes the whole batch."""
+    requests = [spec.request for spec in specs]
     futures: list[Future[Connected]] = []
     with ThreadPoolExecutor(AT_ONCE) as pool:
         try:
-            for request in requests:
-                futures.append(pool.submit(lab.connect, **asdict(request), **keywords))
+            for spec in specs:
+                futures.append(pool.submit(lab.establish, spec))
             outcomes = [future.result() for future in progress(futures)]
         except BaseException:
             pool.shutdown(cancel_futures=True)

@@ -11,11 +11,10 @@ from msgspec.structs import replace
 from ...common.arcs import Arcs, link_of
 from ...common.errors import InputError, LimitError
 from ...routing.explicit import arcs_along
-from ...routing.problem import Problem, Request
+from ...routing.problem import Problem
 from ...routing.results.answer import Answer, without_loops
 from ...routing.solvers import solver
-from ...routing.spec import user_code
-from ...routing.spec.options import Options
+from ...routing.spec import Options, Request, user_code
 from ..mechanism.procedures import Compute, Procedure
 from ..mechanism.tally import Tally
 from ..transports.runtime import Runtime

@@ -13,7 +13,7 @@ from msgspec.structs import replace
 
 from ...common.arcs import link_of
 from ...routing.link_rule import LinkRule
-from ...routing.problem import Request
+from ...routing.spec import Request
 from ..mechanism.actions import Action, Died, Finish, Offload, Send
 from ..mechanism.credit import Purse, split
 from ..mechanism.place import Place

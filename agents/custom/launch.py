@@ -9,8 +9,8 @@ from typing import Any
 
 from ...common.wording import plural
 from ...routing.link_rule import LinkRule
-from ...routing.problem import Request
 from ...routing.results.showing import Result, figure
+from ...routing.spec import Request
 from ..mechanism.credit import WHOLE
 from ..mechanism.procedures import NEW_JOB, Launch, Procedure
 from ..mechanism.tally import Tally, milliseconds

@@ -14,8 +14,7 @@ from msgspec import Struct
 from msgspec.structs import asdict
 
 from ...common.errors import InputError, LimitError
-from ...routing.problem import Request
-from ...routing.spec import user_code
+from ...routing.spec import Request, user_code
 from . import fields
 from .stopwatch import Overrun, Stopwatch
 from .wave import Link, Place, Wave

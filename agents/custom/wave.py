@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 from msgspec import Struct
 
 if TYPE_CHECKING:
-    from ...routing.problem import Request
+    from ...routing.spec import Request
 
 
 class Wave(Struct):

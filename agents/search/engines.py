@@ -8,22 +8,20 @@ from typing import TypeVar
 from msgspec.structs import replace
 
 from ...common.collector import no_collection
-from ...common.errors import LimitError, unknown
+from ...common.errors import LimitError
 from ...routing.macro.efm import EFM
 from ...routing.macro.search import selection_for
 from ...routing.macro.selection import Selection
 from ...routing.problem import Problem
 from ...routing.results.answer import Answer, Flood
 from ...routing.solvers import solver
-from ...routing.spec import user_code
-from ...routing.spec.options import Options
+from ...routing.spec import Options
 from ...topologies.network import Network
 from ..custom.algorithm import search_by_user
 from ..mechanism.tally import Tally, milliseconds
 from ..transports.simulator import Simulator
 from .procedures import aggregate, precompute, search
 
-_ENGINES = ("auto", "agents", "compiled")
 # The agents report more than the compiled engine, and start sooner. So `auto` lets them send a
 # second or two's worth of waves before the engine takes over, unless the network has too many
 # weights (links × the request's metrics) for them to stand a chance.
@@ -35,7 +33,7 @@ _Outcome = TypeVar("_Outcome")
 
 def solve(problem: Problem, options: Options, batch: bool = False) -> Answer:
     """The search alone. In a `batch`, Macro-routing runs compiled."""
-    if user_code.is_users(options.algorithm):
+    if options.method.own:
         return search_in(Simulator(problem.network), problem, options, batch=True)[0]
 
     def simulate(options: Options) -> Answer:
@@ -49,7 +47,7 @@ def search_in(
     simulation: Simulator, problem: Problem, options: Options, batch: bool = False
 ) -> tuple[Answer, Tally, float | None]:
     """Also what the agents sent, and the ms that they took. Observers always get real agents."""
-    if user_code.is_users(options.algorithm):
+    if options.method.own:
         tally, began = Tally(), simulation.now()
         procedure = search_by_user(simulation, problem, options, tally, judged=not batch)
         answer = simulation.run(procedure)
@@ -59,11 +57,16 @@ def search_in(
     simulate = partial(_simulate, simulation, problem)
     simulated = _by_agents(simulate, options, problem.weights.size, batch)
     answer, tally, search_ms = simulated or (_compiled(problem, options), Tally(), None)
-    if options.algorithm == "macro" and problem.source != problem.target and not simulated:
+    if options.method.by_agents and problem.source != problem.target and not simulated:
         # The engine encodes no waves. It knows their path data, but not their size on the wire.
         payload = sum(flood.payload for flood in answer.floods)
         answer.details = {"engine": "compiled", "payload_bytes": payload} | answer.details
     return answer, tally, search_ms
+
+
+def runs_waves(options: Options) -> bool:
+    """May a search in a batch be made by waves, and not by code that sees the whole network?"""
+    return options.method.own or (options.method.by_agents and options.engine == "agents")
 
 
 def domain_efm(
@@ -110,9 +113,7 @@ def _by_agents(
     simulate: Callable[[Options], _Outcome], options: Options, weights: int, batch: bool = False
 ) -> _Outcome | None:
     """What the agents make of a search, or None if it is not for them."""
-    if options.engine not in _ENGINES:
-        raise unknown("engine", options.engine, _ENGINES)
-    if options.algorithm != "macro" or options.engine == "compiled":
+    if not options.method.by_agents or options.engine == "compiled":
         return None
     if options.engine == "auto" and (batch or weights > _AGENTS_UP_TO_WEIGHTS):
         return None
@@ -125,7 +126,7 @@ def _by_agents(
 
 
 def _compiled(problem: Problem, options: Options) -> Answer:
-    if options.algorithm != "macro":
+    if not options.method.by_agents:
         return solver(options.algorithm)(problem, options)
     selection_for(problem.metrics, problem.limits, options)  # a mistyped name need not wait
     from ...routing import engine

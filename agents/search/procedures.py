@@ -17,7 +17,7 @@ from ...routing.macro.search import (
 from ...routing.macro.selection import Selection
 from ...routing.problem import Problem
 from ...routing.results.answer import Answer
-from ...routing.spec.options import Options
+from ...routing.spec import Options
 from ..mechanism.credit import WHOLE
 from ..mechanism.procedures import NEW_JOB, Launch, Procedure
 from ..mechanism.tally import Tally

@@ -11,8 +11,7 @@ from itertools import count
 
 from ...common.arcs import arcs_of
 from ...common.errors import InputError, unknown
-from ...routing.problem import Request
-from ...routing.spec.options import Options
+from ...routing.spec import Spec
 from ...topologies.network import Network
 from ..mechanism.events import Event
 from ..mechanism.procedures import At, Pause, Procedure
@@ -24,7 +23,7 @@ from .head_end.circuits import POLL
 from .head_end.connection import Connection
 from .head_end.finder import NoPath
 from .head_end.report import connected, not_connected
-from .records import Connected, Recovery, Service
+from .records import Connected, Recovery
 from .router.notices import has_heard, unanswered
 
 _EVENTS_KEPT = 100_000
@@ -54,10 +53,10 @@ class Connections:
         """Whether by `fail` or by other means, such as a device that was turned off."""
         return link in self._runtime.failed
 
-    def connect(self, request: Request, options: Options, service: Service) -> Procedure[Connected]:
+    def connect(self, spec: Spec) -> Procedure[Connected]:
         """One that finds no path, raises an error or is cancelled holds nothing afterwards."""
         number, tally = next(self._numbers), Tally()
-        connection = Connection(self._runtime, number, request, options, service, self._deepest)
+        connection = Connection(self._runtime, number, spec, self._deepest)
         self.table[number] = connection
         try:
             yield [At(connection.source, connection.open(tally))]

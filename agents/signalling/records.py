@@ -1,54 +1,12 @@
 """What connections tell their users."""
 
-from collections.abc import Hashable, Iterable
-from typing import Literal, Self
+from typing import Literal
 
 from msgspec import Struct
 
-from ...common.errors import InputError
 from ...routing.results.route import Labels, Path, Route
 
 Means = Literal["backup", "alternative", "search", "bypass"]
-
-
-class Service(Struct, frozen=True):
-    """How a connection is to be made, beyond what `route` asks."""
-
-    protect: bool = False  # install a link- and SRLG-disjoint backup beforehand
-    sequential: bool = False  # set up by PATH and RESV, not by the parallel agents
-    disjoint: Literal["link", "node"] = "link"  # what else the backup must not share
-    local_repair: bool = False  # set up a bypass round each link
-    path: tuple[str, ...] = ()  # routers; taken instead of searching
-    standby: bool = True  # once traffic flows, look for a path to store against a failure
-
-    def __post_init__(self) -> None:
-        if self.disjoint not in ("link", "node"):
-            raise InputError(f"disjoint must be link or node, not {self.disjoint!r}")
-        if self.disjoint == "node" and not self.protect:
-            raise InputError("disjoint says what a backup must not share, so it needs protect")
-
-    @property
-    def is_connection(self) -> bool:
-        """Does it ask for more than a path one way?"""
-        return self.protect or self.local_repair
-
-    @classmethod
-    def of(
-        cls,
-        protect: bool,
-        sequential: bool,
-        disjoint: Literal["link", "node"],
-        local_repair: bool,
-        path: Iterable[Hashable] | None,
-    ) -> Self:
-        """From a user's arguments."""
-        names: tuple[str, ...] = ()
-        if path is not None:
-            if isinstance(path, str) or not isinstance(path, Iterable):
-                raise InputError(f"path must be a list of routers, not {path!r}")
-            if not (names := tuple(map(str, path))):
-                raise InputError("the path names no router")
-        return cls(bool(protect), bool(sequential), disjoint, bool(local_repair), names)
 
 
 class Connected(Route, kw_only=True):

@@ -1,12 +1,11 @@
 """The traces of long-lived connections, as a lab and the live page keep them."""
 
 from ...common.errors import InputError
-from ...routing.problem import Request
-from ...routing.spec.options import Options
+from ...routing.spec import Spec
 from ..mechanism.events import Event
 from ..mechanism.procedures import Procedure
 from ..signalling.connections import Connections
-from ..signalling.records import Connected, Service
+from ..signalling.records import Connected
 from ..transports.runtime import Runtime
 from .format import Trace
 from .recorder import Recorder
@@ -19,11 +18,11 @@ class Recordings:
         self._kept: dict[int | None, tuple[Recorder, Connected]] = {}
         runtime.listeners.append(self._heard)
 
-    def connect(self, request: Request, options: Options, service: Service) -> Procedure[Connected]:
+    def connect(self, spec: Spec) -> Procedure[Connected]:
         """As `Connections.connect`. The recording goes on until the connection is closed."""
         recorder = Recorder(self._runtime)
         try:
-            connected = yield from self._connections.connect(request, options, service)
+            connected = yield from self._connections.connect(spec)
         except BaseException:
             recorder.detach()
             raise

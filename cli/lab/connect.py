@@ -1,7 +1,7 @@
 """Making, replaying and ending connections."""
 
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import TYPE_CHECKING, Annotated
 
 from typer import Argument, Exit, Option
 
@@ -12,9 +12,7 @@ from ..connection_report import show_protection, show_recoveries
 from ..flags import JsonFlag, ReplayFlag, TraceFlag, grouped
 from ..output import say, show, show_json
 from ..report import show_route
-from ..request_flags import RequestFlags
-from ..search_flags import SearchFlags
-from ..service_flags import ServiceFlags
+from ..spec_flags import SpecFlags
 from .naming import DEFAULT_NAME, LabName, attach
 
 if TYPE_CHECKING:
@@ -28,13 +26,11 @@ def connect(
     source: Annotated[str | None, Argument(metavar="SRC", help="The source's name or id.")] = None,
     target: Annotated[str | None, Argument(metavar="DST", help="The target's.")] = None,
     *,
-    wanted: RequestFlags,
     requests: Annotated[
         Path | None,
         Option(metavar="FILE.csv", help="A batch, with columns source, target and bandwidth."),
     ] = None,
-    search: SearchFlags,
-    service: ServiceFlags,
+    asked: SpecFlags,
     replay: ReplayFlag = None,
     trace: TraceFlag = None,
     name: LabName = DEFAULT_NAME,
@@ -46,28 +42,19 @@ def connect(
 
     Example: macroroute lab connect 1.5 8.2 --max delay=240 --local-repair
     """
-    from msgspec.structs import asdict
-
     from ...routing.spec.keywords import user_files
 
-    if requests and (source or service.path or replay or trace):
-        raise InputError("--requests goes without routers, --path, --replay and --trace")
+    if requests and (source or replay or trace):
+        raise InputError("--requests goes without routers, --replay and --trace")
     if not requests and (source is None or target is None):
         raise InputError("name a source and a target, or a batch with --requests")
-    request, options = wanted.request(source or "", target or ""), search.options()
-    keep_apart(user_files(options), [replay, trace])
-    asked, lab = service.service(), attach(name)
-    keywords: dict[str, Any] = asdict(options) | {
-        "protect": asked.protect,
-        "disjoint": asked.disjoint,
-        "local_repair": asked.local_repair,
-        "path": asked.path or None,
-        "sequential": asked.sequential,
-    }
+    spec = asked.spec()
+    keep_apart(user_files(spec.options), [replay, trace])
+    lab = attach(name)
     if requests:
-        connect_batch(lab, requests, request, keywords, json)
+        connect_batch(lab, requests, spec, json)
         return
-    connected = lab.connect(**asdict(request), **keywords, record=bool(replay or trace))
+    connected = lab.establish(spec.between(source, target), record=bool(replay or trace))
     if json:
         show_json(connected)
     else:

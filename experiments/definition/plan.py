@@ -6,12 +6,10 @@ from pathlib import Path
 from msgspec import Struct
 from msgspec.structs import replace
 
-from ...common.errors import InputError, MachineError, located, unknown
+from ...common.errors import InputError, MachineError, located
 from ...routing.advice import in_file_terms
 from ...routing.macro.selection import load_selector
-from ...routing.problem import Request
-from ...routing.solvers import NAMES
-from ...routing.spec import user_code
+from ...routing.spec import Request, Spec, user_code
 from ...routing.spec.request_file import read_requests
 from ...topologies.demands import demands
 from ...topologies.formats import inputs, load
@@ -58,9 +56,6 @@ def make_plan(study: Study, quick: bool = False) -> Plan:
 def _checked(method: Method, editions: dict[str, str]) -> Method:
     if method.own_code:
         method = replace(method, edition=editions[method.own_code])
-    algorithm = method.options.algorithm
-    if algorithm not in ("macro", *NAMES) and not user_code.is_users(algorithm):
-        raise unknown("algorithm", algorithm, ("macro", *NAMES))
     return method
 
 
@@ -110,9 +105,10 @@ def _resolved(setting: Setting, folder: str) -> Setting:
         requests = replace(requests, metrics=_metrics(requests, network))
     else:
         with in_file_terms(read_requests):
-            listed = read_requests(
-                Path(folder, requests.file), network, Request("", "", requests.max)
-            )
+            defaults = Spec(Request("", "", requests.max))
+            listed = [
+                s.request for s in read_requests(Path(folder, requests.file), network, defaults)
+            ]
         metrics = dict.fromkeys(m for asked in listed for m in (asked.minimize, *asked.bounds))
         requests = replace(requests, metrics=tuple(metrics), count=len(listed))
     if requests.erlangs and all(link.bandwidth == float("inf") for link in network.links):

@@ -12,7 +12,7 @@ import msgspec
 from msgspec import Struct
 from msgspec.structs import replace
 
-from ...routing.problem import Request
+from ...routing.spec import Request
 from ...topologies.generators import generate
 from ...topologies.network import Link, Network, Router
 from .study import ON_OFF, Extra, Method, Networks, Requests, Row, digest

@@ -6,7 +6,7 @@ from typing import Annotated, Any, Literal
 import msgspec
 from msgspec import Meta, Struct
 
-from ...routing.spec.options import Options
+from ...routing.spec import Options
 from ...routing.spec.user_code import is_users
 
 FORMAT_VERSION = 1

@@ -12,7 +12,7 @@ from msgspec.structs import replace
 
 from ...common.errors import InputError, located, unknown
 from ...routing.advice import in_file_terms
-from ...routing.spec.options import Options
+from ...routing.spec import Options
 from ...topologies.formats.text import read_text
 from ...topologies.formats.yaml_file import parse_yaml
 from ...topologies.options import Reading

@@ -7,12 +7,10 @@ from collections.abc import Sequence
 from contextlib import suppress
 from typing import NamedTuple
 
-from msgspec.structs import asdict
 from numba.core import event
 
 from ...agents.mechanism.wave import SET_UP
 from ...agents.search.engines import solve
-from ...agents.signalling.records import Service
 from ...agents.transports.simulator import Simulator
 from ...api.route import simulate_connection
 from ...common.arcs import Arcs
@@ -22,7 +20,7 @@ from ...routing.problem import Problem
 from ...routing.results.answer import Answer
 from ...routing.results.ceiling import best_without_reentry, reentered
 from ...routing.solvers.memo import Memo
-from ...routing.spec.options import Options
+from ...routing.spec import Options, Service, Spec
 from ...topologies.network import Network
 from ..definition.study import Method, Row
 
@@ -141,16 +139,14 @@ def _timed(problem: Problem, options: Options) -> tuple[Answer, float]:
 
 def _connect(problem: Problem, method: Method, lab: Lab | None) -> Attempt:
     """Search, then set the path up in both directions."""
-    request, sequential = problem.request, method.setup == "sequential"
+    spec = Spec(problem.request, method.options, Service(sequential=method.setup == "sequential"))
     if lab and method.lab:
-        route = lab.connect(**asdict(request), **asdict(method.options), sequential=sequential)
+        route = lab.establish(spec)
         if route.id is not None:
             lab.disconnect(route.id)
     else:
         simulation = Simulator(problem.network, method.install_ms)
-        route = simulate_connection(
-            simulation, request, method.options, Service(sequential=sequential), None
-        )
+        route = simulate_connection(simulation, spec, None)
     cells: Row = {"status": route.status}
     if route.status != "found":
         return Attempt(cells, [])

@@ -19,7 +19,7 @@ from ...routing.macro.search import selection_for
 from ...routing.macro.selection import Selection
 from ...routing.problem import Problem
 from ...routing.solvers.memo import Memo
-from ...routing.spec.options import Options
+from ...routing.spec import Options
 from ...topologies.network import Floats, Link, Network, Router
 
 _MOST_ROUTES = 10_000  # sequences of domains

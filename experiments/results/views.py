@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from ...common.errors import InputError, unknown
 from ...common.wording import plural
-from ...routing.spec.options import Options
+from ...routing.spec import Options
 from ..definition.setting import Setting
 from ..definition.study import Cell, Figure, Row
 from .measures import MEASURES, Reader, measure_of

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 from ...common.errors import located
 from ...lab import Lab
-from ...routing.problem import Request
+from ...routing.spec import Request
 from ..definition.own_code import load_in_worker
 from ..definition.setting import Setting
 from ..definition.study import Row

@@ -7,10 +7,10 @@ from random import Random
 import numpy as np
 
 from ...common.errors import InputError
-from ...routing.problem import Problem, Request
+from ...routing.problem import Problem
 from ...routing.solvers import mefpa, solver
 from ...routing.solvers.graph import blend, both_ways, branch, dijkstra
-from ...routing.spec.options import Options
+from ...routing.spec import Options, Request
 from ...topologies.network import Floats, Network
 from ..definition.study import Requests
 

@@ -6,7 +6,8 @@ from random import Random
 from typing import NamedTuple
 
 from ...common.arcs import Arcs
-from ...routing.problem import Problem, Request
+from ...routing.problem import Problem
+from ...routing.spec import Request
 from ...topologies.network import Network
 from ..definition.setting import Setting
 from ..definition.study import Method, Requests, Row

@@ -4,21 +4,22 @@ import os
 import secrets
 import shutil
 import subprocess
-from collections.abc import Hashable, Iterable, Mapping, Sequence
+from collections.abc import Sequence
 from functools import cached_property
-from typing import IO, Any, Literal, Self, Unpack
+from typing import IO, Any, Self, Unpack
 
 from ...agents.custom.fields import check_launch
 from ...agents.custom.launch import MAX_WAVES, LaunchResult
 from ...agents.custom.wave import Wave
 from ...agents.mechanism.events import Event
-from ...agents.signalling.records import Connected, Recovery, Service
+from ...agents.signalling.records import Connected, Recovery
 from ...agents.tracing.format import Trace
 from ...agents.transports.faults import LinkChange
 from ...agents.transports.hellos import HELLO_MS
 from ...common.errors import InputError
 from ...routing.results.showing import Naming
-from ...routing.spec.keywords import SearchOptions, options_from, request_from
+from ...routing.spec import Spec
+from ...routing.spec.keywords import ConnectionOptions, spec_from, takes_options
 from ...topologies.formats import load
 from ...topologies.network import Network
 from ..control import calls
@@ -101,37 +102,27 @@ class Lab:
             self._lifeline.close()
             self._lifeline = None
 
+    @takes_options
     def connect(
         self,
         source: object,
         target: object,
         *,
-        bounds: Mapping[str, float] | None = None,
-        minimize: str = "cost",
-        bandwidth: float = 0.0,
-        avoid: Iterable[int] = (),
-        protect: bool = False,
-        disjoint: Literal["link", "node"] = "link",
-        local_repair: bool = False,
-        path: Iterable[Hashable] | None = None,
-        sequential: bool = False,
         record: bool = False,
-        **options: Unpack[SearchOptions],
+        **options: Unpack[ConnectionOptions],
     ) -> Connected:
         """Find a path and set it up in both directions. Where there is none, `id` is None.
 
-        It returns once traffic flows, with any backup and bypasses in place. The arguments are
-        those of `route`. With `record`, the agents' work is kept for `trace`.
+        It returns once traffic flows, with any backup and bypasses in place. With `record`, the
+        agents' work is kept for `trace`.
         """
-        request = request_from(source, target, bounds, minimize, bandwidth, avoid)
-        search = options_from(options)
-        for kind, name in (("selector", search.selector), ("algorithm", search.algorithm)):
-            if name.startswith("__main__:") or "<" in name:
-                raise InputError(f"a lab runs in its own process: put the {kind} in a module")
-        service = Service.of(protect, sequential, disjoint, local_repair, path)
-        result: Connected = self._call(
-            Connected, "connect", request, search, service, record, os.getcwd()
-        )
+        return self.establish(spec_from(options).between(source, target), record)
+
+    def establish(self, spec: Spec, record: bool = False) -> Connected:
+        kind, name = spec.options.own_code or ("", "")
+        if name.startswith("__main__:") or "<" in name:
+            raise InputError(f"a lab runs in its own process: put the {kind} in a module")
+        result: Connected = self._call(Connected, "connect", spec, record, os.getcwd())
         result.naming = self.naming
         return result
 

@@ -8,7 +8,7 @@ from ...agents.custom.launch import LaunchResult
 from ...agents.mechanism.events import Event
 from ...agents.mechanism.labels import Rule
 from ...agents.signalling.connections import Connections
-from ...agents.signalling.records import Connected, Recovery, Service
+from ...agents.signalling.records import Connected, Recovery
 from ...agents.tracing.format import Trace
 from ...agents.tracing.recordings import Recordings
 from ...agents.transports.faults import Fault, LinkChange, link_fault, router_fault, srlg_fault
@@ -18,9 +18,8 @@ from ...common.arcs import arcs_of
 from ...common.errors import InputError, LimitError
 from ...controller.openflow import DEEPEST_STACK
 from ...routing.macro.selection import load_selector
-from ...routing.problem import Problem, Request
-from ...routing.spec import user_code
-from ...routing.spec.options import Options
+from ...routing.problem import Problem
+from ...routing.spec import Spec, user_code
 from ..control.home import Home
 from ..control.records import Site, Status, Tap
 from ..network.daemons import Daemon
@@ -56,23 +55,21 @@ class Operations:
         parts = layout, switches, link_control, daemons, self._connections, self._addresses
         self._inspector = status.Inspector(home.name, controller, *parts)
 
-    async def connect(
-        self, request: Request, options: Options, service: Service, record: bool, folder: str
-    ) -> Connected:
+    async def connect(self, spec: Spec, record: bool, folder: str) -> Connected:
         """`folder` is where the client's own selector may be."""
-        problem = Problem(self._network, request)
+        problem, options = Problem(self._network, spec.request), spec.options
         ends = problem.source, problem.target
         rivals = [c for c in self._connections.table.values() if {c.source, c.target} == {*ends}]
         if len(rivals) >= SUBNETS:
             raise LimitError(f"two routers can have at most {SUBNETS} connections at once")
-        if options.algorithm == "macro":
+        if options.method.by_agents:
             load_selector(options.selector, problem.metrics, folder, fresh=True)
-        elif user_code.is_users(options.algorithm):
+        elif options.method.own:
             user_code.adopt(ProcessHost(options.algorithm, folder), options.algorithm)
-        if service.protect:  # now, since loading it during a recovery would hold every wave up
+        if spec.service.protect:  # now, since loading it during a recovery would hold every wave up
             await asyncio.to_thread(import_module, ".head_end.pairs", signalling.__name__)
         connect = self._recordings.connect if record else self._connections.connect
-        result = await self._runtime.run(connect(request, options, service), undo=self._abandon)
+        result = await self._runtime.run(connect(spec), undo=self._abandon)
         if result.id is not None:
             result.source_ip, result.target_ip = self._addresses.of(result.id, *ends)
         return result

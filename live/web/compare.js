@@ -2,7 +2,7 @@
 
 import { byId, html, on, setText } from "../../replay/web/dom.js";
 import { counted, millis, totalsText } from "../../replay/web/text.js";
-import { method, methodControls, requestedPath } from "./form.js";
+import { method, methodControls, otherOptions, requestedPath } from "./form.js";
 import { address, isBusy, perform } from "./server.js";
 
 let sides = [];
@@ -30,7 +30,8 @@ async function runBoth() {
   const showProgress = (progress) => {
     for (const { result } of sides) result.textContent = `Searching… ${progress}`;
   };
-  const outcome = await perform({ do: "compare", path: requestedPath(), methods }, showProgress);
+  const asked = { path: requestedPath(), methods, options: otherOptions() };
+  const outcome = await perform({ do: "compare", ...asked }, showProgress);
   if (!outcome) return byId("pair-up").close();
   await Promise.all(
     sides.map(({ frame, result }, n) => {

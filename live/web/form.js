@@ -6,14 +6,14 @@ import { map, routerNumber } from "../../replay/web/network.js";
 import { capitalised, nameOf } from "../../replay/web/text.js";
 
 const MOST_SUGGESTED = 5000;
-const { metrics, selectors, most_t: mostT } = data.choices;
+const { metrics, selectors, most_t: mostT, without_t: withoutT } = data.choices;
 
 /** Controls for a selector and T, and their reader. @param {string} id @param {Py.Method} method */
 export function methodControls(id, { selector, T }) {
   const limits = { min: 1, max: mostT, required: "" };
   const size = html("input", { id: `${id}-T`, type: "number", value: T, ...limits });
   const update = (name) => {
-    size.disabled = name === "pareto"; // it keeps every path that no other beats
+    size.disabled = withoutT.includes(name);
   };
   const select = menu(`${id}-selector`, selectors, selector, update);
   update(selector);
@@ -33,7 +33,32 @@ const boundInputs = metrics.map((_, n) =>
   html("input", { id: `bound-${n}`, type: "number", min: 0, step: "any", placeholder: "any" }),
 );
 
+// The form has controls of its own for these.
+const SHOWN = ["bounds", "minimize", "bandwidth", "selector", "T"];
+const others = data.choices.options
+  .filter(({ name }) => !SHOWN.includes(name))
+  .map((option) => {
+    const kind = option.default === null ? { placeholder: option.example } : { type: "checkbox" };
+    const input = html("input", { id: `option-${option.name}`, ...kind });
+    input.checked = Boolean(option.default);
+    return { option, input };
+  });
+
+/** The further options that are not left at their defaults. */
+export const otherOptions = () =>
+  Object.fromEntries(
+    others
+      .map(({ option, input }) => ({ option, value: valueIn(input) }))
+      .filter(({ option, value }) => value !== (option.default ?? ""))
+      .map(({ option, value }) => [option.name, value]),
+  );
+
+const valueIn = (input) => (input.type === "checkbox" ? input.checked : input.value.trim());
+
 export function fillForm() {
+  byId("options").append(
+    ...others.map(({ option, input }) => html("label", { title: option.help }, option.name, input)),
+  );
   byId("routers").append(...optionsOf(map.routers.slice(0, MOST_SUGGESTED)));
   byId("minimize").append(...optionsOf(metrics));
   byId("minimize").value = "cost";

@@ -6,7 +6,7 @@ import { byId, morph, on } from "../../replay/web/dom.js";
 import { network } from "../../replay/web/network.js";
 import { currentMoment, inspector, load, player, redraw, start } from "../../replay/web/stage.js";
 import { offerComparison } from "./compare.js";
-import { fillForm, method, pickEnd, requestedPath } from "./form.js";
+import { fillForm, method, otherOptions, pickEnd, requestedPath } from "./form.js";
 import { offerLaunch } from "./launcher.js";
 import { describeNow, now } from "./now.js";
 import { connectionList } from "./panels.js";
@@ -90,7 +90,9 @@ function connect(event) {
   event.preventDefault();
   const { value } = byId("service");
   const [protect, local_repair] = [value === "protect", value === "local_repair"];
-  act({ do: "connect", path: requestedPath(), method: method.read(), protect, local_repair });
+  const asked = { path: requestedPath(), method: method.read(), options: otherOptions() };
+  byId("more").removeAttribute("open");
+  act({ do: "connect", ...asked, protect, local_repair });
 }
 
 function save({ target }) {

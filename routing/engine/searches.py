@@ -11,7 +11,7 @@ from ..macro.search import Work, conclude, selection_for, storing_budget, top_le
 from ..macro.selection import Selection
 from ..problem import Problem, usable_arcs
 from ..results.answer import Answer, Flood
-from ..spec.options import Options
+from ..spec import Options
 from .layout import layout_of
 from .near import look_near
 from .run import Run, with_room

@@ -8,11 +8,12 @@ from msgspec import Struct
 from msgspec.structs import astuple
 
 from ...common.arcs import link_of
-from ...common.errors import LimitError
+from ...common.errors import LimitError, Option
 from ...topologies.network import Floats, Network
 from ..problem import Problem
 from ..results.answer import Answer, Flood, Status, without_loops
-from ..spec.options import Options
+from ..spec import Options
+from ..spec.methods import selector_named
 from .efm import Vector
 from .selection import KEEP_ALL, Selection, edition, load_selector
 
@@ -33,10 +34,11 @@ class Work(Struct, frozen=True, array_like=True):
 def selection_for(metrics: tuple[str, ...], limits: Floats, options: Options) -> Selection:
     load_selector(options.selector, metrics)
     bounded = bool((limits < inf).any())  # or else a lower bound rules nothing out
-    if options.selector == "pareto":
+    traits = selector_named(options.selector)
+    if traits.exhaustive:
         scout = bounded and not options.precomputed  # splicing has lower bounds of its own
     else:
-        scout = options.scout or (bounded and options.selector == "lookahead")
+        scout = options.scout or (bounded and traits.scouts)
     return Selection(
         options.selector,
         min(options.T, KEEP_ALL),
@@ -101,6 +103,8 @@ class OverBudget(LimitError):
 
 def over_budget(max_waves: int) -> OverBudget:
     return OverBudget(
-        f"the flood passed {max_waves:,} waves; kill dominated waves with --prune, "
-        "tighten the bounds, or raise --max-waves"
+        f"the flood passed {max_waves:,} waves; tighten the bounds, raise ",
+        Option("max_waves"),
+        ", or kill dominated waves with ",
+        Option("prune"),
     )

@@ -14,7 +14,9 @@ from numpy.typing import NDArray
 from ...common.errors import InputError, unknown
 from ..distances import Weights
 from ..spec import user_code
-from .selectors import ALWAYS_PRUNE, SELECTORS, Candidates, Selector, ts
+from ..spec.methods import SELECTORS, selector_named
+from . import selectors
+from .selectors import Candidates, Selector
 
 KEEP_ALL = 2**31  # a T that no selector is called for
 _Path = tuple[tuple[int, ...], Weights, int]  # arcs, weights, age in nanoseconds
@@ -50,11 +52,11 @@ class Selection(Struct, frozen=True, array_like=True):
     @property
     def exhaustive(self) -> bool:
         """Does it keep every non-dominated path, so that the answer is the flat optimum?"""
-        return self.selector == "pareto"
+        return selector_named(self.selector).exhaustive
 
     @property
     def prunes(self) -> bool:
-        return self.prune or self.selector in ALWAYS_PRUNE
+        return self.prune or selector_named(self.selector).prunes
 
     @property
     def reenters(self) -> bool:
@@ -144,8 +146,10 @@ def _find(name: str, metrics: Sequence[str]) -> Selector:
         if name[3:] not in metrics:
             cause = unknown("metric", name[3:], metrics)
             raise InputError(f"selector {name!r} needs a bounded or minimised metric: {cause}")
-        return partial(ts, metric=name[3:])
-    selector = SELECTORS.get(name) or user_code.find(name)
+        return partial(selectors.ts, metric=name[3:])
+    selector: Selector | None = (
+        getattr(selectors, name) if name in SELECTORS else user_code.find(name)
+    )
     if selector is None:
         raise unknown("selector", name, SELECTORS)
     return selector

@@ -170,10 +170,3 @@ def _lot(seed: int, arcs: Sequence[int]) -> int:
         state = ((state ^ state >> 27) * 0x94D049BB133111EB) & _WORD
         state ^= state >> 31
     return state >> 11
-
-
-SELECTORS: dict[str, Selector] = {
-    selector.__name__: selector
-    for selector in (pareto, lookahead, spread, tn, tr, ts, qr, random, fcfs)
-}
-ALWAYS_PRUNE = frozenset({"pareto", "lookahead", "spread"})

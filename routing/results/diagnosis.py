@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from ...common.arcs import link_of
 from ..distances import distances
 from ..problem import Problem
-from ..spec.options import Options
+from ..spec import Options
 from .answer import Answer, Status
 from .ceiling import needs_reentry
 from .showing import figure
@@ -42,13 +42,13 @@ def explain(problem: Problem, options: Options, answer: Answer) -> tuple[Status,
         return "not-found", "no path was open during the search, but one has opened since"
     if not answer.complete:
         return "not-found", "waves were lost, so the search is incomplete"
-    if options.algorithm == "macro" and not options.reenter and needs_reentry(problem):
+    if options.selecting and not options.reenter and needs_reentry(problem):
         paths = "every path within the bounds" if met else "every path"
         return "not-found", (
             f"{paths} enters a domain twice, which selector {options.selector} never does, "
             "whatever T; --reenter allows it"
         )
-    if options.algorithm == "macro":
+    if options.selecting:
         method, remedy = f"selector {options.selector}", "--selector pareto"
     else:
         method, remedy = options.algorithm, "--algorithm exact"

@@ -8,8 +8,7 @@ from msgspec import Struct, field
 from ...common.arcs import link_of
 from ...topologies.network import Network
 from ..problem import Problem
-from ..solvers import minimises
-from ..spec.options import Options
+from ..spec import Options
 from .answer import Answer, Status
 from .diagnosis import explain
 from .showing import Result, figure
@@ -123,18 +122,25 @@ def stack(labels: Sequence[int]) -> str:
     return f"[{' '.join(map(str, labels))}]" if labels else "-"
 
 
-def route_fields(problem: Problem, options: Options, answer: Answer) -> dict[str, Any]:
-    """The fields of a `Route` that follow from a search alone."""
+def request_fields(problem: Problem, options: Options) -> dict[str, Any]:
+    """The fields of a `Route` that say what was asked."""
     network, request = problem.network, problem.request
-    fields: dict[str, Any] = {
-        "status": answer.status,
+    return {
         "source": network.routers[problem.source].id,
         "target": network.routers[problem.target].id,
         "minimize": request.minimize,
         "bounds": {m: float(bound) for m, bound in request.bounds.items() if bound < float("inf")},
         "algorithm": options.algorithm,
-        "selector": options.selector if options.algorithm == "macro" else None,
-        "minimized": minimises(options, request.bounds),
+        "selector": options.selector if options.selecting else None,
+        "minimized": options.minimises(request.bounds),
+    }
+
+
+def route_fields(problem: Problem, options: Options, answer: Answer) -> dict[str, Any]:
+    """The fields of a `Route` that follow from a search alone."""
+    network = problem.network
+    fields = request_fields(problem, options) | {
+        "status": answer.status,
         "complete": answer.complete,
         "waves": sum(flood.waves for flood in answer.floods),
         "details": answer.details,

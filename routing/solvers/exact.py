@@ -7,7 +7,7 @@ from ...common.errors import LimitError
 from ...topologies.network import Floats
 from ..problem import Problem
 from ..results.answer import Answer
-from ..spec.options import Options
+from ..spec import Options
 from .astar import Quest, best_paths
 from .corridor import EVERYWHERE, Corridor, corridor_of
 from .graph import Graph, both_ways, first_bounds, lower_bounds

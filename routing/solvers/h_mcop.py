@@ -10,7 +10,7 @@ from ..kernels import inner, kernel
 from ..kernels.heap import pop, push
 from ..problem import Problem
 from ..results.answer import Answer
-from ..spec.options import Options
+from ..spec import Options
 from .graph import Graph, branch, tree_totals
 from .heuristics import linear_tree, scaled, unconstrained
 

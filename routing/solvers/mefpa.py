@@ -13,7 +13,7 @@ from ...topologies.network import Floats, Ints
 from ..kernels import kernel
 from ..problem import Problem
 from ..results.answer import Answer, Status
-from ..spec.options import Options
+from ..spec import Options
 from .graph import Graph, blend, both_ways, branch, dijkstra, tree_totals
 from .heuristics import MARGIN
 from .memo import Memo

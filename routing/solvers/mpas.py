@@ -14,7 +14,7 @@ from ...topologies.network import Floats, Ints, Network
 from ..kernels import kernel
 from ..problem import Problem
 from ..results.answer import Answer, without_loops
-from ..spec.options import Options
+from ..spec import Options
 from . import exact
 from .graph import Flags, Graph, one_way
 from .memo import Memo

@@ -9,7 +9,7 @@ from ...topologies.network import Floats
 from ..kernels import inner, kernel
 from ..problem import Problem
 from ..results.answer import Answer
-from ..spec.options import Options
+from ..spec import Options
 from .graph import Graph, Tree, branch, dijkstra, tree_totals
 from .heuristics import scaled, unconstrained
 

@@ -11,7 +11,7 @@ from ..kernels import inner, kernel
 from ..kernels.heap import pop, push
 from ..problem import Problem
 from ..results.answer import Answer
-from ..spec.options import Options
+from ..spec import Options
 from .graph import Graph, lower_bounds
 from .heuristics import scaled, unconstrained
 from .labels import (

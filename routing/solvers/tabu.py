@@ -9,7 +9,7 @@ from ...topologies.network import Floats, Ints
 from ..kernels import kernel
 from ..problem import Problem
 from ..results.answer import Answer
-from ..spec.options import Options
+from ..spec import Options
 from .graph import Graph, blend, branch, dijkstra, tree_totals
 from .heuristics import Scaled, linear_tree, scaled, unconstrained
 

@@ -2,7 +2,7 @@
 
 from ..problem import Problem
 from ..results.answer import Answer
-from ..spec.options import Options
+from ..spec import Options
 from .samcra import search
 
 

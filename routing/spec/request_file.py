@@ -7,48 +7,55 @@ import re
 from collections.abc import Iterable, Iterator, Mapping
 from typing import Any, TypeAlias
 
-from ...common.errors import InputError, located, unknown
+from ...common.errors import InputError, as_key, located, spelled, unknown
 from ...common.quantities import kind_of, quantity, weight
 from ...common.wording import brief
 from ...topologies.formats.table import HeadedRows, read_table
 from ...topologies.formats.text import read_text
 from ...topologies.network import Network
-from ..problem import Request, limits_of
-from .keywords import request_from
+from ..problem import limits_of
+from . import FIELDS, Spec, user_code
 
 Batch: TypeAlias = str | os.PathLike[str] | Iterable[Mapping[str, Any]]
 
-_BANDWIDTHS = ("bandwidth", "min_bandwidth")
-_COLUMNS = ("source", "target", "minimize", "minimise", "avoid", *_BANDWIDTHS)
+_ENDS, _METHOD = ("source", "target"), ("algorithm", "selector")
+# A file's headings come in lower case.
+_OPTIONS = {name.casefold(): own for own in FIELDS.values() for name in (own.key, own.name)}
+_OPTIONS |= {"minimise": FIELDS["minimize"], "min_bandwidth": FIELDS["bandwidth"]}
 _BOUND = re.compile(r"(?:maximum_|max_?)(.+)")
+
+
+def requests_in(batch: Batch, network: Network, defaults: Spec, **reading: Any) -> Iterable[Spec]:
+    if isinstance(batch, str | os.PathLike):
+        return read_requests(batch, network, defaults, **reading)
+    return requests_from(batch, network, defaults)
 
 
 def read_requests(
     path: str | os.PathLike[str],
     network: Network,
-    defaults: Request | None = None,
+    defaults: Spec | None = None,
     *,
     encoding: str | None = None,
     decimal: str | None = None,
-) -> list[Request]:
+) -> list[Spec]:
     """One request for each row, checked against the network.
 
-    The columns are `source`, `target`, and any of `max_METRIC`, `minimize`, `bandwidth` and
-    `avoid`. `defaults` stands in for empty cells.
+    The columns are `source`, `target`, and any of `max_METRIC` and the options. `defaults` stands
+    in for empty cells.
     """
     notes: list[str] = []
     with located(path):
         table = read_table(read_text(path, encoding, notes), decimal, notes)
         rows = _RowReader(table, network, defaults)
-        for column in table.columns:
-            rows.learn(column)
+        others = [column for column in table.columns if not rows.learn(column)]
         requests = []
         for line, row in table.rows:
             with located(f"line {line}"):
-                requests.append(rows.request(row))
+                requests.append(rows.spec(row))
         if not requests:
             raise InputError("there are no requests under the header")
-    if others := [name for name in table.columns if name not in (*_COLUMNS, *rows.bounded)]:
+    if others:
         notes.append(f"columns left out: {', '.join(others)}; a bound's column is max_METRIC")
     for note in notes:
         logging.getLogger(__name__).warning("%s: %s", os.path.basename(path), note)
@@ -56,11 +63,11 @@ def read_requests(
 
 
 def requests_from(
-    records: Iterable[Mapping[str, Any]], network: Network, defaults: Request | None = None
-) -> Iterator[Request]:
+    records: Iterable[Mapping[str, Any]], network: Network, defaults: Spec | None = None
+) -> Iterator[Spec]:
     """One request for each mapping, or row of a pandas table, checked as it is reached.
 
-    The keys are a file's columns, and `bounds`. None, NaN and "" are empty cells.
+    The keys are a file's columns. None, NaN and "" are empty cells.
     """
     if hasattr(records, "columns") and hasattr(records, "to_dict"):
         records = records.to_dict("records")
@@ -68,17 +75,16 @@ def requests_from(
         raise InputError(f"requests must be a CSV file or a list of mappings, not {brief(records)}")
     rows = _RowReader(HeadedRows([], {}, [], None), network, defaults)
 
-    def request(number: int, record: Any) -> Request:
+    def request(number: int, record: Any) -> Spec:
         with located(f"request {number}"):
             if not hasattr(record, "items"):
                 raise InputError(f"expected a mapping with a source and a target: {brief(record)}")
             row = {str(key): value for key, value in record.items()}
             for key in row:
-                if key not in (*_COLUMNS, "bounds") and not rows.learn(key):
+                if not rows.learn(key):
                     bounds = [f"max_{metric}" for metric in network.metrics]
-                    raise unknown("key", key, (*_COLUMNS, "bounds", *bounds))
-            filled = {key: value for key, value in row.items() if not _is_empty(value)}
-            return rows.request(filled, filled.get("bounds"))
+                    raise unknown("key", key, (*_ENDS, *FIELDS, *bounds))
+            return rows.spec({key: value for key, value in row.items() if not _is_empty(value)})
 
     return (request(number, record) for number, record in enumerate(records, 1))
 
@@ -90,44 +96,63 @@ def _is_empty(value: Any) -> bool:
 
 
 class _RowReader:
-    def __init__(self, table: HeadedRows, network: Network, defaults: Request | None) -> None:
-        self.table, self.network, self.defaults = table, network, defaults or Request("", "")
-        self.bounded: dict[str, str] = {}  # column: metric
+    def __init__(self, table: HeadedRows, network: Network, defaults: Spec | None) -> None:
+        self.table, self.network, self.defaults = table, network, defaults or Spec()
+        self._bounded: dict[str, str] = {}  # column: metric
+        self._options: dict[str, str] = {}  # column: option
+        self._ignored: set[str] = set()  # the options that have had their notice
 
     def learn(self, column: str) -> bool:
-        """Does this column hold bounds?"""
-        if column in self.bounded:
+        """Is this a column that it reads?"""
+        if column in (*_ENDS, *self._bounded, *self._options):
             return True
-        if match := _BOUND.fullmatch(column):
-            with located(f"column {column!r}"):
-                self.bounded[column] = self._metric(match[1])
-        elif column in self.network.metrics:
-            # To ignore it would drop a bound without a word.
+        bound, metrics = _BOUND.fullmatch(column), self.network.metrics
+        if column in metrics:  # to ignore it would drop a bound without a word
             raise InputError(f"column {column!r}: to bound {column}, call it max_{column}")
-        return column in self.bounded
+        if (option := _OPTIONS.get(column.casefold())) and not (bound and bound[1] in metrics):
+            self._options[column] = option.name
+        elif bound:
+            with located(f"column {column!r}"):
+                self._bounded[column] = self._metric(bound[1])
+        return bool(option or bound)
 
-    def request(self, row: Mapping[str, Any], more_bounds: Any = None) -> Request:
-        source, target = self._router(row, "source"), self._router(row, "target")
-        given = request_from(source, target, more_bounds).bounds
+    def spec(self, row: Mapping[str, Any]) -> Spec:
+        asked: dict[str, Any] = {end: self._router(row, end) for end in _ENDS}
+        values = {name: row[column] for column, name in self._options.items() if column in row}
+        for column in row.keys() & ("bandwidth", "min_bandwidth"):  # the heading may have a unit
+            values.pop("bandwidth", None)
+            asked["bandwidth"] = self._amount(row, column, "bandwidth")
+        if "minimize" in values:
+            values["minimize"] = self._metric(str(values["minimize"]))
+        bounds = self._bounds(row, values.pop("bounds", {}))
+        return self._given(values).asking(**asked, bounds=bounds)
+
+    def _given(self, values: dict[str, Any]) -> Spec:
+        """A column such as `t` or `i` may mean something else, so it is read only by the methods
+        that have an option of that name."""
+        tuning = [n for n in values if FIELDS[n].part == "options" and n not in _METHOD]
+        with spelled(as_key):
+            spec = self.defaults.given({n: values[n] for n in values if n not in tuning}, True)
+            if not tuning and spec.options is self.defaults.options:
+                return spec
+            own = spec.options.own_code
+            if own and user_code.find(own[1]) is None:
+                raise InputError(f"a row cannot load code; give the {own[0]} {own[1]} as an option")
+            ignored = {name for name in tuning if spec.options.why_ignored(name)}
+            spec.warn_ignored(sorted(ignored - self._ignored))
+            self._ignored |= ignored
+            return spec.given({name: values[name] for name in tuning if name not in ignored}, True)
+
+    def _bounds(self, row: Mapping[str, Any], listed: Any) -> dict[str, float]:
+        given = FIELDS["bounds"].read(listed, typed=True) if listed else {}
         limits_of([*given], given, self.network)  # says why, if one is flawed
-        bounds = self.defaults.bounds | given
-        for column, metric in self.bounded.items():
+        bounds = self.defaults.request.bounds | given
+        for column, metric in self._bounded.items():
             if column in row:
                 bounds[metric] = min(self._amount(row, column, metric), given.get(metric, math.inf))
                 if bounds[metric] == math.inf and metric not in given:
                     del bounds[metric]
-        bandwidth = self.defaults.bandwidth
-        for column in row.keys() & _BANDWIDTHS:
-            bandwidth = self._amount(row, column, "bandwidth")
-        minimize = row.get("minimize") or row.get("minimise")
-        return Request(
-            source,
-            target,
-            bounds,
-            self._metric(str(minimize)) if minimize else self.defaults.minimize,
-            bandwidth,
-            _srlgs(row["avoid"]) if "avoid" in row else self.defaults.avoid,
-        )
+        return bounds
 
     def _router(self, row: Mapping[str, Any], end: str) -> str:
         if end not in row:
@@ -150,12 +175,3 @@ class _RowReader:
         with located(column, " "):
             amount = quantity(row[column], kind, unit, self.table.decimal)
             return amount if amount == math.inf else weight(amount, kind)
-
-
-def _srlgs(cell: Any) -> tuple[int, ...]:
-    """From a text such as `3, 7`, from one number, or from several."""
-    parts = re.split(r"[\s,;|]+", cell) if isinstance(cell, str) else cell
-    texts = [str(part) for part in (parts if isinstance(parts, Iterable) else [parts])]
-    if not all(re.fullmatch(r"[0-9]{1,18}(\.0)?", text) for text in texts):
-        raise InputError(f"avoid must list SRLG numbers, not {brief(cell)}")
-    return tuple(int(text.removesuffix(".0")) for text in texts)

@@ -2,10 +2,8 @@
 
 from macroroute.agents.mechanism.procedures import Pause
 from macroroute.agents.signalling.connections import Connections
-from macroroute.agents.signalling.records import Service
 from macroroute.agents.transports.faults import LinkChange, link_fault
-from macroroute.routing.problem import Request
-from macroroute.routing.spec.options import Options
+from macroroute.routing.spec import Options, Request, Service, Spec
 from macroroute.topologies.network import Link, Network, Router
 from tests.agents.transports import Switched, together
 
@@ -41,7 +39,7 @@ class Bench:
             source, target, bounds or {}, bandwidth=bandwidth, avoid=service.pop("avoid", ())
         )
         options = Options(algorithm=algorithm, precomputed=service.pop("precomputed", False))
-        return self.connections.connect(request, options, Service(**service))
+        return self.connections.connect(Spec(request, options, Service(**service)))
 
     def connect(self, *arguments, **keywords):
         connected = self.run(self.connecting(*arguments, **keywords))

@@ -5,10 +5,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 from msgspec.structs import replace
 
-from macroroute.agents.signalling.records import Service
 from macroroute.agents.transports.faults import router_fault, srlg_fault
 from macroroute.common.errors import InputError
-from macroroute.routing.spec.options import Options
+from macroroute.routing.spec import Options, Service, Spec
 from macroroute.topologies.generators.paper import TABLE_I, nested
 from macroroute.topologies.network import Link, Network, Router
 from tests import oracle
@@ -149,7 +148,9 @@ def test_a_cached_answer_equals_a_fresh_one(case, rng):
         asked = replace(request, bounds=bounds, bandwidth=rng.choice([0, 8, 45]))
         results = [
             bench.run(
-                bench.connections.connect(asked, Options(precomputed=bench is cached), Service())
+                bench.connections.connect(
+                    Spec(asked, Options(precomputed=bench is cached), Service())
+                )
             )
             for bench in (cached, fresh)
         ]

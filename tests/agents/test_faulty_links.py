@@ -9,12 +9,11 @@ from macroroute.agents.mechanism.tally import Tally
 from macroroute.agents.search.explorer import Explore
 from macroroute.agents.search.procedures import search
 from macroroute.agents.signalling.connections import Connections
-from macroroute.agents.signalling.records import Service
 from macroroute.agents.transports.channel import MAX_FRAME, Channel
 from macroroute.agents.transports.simulator import Simulator
 from macroroute.agents.transports.wire import Parcel, decode, encode
 from macroroute.routing.problem import Problem
-from macroroute.routing.spec.options import Options
+from macroroute.routing.spec import Options, Service, Spec
 from macroroute.topologies.network import Network
 from tests import oracle
 from tests.agents.transports import Lossy, Noisy
@@ -57,7 +56,7 @@ def test_a_connection_over_faulty_links_works_or_leaves_nothing(case, seed, kind
     transport = kind(network, 0.05, seed)
     connections = Connections(transport)
     service = Service(protect=True, sequential=sequential)
-    result = transport.run(connections.connect(request, Options(), service))
+    result = transport.run(connections.connect(Spec(request, Options(), service)))
     if result.id:
         trail = transport.walk(network.index(request.source), result.id)
         oracle.assert_valid(network, request, [arc for arc, _ in trail])

@@ -10,10 +10,9 @@ from hypothesis import strategies as st
 from msgspec.structs import replace
 
 from macroroute.agents.signalling.head_end.pairs import Pairing, Undecided
-from macroroute.agents.signalling.records import Service
 from macroroute.agents.signalling.router.link_list import Hop
 from macroroute.agents.transports.faults import Fault
-from macroroute.routing.spec.options import Options
+from macroroute.routing.spec import Options, Service, Spec
 from macroroute.topologies.network import Link, Network, Router
 from tests import oracle
 from tests.agents.bench import MS, Bench, drawn
@@ -44,7 +43,7 @@ def test_a_pair_is_found_exactly_when_there_is_one(case, disjoint, bounded):
     bench = Bench(network := Network(network.routers, network.links))
     request = request if bounded else replace(request, bounds={})
     service = Service(protect=True, disjoint=disjoint)
-    result = bench.run(bench.connections.connect(request, Options(), service))
+    result = bench.run(bench.connections.connect(Spec(request, Options(), service)))
     assume(result.id)
     pairs = combinations(oracle.feasible_paths(network, request), 2)
     if any(are_apart(network, *pair, disjoint) for pair in pairs):

@@ -14,10 +14,10 @@ from macroroute.agents.transports.simulator import Simulator
 from macroroute.common.errors import LimitError
 from macroroute.routing.macro import near
 from macroroute.routing.macro.search import selection_for
-from macroroute.routing.macro.selectors import SELECTORS
-from macroroute.routing.problem import Problem, Request
+from macroroute.routing.problem import Problem
 from macroroute.routing.results.ceiling import best_without_reentry, needs_reentry
-from macroroute.routing.spec.options import Options
+from macroroute.routing.spec import Options, Request
+from macroroute.routing.spec.methods import SELECTORS
 from macroroute.routing.spec.user_code import adopt
 from macroroute.topologies.generators.paper import TABLE_I, nested
 from macroroute.topologies.network import Link, Network, Router

@@ -14,8 +14,8 @@ from macroroute.agents.mechanism.tally import Tally
 from macroroute.agents.mechanism.wave import STANDING
 from macroroute.agents.search.procedures import precompute, search
 from macroroute.agents.transports.simulator import Simulator
-from macroroute.routing.problem import Problem, Request
-from macroroute.routing.spec.options import Options
+from macroroute.routing.problem import Problem
+from macroroute.routing.spec import Options, Request
 from macroroute.topologies.generators.paper import TABLE_I, nested
 from macroroute.topologies.network import Link, Network, Router
 from tests import oracle

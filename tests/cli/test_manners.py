@@ -15,10 +15,10 @@ from hypothesis import strategies as st
 import macroroute
 from macroroute.cli.app import app
 from macroroute.common.atomic import keep_apart
-from macroroute.routing.problem import Problem, Request
+from macroroute.routing.problem import Problem
 from macroroute.routing.results.answer import Answer
 from macroroute.routing.results.diagnosis import explain
-from macroroute.routing.spec.options import Options
+from macroroute.routing.spec import Options, Request
 from macroroute.topologies.formats import load
 
 # The path by b fits the bound best, and the path by c is cheaper.

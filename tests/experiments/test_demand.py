@@ -8,7 +8,7 @@ from macroroute.experiments.definition.study import Requests
 from macroroute.experiments.workloads.drawing import draw_request
 from macroroute.routing.problem import Problem
 from macroroute.routing.solvers import solver
-from macroroute.routing.spec.options import Options
+from macroroute.routing.spec import Options
 from macroroute.topologies.generators import generate
 from macroroute.topologies.network import Link, Network, Router
 from tests.oracle import arc_graph, simple_paths, total

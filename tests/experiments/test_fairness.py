@@ -8,9 +8,9 @@ import pytest
 
 from macroroute.experiments.definition.study_file import read_study
 from macroroute.experiments.measuring import attempt, final_paths
-from macroroute.routing.problem import Problem, Request
+from macroroute.routing.problem import Problem
 from macroroute.routing.solvers import mefpa
-from macroroute.routing.spec.options import Options
+from macroroute.routing.spec import Options, Request
 from macroroute.topologies.generators import generate
 from tests.oracle import arc_graph, simple_paths, total, within
 

@@ -12,8 +12,7 @@ from macroroute.experiments.definition.study import Method, Requests
 from macroroute.experiments.run import run_study
 from macroroute.experiments.workloads.reservations import Reservations, calls
 from macroroute.experiments.workloads.workload import Arrival
-from macroroute.routing.problem import Request
-from macroroute.routing.spec.options import Options
+from macroroute.routing.spec import Options, Request
 from macroroute.topologies.network import Link, Network, Router
 
 

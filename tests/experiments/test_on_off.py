@@ -8,8 +8,7 @@ from macroroute.experiments.definition.study import Method, Requests
 from macroroute.experiments.workloads import on_off
 from macroroute.experiments.workloads.wavelengths import Wavelengths
 from macroroute.experiments.workloads.workload import Arrival
-from macroroute.routing.problem import Request
-from macroroute.routing.spec.options import Options
+from macroroute.routing.spec import Options, Request
 from macroroute.topologies.network import Link, Network, Router
 
 

@@ -17,7 +17,7 @@ from macroroute.experiments.definition.study import Figure
 from macroroute.experiments.definition.study_file import built_in, read_study
 from macroroute.experiments.results.views import View
 from macroroute.experiments.run import run_study
-from macroroute.routing.problem import Request
+from macroroute.routing.spec import Request
 from macroroute.topologies.generators import generate
 from tests.experiments.conftest import untimed
 from tests.oracle import optimum

@@ -6,7 +6,7 @@ import networkx as nx
 import pytest
 
 import macroroute
-from macroroute.routing.problem import Request
+from macroroute.routing.spec import Request
 from macroroute.traffic.lab_admission import connect_all
 
 pytestmark = pytest.mark.lab

@@ -8,8 +8,8 @@ import pytest
 
 import macroroute
 from macroroute.lab import Lab
-from macroroute.routing.solvers import NAMES
 from tests.lab.probes import assert_labels_on_the_wire, diamond, graph, is_clean, passes
+from tests.routing.solving import NAMES
 
 pytestmark = pytest.mark.lab
 

@@ -10,8 +10,7 @@ from macroroute.lab import Lab
 from macroroute.lab.control import calls
 from macroroute.lab.control.home import Home
 from macroroute.lab.network.namespaces import inside
-from macroroute.routing.problem import Request
-from macroroute.routing.spec.options import Options
+from macroroute.routing.spec import Options, Request
 from tests.lab.probes import eventually, graph, is_clean, passes, round_trips, spaced_round_trips
 
 pytestmark = pytest.mark.lab

@@ -6,12 +6,11 @@ import re
 
 from macroroute import Wave
 from macroroute.agents.signalling.connections import Connections
-from macroroute.agents.signalling.records import Service
 from macroroute.agents.tracing.recorder import Recorder
 from macroroute.agents.transports.faults import Fault
 from macroroute.agents.transports.simulator import Simulator
 from macroroute.api.route import find_route
-from macroroute.routing.spec.options import Options
+from macroroute.routing.spec import Options, Service, Spec
 from macroroute.topologies.generators import generate
 
 
@@ -44,14 +43,14 @@ def preset(name):
 def routed(network, request, transport=Simulator, **options):
     runtime = transport(network)
     recorder = Recorder(runtime)
-    return recorder.trace(find_route(runtime, request, Options(**options)))
+    return recorder.trace(find_route(runtime, Spec(request, Options(**options))))
 
 
 def troubled(runtime, request, protect=False, failures=1, restore=False, options=None, **service):
     """A connection whose path loses its middle link, again and again."""
     recorder, connections = Recorder(runtime), Connections(runtime)
     connected = runtime.run(
-        connections.connect(request, options or Options(), Service(protect, **service))
+        connections.connect(Spec(request, options or Options(), Service(protect, **service)))
     )
     runtime.run(connections.settle())
     recoveries = []

@@ -18,15 +18,13 @@ from macroroute.agents.mechanism.procedures import NEW_JOB, Launch
 from macroroute.agents.mechanism.tally import Tally
 from macroroute.agents.mechanism.wave import ProtocolWave
 from macroroute.agents.search.replies import Refund
-from macroroute.agents.signalling.records import Service
 from macroroute.agents.tracing.recorder import Recorder
 from macroroute.agents.transports.simulator import Simulator
 from macroroute.api.efm import build_efm
 from macroroute.api.replay import write_replay
 from macroroute.api.route import find_route, simulate
-from macroroute.routing.macro.selectors import SELECTORS
-from macroroute.routing.problem import Request
-from macroroute.routing.spec.options import Options
+from macroroute.routing.spec import Options, Request, Spec
+from macroroute.routing.spec.methods import SELECTORS
 from macroroute.routing.spec.user_code import adopt
 from macroroute.topologies.network import Network
 from tests.replay.recordings import Scout, data_in, preset, routed, troubled
@@ -187,7 +185,9 @@ def test_a_domain_shows_its_efm_and_what_other_selectors_would_keep(viewer, lect
 
     def efm(selector, T):
         options = Options(selector=selector, T=T)
-        return build_efm(network, "2", ["cost"], {"delay": 250}, options).pairs
+        return build_efm(
+            network, "2", ["cost"], Spec(Request(bounds={"delay": 250}), options)
+        ).pairs
 
     def weights(pair):
         return sorted("cost {cost:g}, delay {delay:g} ms".format(**p.metrics) for p in pair.paths)
@@ -247,7 +247,7 @@ def test_a_failure_shows_the_recovery(viewer, tmp_path):
 
 def test_a_failure_off_the_path_is_shown_too(viewer, tmp_path):
     page = tmp_path / "page.html"
-    simulate(preset("paper-4x4"), SMALL, Options(), Service(), ("1.0", "1.1"), page)
+    simulate(preset("paper-4x4"), Spec(SMALL), ("1.0", "1.1"), page)
     viewer.open(page)
     viewer.scrub("Failure", 0.5)
     assert viewer.text("#caption") == "Link 1.0 – 1.1 went down. No traffic used it."
@@ -367,7 +367,7 @@ def with_rumour(network):
     simulation = Simulator(network)
     recorder = Recorder(simulation)
     simulation.run(gossip())
-    return recorder.trace(find_route(simulation, SMALL, Options()))
+    return recorder.trace(find_route(simulation, Spec(SMALL)))
 
 
 def unusual_traces():

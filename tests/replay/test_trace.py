@@ -10,7 +10,6 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from macroroute.agents.signalling.connections import Connections
-from macroroute.agents.signalling.records import Service
 from macroroute.agents.tracing import recorder as recording
 from macroroute.agents.tracing.files import load_trace, save_trace
 from macroroute.agents.tracing.recorder import Recorder
@@ -20,9 +19,8 @@ from macroroute.agents.transports.simulator import Simulator
 from macroroute.common.errors import InputError
 from macroroute.replay.comparison import compare
 from macroroute.routing.macro.efm import non_dominated
-from macroroute.routing.macro.selectors import SELECTORS
-from macroroute.routing.problem import Request
-from macroroute.routing.spec.options import Options
+from macroroute.routing.spec import Options, Request, Service, Spec
+from macroroute.routing.spec.methods import SELECTORS
 from macroroute.topologies.network import Link, Network, Router
 from tests.agents.transports import Switched, together
 from tests.replay.recordings import preset, routed, troubled
@@ -84,7 +82,7 @@ def test_connections_made_at_once_are_told_apart():
     recorder, connections = Recorder(simulation), Connections(simulation)
     requests = SMALL, Request("1.0", "2.3")
     both = simulation.run(
-        together(*(connections.connect(r, Options(), Service()) for r in requests))
+        together(*(connections.connect(Spec(r, Options(), Service())) for r in requests))
     )
     for connected in both:
         counted = totals(recorder.trace(connected).episodes[0])
@@ -95,9 +93,9 @@ def test_a_followed_connection_keeps_its_own_recovery_alone():
     network = preset("paper-4x4")
     simulation = Simulator(network)
     recorder, connections = Recorder(simulation), Connections(simulation)
-    mine = simulation.run(connections.connect(SMALL, Options(), Service()))
+    mine = simulation.run(connections.connect(Spec(SMALL, Options(), Service())))
     recorder.follow(mine.id)
-    simulation.run(connections.connect(Request("0.0", "3.1"), Options(), Service()))
+    simulation.run(connections.connect(Spec(Request("0.0", "3.1"), Options(), Service())))
     recoveries = simulation.run(connections.fail(link_fault(network, "0.0", "3.1")))
     _, failure = recorder.trace(mine, recoveries).episodes
     assert len(recoveries) == 2

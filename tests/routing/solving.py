@@ -3,9 +3,10 @@
 import functools
 import random
 
-from macroroute.routing.problem import Problem, Request
+from macroroute.routing.problem import Problem
 from macroroute.routing.solvers import solver
-from macroroute.routing.spec.options import Options
+from macroroute.routing.spec import Options, Request
+from macroroute.routing.spec.methods import ALGORITHMS
 from macroroute.topologies.generators import random_flat
 from macroroute.topologies.network import Link, Network, Router
 
@@ -38,3 +39,6 @@ def tight_requests():
         totals = network.totals(rng.choice(solve("exact", network, loose, front=True).paths))
         requests.append((network, Request(*ends, {m: totals[m] * 1.02 for m in metrics})))
     return requests
+
+
+NAMES = [name for name, traits in ALGORITHMS.items() if not traits.by_agents]

@@ -7,7 +7,7 @@ import pytest
 from hypothesis import assume, given
 from msgspec.structs import replace
 
-from macroroute.routing.problem import Request
+from macroroute.routing.spec import Request
 from tests import oracle
 from tests.routing.solving import flat, solve, tight_requests
 from tests.strategies import cases

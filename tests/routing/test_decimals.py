@@ -10,8 +10,8 @@ from hypothesis import strategies as st
 
 import macroroute
 from macroroute.agents.search.engines import solve
-from macroroute.routing.problem import Problem, Request
-from macroroute.routing.spec.options import Options
+from macroroute.routing.problem import Problem
+from macroroute.routing.spec import Options, Request
 from macroroute.topologies.network import Link, Network, Router
 
 from .. import oracle

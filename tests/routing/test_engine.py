@@ -20,9 +20,9 @@ from macroroute.common.errors import InputError, LimitError
 from macroroute.routing import engine
 from macroroute.routing.engine import run
 from macroroute.routing.macro.search import selection_for
-from macroroute.routing.macro.selectors import SELECTORS
-from macroroute.routing.problem import Problem, Request
-from macroroute.routing.spec.options import Options
+from macroroute.routing.problem import Problem
+from macroroute.routing.spec import Options, Request, Spec
+from macroroute.routing.spec.methods import SELECTORS
 from macroroute.routing.spec.user_code import adopt
 from macroroute.topologies.generators.paper import TABLE_I, links_per_level, nested
 from macroroute.topologies.network import Link, Network, Router
@@ -214,12 +214,12 @@ def test_ctrl_c_stops_a_flood():
 
 def test_the_engine_takes_a_long_flood_over_from_the_agents(monkeypatch):
     options = Options(selector="tr")
-    simulated = find_route(Simulator(NINE), ACROSS, options)
-    efm = build_efm(NINE, "0", ["cost"], {}, options)
+    simulated = find_route(Simulator(NINE), Spec(ACROSS, options))
+    efm = build_efm(NINE, "0", ["cost"], Spec(options=options))
     monkeypatch.setattr(engines, "_AGENTS_UP_TO_WAVES", 5)
-    compiled = find_route(Simulator(NINE), ACROSS, options)
+    compiled = find_route(Simulator(NINE), Spec(ACROSS, options))
     assert (simulated.details, compiled.details["engine"]) == ({}, "compiled")
     for field in "path", "alternatives", "waves", "labels", "setup_ms":
         assert getattr(compiled, field) == getattr(simulated, field)
     assert efm.waves > 5
-    assert build_efm(NINE, "0", ["cost"], {}, options) == efm
+    assert build_efm(NINE, "0", ["cost"], Spec(options=options)) == efm

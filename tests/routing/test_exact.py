@@ -12,8 +12,9 @@ from hypothesis import given, settings
 from msgspec.structs import replace
 
 from macroroute.common.errors import LimitError
-from macroroute.routing.problem import Problem, Request, own_request
+from macroroute.routing.problem import Problem, own_request
 from macroroute.routing.solvers import exact, labels
+from macroroute.routing.spec import Request
 from macroroute.topologies.formats import load
 from macroroute.topologies.generators import random_flat
 from macroroute.topologies.network import Link, Network, Router

@@ -8,9 +8,9 @@ import numpy as np
 import pytest
 
 from macroroute.common.errors import LimitError
-from macroroute.routing.problem import Problem, Request
+from macroroute.routing.problem import Problem
 from macroroute.routing.solvers import mefpa
-from macroroute.routing.spec.options import Options
+from macroroute.routing.spec import Options, Request
 from macroroute.topologies.generators import random_flat
 from tests.routing.solving import flat, solve
 

@@ -10,10 +10,10 @@ import numpy as np
 import pytest
 from msgspec.structs import replace
 
-from macroroute.routing.problem import Problem, Request
+from macroroute.routing.problem import Problem
 from macroroute.routing.solvers import mpas, solver
 from macroroute.routing.solvers.mpas_astar import closeness
-from macroroute.routing.spec.options import Options
+from macroroute.routing.spec import Options, Request
 from macroroute.topologies.generators import generate
 from macroroute.topologies.network import Link, Network, Router
 from tests import oracle

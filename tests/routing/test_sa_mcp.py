@@ -7,7 +7,7 @@ from collections import Counter
 import networkx as nx
 import pytest
 
-from macroroute.routing.problem import Request
+from macroroute.routing.spec import Request
 from tests.routing.solving import flat, solve, tight_requests
 
 # Only 0-2-3-1-4-5 meets the bounds. Whether a pass finds it depends on the order of its draws.

@@ -9,7 +9,7 @@ import pytest
 from macroroute.common.errors import InputError
 from macroroute.routing.macro.efm import Vector, fold
 from macroroute.routing.macro.selection import Selection, load_selector
-from macroroute.routing.macro.selectors import ALWAYS_PRUNE, SELECTORS
+from macroroute.routing.spec.methods import SELECTORS
 from macroroute.routing.spec.user_code import adopt
 
 METRICS = "cost", "hops"
@@ -70,7 +70,7 @@ def test_pruning_hides_dominated_and_equal_paths_from_the_selector():
     assert kept("tr", 3, [(2, 2), (1, 3), (2, 2)], prune=True) == "ab"
 
 
-@pytest.mark.parametrize("selector", sorted(SELECTORS.keys() - ALWAYS_PRUNE))
+@pytest.mark.parametrize("selector", [name for name, its in SELECTORS.items() if not its.prunes])
 def test_up_to_t_paths_all_stay(selector):
     assert kept(selector, 5) == "abcde"
 

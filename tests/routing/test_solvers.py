@@ -13,13 +13,13 @@ from typer.testing import CliRunner
 
 from macroroute.cli.app import app
 from macroroute.common.errors import InputError
-from macroroute.routing.problem import Problem, Request
-from macroroute.routing.solvers import NAMES, solver
-from macroroute.routing.spec.options import Options
+from macroroute.routing.problem import Problem
+from macroroute.routing.solvers import solver
+from macroroute.routing.spec import Options, Request
 from macroroute.topologies.formats import save
 from macroroute.topologies.network import Link, Network, Router
 from tests import oracle
-from tests.routing.solving import flat, solve, tight_requests
+from tests.routing.solving import NAMES, flat, solve, tight_requests
 from tests.strategies import cases
 
 every_solver = pytest.mark.parametrize("name", NAMES)

@@ -6,8 +6,7 @@ import pytest
 
 from macroroute import InputError
 from macroroute.common.quantities import quantity
-from macroroute.routing.problem import Request
-from macroroute.routing.spec.request_file import read_requests
+from macroroute.routing.spec import Request, Spec, request_file
 from macroroute.topologies.formats import load
 from tests.topologies.views import SAMPLES, column, ids, routable, sample
 
@@ -150,3 +149,8 @@ def test_a_foreign_code_page_names_the_option_that_settles_it(read):
 )
 def test_quantities(text, kind, value):
     assert quantity(text, kind) == value
+
+
+def read_requests(path, network, defaults=None):
+    specs = request_file.read_requests(path, network, Spec(defaults or Request()))
+    return [spec.request for spec in specs]

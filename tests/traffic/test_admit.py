@@ -15,7 +15,7 @@ from scipy.optimize import linprog
 
 import macroroute
 from macroroute.cli.admit import show_admission
-from macroroute.routing.problem import Request
+from macroroute.routing.spec import Request
 from macroroute.topologies import drawing
 from macroroute.topologies.formats import load
 from macroroute.traffic import bound
@@ -210,6 +210,7 @@ def test_gravity_is_seeded_and_would_fill_a_quarter_of_the_network():
     network = load(graph)
     demands = read_demands(network, "gravity", seed=1)
     assert demands == read_demands(network, "gravity", seed=1) != read_demands(network, "gravity")
+    demands = [spec.request for spec in demands]
     assert len({(d.source, d.target) for d in demands if d.source != d.target}) == 16 * 15
     mbit = {(d.source, d.target): d.bandwidth for d in demands}
     a, b, c, d = list(graph)[:4]

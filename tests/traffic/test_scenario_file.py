@@ -1,12 +1,12 @@
 """The scenario file: what it may say, and how a mistake in it is refused."""
 
 import json
-from importlib.resources import files
 
 import jsonschema
 import msgspec
 import pytest
 import yaml
+from msgspec.structs import replace
 
 from macroroute import InputError
 from macroroute.traffic.scenarios.file import course, read_scenario, scenario_text
@@ -14,9 +14,7 @@ from macroroute.traffic.scenarios.format import Scenario
 from macroroute.traffic.scenarios.play import play
 from macroroute.traffic.scenarios.resolve import read_script
 
-SCHEMA = json.loads(
-    files("macroroute.traffic.scenarios").joinpath("scenario.schema.json").read_text()
-)
+SCHEMA = msgspec.json.schema(Scenario)
 HEAD = """format_version: 1
 network: net.csv
 events:
@@ -57,11 +55,10 @@ def test_every_event_is_read_and_written_back_and_names_stay_as_they_were_typed(
     jsonschema.validate(yaml.safe_load(file.read_text()), SCHEMA)
 
 
-def test_the_schema_has_every_key_and_accepts_the_course():
-    shipped, made = SCHEMA, msgspec.json.schema(Scenario)
-    for name, definition in made["$defs"].items():
-        assert shipped["$defs"][name]["properties"].keys() == definition["properties"].keys()
-        assert shipped["$defs"][name]["required"] == definition["required"]
+def test_the_printed_schema_accepts_the_course_and_no_other_key(cli):
+    shipped = json.loads(cli("schema", "scenario").stdout)
+    with pytest.raises(jsonschema.ValidationError):
+        jsonschema.validate(yaml.safe_load(HEAD.replace("bandwidth", "bandwith")), shipped)
     assert len(course()) == 3
     for path in course().values():
         jsonschema.validate(yaml.safe_load(path.read_text()), shipped)
@@ -92,7 +89,7 @@ def test_the_schema_has_every_key_and_accepts_the_course():
         ("{at: 2, connect: {name: x, source: c, target: 1.1, algorithm: best}}", "'best'"),
         ("{at: 2, connect: {name: x, source: c, target: 1.10, path: [c, 1.10]}}", "no link"),
         ("{at: 2, connect: {name: x, source: c, target: 1.1, path: [c, 1.1, c, 1.1]}}", "twice"),
-        ("{at: 2, connect: {name: x, source: c, target: 1.1, disjoint: node}}", "needs protect"),
+        ("{at: 2, connect: {name: x, source: c, target: 1.1, disjoint: node}}", "needs `protect`"),
         ("{at: 2, set: {link: [1.1, c], cost: .inf}}", "a number <= 1e+15"),
         ("{at: 2, demands: gravity}", "`load: {assume: {bandwidth: MBIT}}`"),
         ("{at: 2, demands: nowhere.csv}", "nowhere.csv"),
@@ -132,9 +129,10 @@ def test_a_flawed_heading_is_refused(file, text, message):
 )
 def test_a_heading_may_be_left_out_empty_or_quoted(file, heading):
     file.write_text(HEAD)
-    expected, _ = read_scenario(file)
+    (expected, _), plans = read_scenario(file), read_script(file).plans
     file.write_text(HEAD.replace("format_version: 1", heading).replace("h: 7", "h: '7'"))
-    assert read_scenario(file)[0] == expected
+    assert replace(read_scenario(file)[0], events=expected.events) == expected
+    assert read_script(file).plans == plans
     assert read_script(file).title == "scenario"
     assert scenario_text(expected).startswith("format_version: 1\n")
 

@@ -11,6 +11,7 @@ import yaml
 from ...common.errors import InputError, located, unknown
 from ...common.wording import brief
 from ...routing.advice import in_file_terms
+from ...routing.spec import FIELDS
 from ...topologies.formats.text import read_text
 from ...topologies.formats.yaml_file import compose
 from .format import FORMAT_VERSION, Connect, Demands, Event, Scenario, Send, Set, Srlg
@@ -20,8 +21,9 @@ _T = TypeVar("_T", bound=msgspec.Struct)
 _COURSE = Path(__file__).with_name("course")
 # Under these keys 1.10 and NO are names.
 _NAMES = frozenset(
-    {"title", "about", "network", "name", "from", "source", "target", "path", "over", "link"}
+    {"title", "about", "network", "name", "from", "source", "target", "over", "link"}
     | {"demands", "fail", "restore", "reoptimize", "disconnect"}
+    | {own.key for own in FIELDS.values() if own.about.kind.names}
 )
 _PARTS: dict[str, type[msgspec.Struct]] = {"connect": Connect, "demands": Demands, "send": Send}
 _PARTS |= {"set": Set, "fail": Srlg, "restore": Srlg}

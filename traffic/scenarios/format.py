@@ -1,10 +1,11 @@
-"""What a scenario file holds. scenario.schema.json is made from these types."""
+"""What a scenario file holds. Its JSON Schema is made from these types."""
 
-from typing import Annotated, Any, Literal
+from typing import TYPE_CHECKING, Annotated, Any, Literal
 
-from msgspec import Meta, Struct, field
+from msgspec import Meta, Struct, defstruct, field
 
 from ...common.errors import InputError
+from ...routing.spec import FIELDS, Field, Spec
 
 FORMAT_VERSION = 1
 _LONGEST = 86_400  # seconds
@@ -21,34 +22,39 @@ class _Record(Struct, kw_only=True, forbid_unknown_fields=True, omit_defaults=Tr
     pass
 
 
-class Asking(_Record, kw_only=True):
-    """What `lab connect` takes, under the same names."""
-
-    max: dict[str, Weight] = {}
-    minimize: str = "cost"
-    avoid: list[int] = []
-    protect: bool = False
-    disjoint: Literal["link", "node"] = "link"
-    local_repair: bool = False
-    sequential: bool = False
-    algorithm: str = "macro"
-    selector: str = "pareto"
-    T: Annotated[int, Meta(ge=1)] = 5
-    seed: int = 0
-    precomputed: bool = False
+def _key(own: Field) -> tuple[str, Any, Any]:
+    """Any value gets past this type. The field itself reads it, and says what is wrong."""
+    schema = own.about.kind.schema | {"description": own.help}
+    return own.key, Annotated[Any, Meta(extra_json_schema=schema)], None
 
 
-class Connect(Asking):
+if TYPE_CHECKING:
+    _Asking = _Record
+else:
+    _Asking = defstruct("Asking", [*map(_key, FIELDS.values())], bases=(_Record,), kw_only=True)
+
+
+class Asking(_Asking):
+    """Every option of a connection, under its key."""
+
+    def spec(self) -> Spec:
+        values = {own.key: getattr(self, own.key) for own in FIELDS.values()}
+        given = {key: value for key, value in values.items() if value not in (None, [])}
+        (spec := Spec().given(given)).warn_ignored(given)
+        if spec.request.bandwidth > _FASTEST:
+            raise InputError(f"`bandwidth` is at most {_FASTEST:g} Mbit/s")
+        return spec
+
+
+class Connect(Asking, kw_only=True):
     """Make a connection. Later events call it by its name."""
 
     name: Name
     source: Name
     target: Name
-    bandwidth: Mbps = 0.0
-    path: list[Name] = []
 
 
-class Demands(Asking):
+class Demands(Asking, kw_only=True):
     """Make a connection for each demand, `from` a CSV file, `gravity` or the `network` itself."""
 
     name: Name = "demand"

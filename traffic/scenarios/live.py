@@ -8,10 +8,12 @@ from functools import partial
 
 from msgspec.structs import asdict, replace
 
+from ...common.errors import LimitError
 from ...common.quantities import scaled
 from ...lab.client.lab import Lab
 from ...lab.control.home import Home
 from ...lab.control.records import Status
+from ...routing.explicit import UnfitPath
 from ...topologies.network import Network
 from .measurements import Measurements, Track
 from .packets import Sender
@@ -105,17 +107,10 @@ class LiveStage:
     def _connect(self, track: Track) -> None:
         plan, request, track.state = track.plan, track.plan.request, "searching"
         try:
-            result = self._lab.connect(
-                request.source,
-                request.target,
-                bounds=request.bounds,
-                minimize=request.minimize,
-                bandwidth=scaled(request.bandwidth, self._scale),
-                avoid=request.avoid,
-                **plan.options,
-                **plan.service,
+            result = self._lab.establish(
+                plan.spec.asking(bandwidth=scaled(request.bandwidth, self._scale))
             )
-        except plan.refusals as error:
+        except (LimitError, UnfitPath) as error:
             track.refuse(str(error))
             return
         if not self._over.is_set():

@@ -8,19 +8,17 @@ from pathlib import Path
 
 import msgspec
 
-from ...agents.signalling.records import Service
 from ...agents.transports.faults import LinkChange, link_fault, router_fault, srlg_fault
 from ...common.errors import InputError, located, unknown
 from ...routing.advice import in_file_terms
-from ...routing.problem import Request
-from ...routing.spec.options import Options
+from ...routing.spec import Spec
 from ...routing.spec.request_file import read_requests
 from ...topologies import formats, generators
 from ...topologies.network import Network
 from ...topologies.options import Reading
 from ..demands import read_demands
 from .file import read_scenario
-from .format import Asking, Connect, Demands, Event, Failing, Scenario, Send, Set, Srlg
+from .format import Connect, Demands, Event, Failing, Scenario, Send, Set, Srlg
 from .script import Adjustment, Failure, Order, Plan, Script, Sending, Verb
 
 _EVERY = "all"
@@ -93,38 +91,32 @@ class _EventReader:
 
     def _connect(self, at: float, connect: Connect) -> str:
         source, target = self._id(connect.source), self._id(connect.target)
-        request = Request(
-            source, target, connect.max, connect.minimize, connect.bandwidth, tuple(connect.avoid)
-        )
-        self._plan(at, connect.name, request, connect, tuple(map(self._id, connect.path)))
+        spec = self._plan(at, connect.name, connect.spec().between(source, target)).spec
         ends = f"{self._network.name(source)} to {self._network.name(target)}"
-        guards = ", protected" * connect.protect + ", local repair" * connect.local_repair
-        return f"connect {connect.name}, {ends}{_rate(connect.bandwidth)}{guards}"
+        guards = ", protected" * spec.service.protect + ", local repair" * spec.service.local_repair
+        return f"connect {connect.name}, {ends}{_rate(spec.request.bandwidth)}{guards}"
 
     def _demands(self, at: float, demands: Demands) -> str:
         self._claim(demands.name, [])
         plans = self._sets[demands.name]
-        for number, request in enumerate(self._requests(demands), 1):
-            plans.append(self._plan(at, f"{demands.name}-{number}", request, demands))
+        for number, spec in enumerate(self._requests(demands), 1):
+            plans.append(self._plan(at, f"{demands.name}-{number}", spec))
         total = math.fsum(plan.request.bandwidth for plan in plans)
         return f"connect {len(plans):,} demands as {demands.name}" + _rate(total)
 
-    def _requests(self, demands: Demands) -> list[Request]:
+    def _requests(self, demands: Demands) -> list[Spec]:
         source: str | Path | None = None if demands.from_ == "network" else demands.from_
         if source and source != "gravity":
             self._script.inputs.append(source := self._folder / source)
-        defaults = Request("", "", demands.max, demands.minimize, avoid=tuple(demands.avoid))
+        defaults = demands.spec()
         with in_file_terms(read_requests):
             requests = read_demands(
                 self._network, source, scale=demands.scale, seed=self._seed, defaults=defaults
             )
-        return [r for r in requests if r.source != r.target]
+        return [spec for spec in requests if spec.request.source != spec.request.target]
 
-    def _plan(
-        self, at: float, name: str, request: Request, asking: Asking, path: tuple[str, ...] = ()
-    ) -> Plan:
-        options, service = _taken(asking, Options), _taken(asking, Service)
-        plan = Plan(name, request, options, service | ({"path": path} if path else {}))
+    def _plan(self, at: float, name: str, spec: Spec) -> Plan:
+        plan = Plan(name, spec)
         plan.check(self._network)
         self._claim(name, [plan])
         self._script.plans[name] = plan
@@ -175,16 +167,6 @@ class _EventReader:
 
     def _id(self, router: str) -> str:
         return self._network.routers[self._network.index(router)].id
-
-
-def _taken(asking: Asking, kind: type[msgspec.Struct]) -> dict[str, object]:
-    """What was asked for that is a field of `kind`, where it is not the default."""
-    asked = msgspec.to_builtins(asking)
-    return {
-        name: asked[name]
-        for name in Asking.__struct_fields__
-        if name in asked and name in kind.__struct_fields__
-    }
 
 
 def _rate(mbps: float | None) -> str:

@@ -1,19 +1,17 @@
 """A script: what is to be done in a scenario, and when. Times are seconds, and rates Mbit/s."""
 
 from dataclasses import dataclass, field
-from typing import Any, Literal, NamedTuple
+from typing import Literal, NamedTuple
 
 from msgspec.structs import replace
 
-from ...agents.signalling.records import Service
 from ...agents.transports.faults import Fault, LinkChange
-from ...common.errors import InputError, LimitError, unknown
+from ...common.errors import InputError
 from ...routing.explicit import given_path
 from ...routing.macro.selection import load_selector
-from ...routing.problem import Problem, Request, usable_arcs
-from ...routing.solvers import NAMES
-from ...routing.spec import user_code
-from ...routing.spec.keywords import options_from
+from ...routing.problem import Problem, usable_arcs
+from ...routing.spec import Request, Spec
+from ...routing.spec.keywords import user_files
 from ...topologies.network import Network
 
 Verb = Literal["connect", "reoptimize", "disconnect"]
@@ -39,33 +37,26 @@ class Plan:
     """One connection, and the traffic that is to go over it."""
 
     name: str
-    request: Request
-    options: dict[str, Any]  # as keywords of `Lab.connect`
-    service: dict[str, Any]  # likewise
+    spec: Spec
     sendings: list[Sending] = field(default_factory=list)
+
+    @property
+    def request(self) -> Request:
+        return self.spec.request
 
     def check(self, network: Network) -> None:
         """Refuse what no state of the network could make right."""
-        problem, options = Problem(network, self.request), options_from(self.options)
-        Service(**self.service)  # which checks that its parts agree
+        problem, options = Problem(network, self.request), self.spec.options
         if problem.source == problem.target:
             raise InputError("a connection needs two different routers")
-        if path := self.service.get("path"):
+        if path := self.spec.service.path:
             # A `set` may yet give it the room and the metrics that it needs.
             unbounded = Problem(network, replace(self.request, bounds={}))
             unbounded.usable = usable_arcs(network, unbounded.rule.kind) | ~network.carries_data
             given_path(unbounded, path)
-        if options.algorithm == "macro":
+        user_files(options)  # loads them
+        if options.selecting:
             load_selector(options.selector, problem.metrics)
-        elif user_code.is_users(options.algorithm):
-            user_code.load("algorithm", options.algorithm)
-        elif options.algorithm not in NAMES:
-            raise unknown("algorithm", options.algorithm, ("macro", *NAMES))
-
-    @property
-    def refusals(self) -> tuple[type[Exception], ...]:
-        """The errors that refuse this one connection, and let the play go on."""
-        return (LimitError, InputError) if "path" in self.service else (LimitError,)
 
     def rate(self, at: float) -> float:
         return sum(each.rate for each in self.sendings if each.start <= at < each.end)

@@ -4,10 +4,10 @@ from typing import Any
 
 from ...agents.mechanism.procedures import Pause, Procedure
 from ...agents.signalling.connections import Connections
-from ...agents.signalling.records import Service
 from ...agents.transports.runtime import SECOND
+from ...common.errors import LimitError
 from ...controller.openflow import DEEPEST_STACK
-from ...routing.spec.keywords import options_from
+from ...routing.explicit import UnfitPath
 from .carrying import carry_traffic
 from .forwarding import RememberingSimulator, nanoseconds
 from .measurements import Measurements, Track
@@ -78,10 +78,9 @@ class SimulatedStage:
 
     def _connect(self, track: Track) -> Procedure[None]:
         plan, track.state = track.plan, "searching"
-        asked = plan.request, options_from(plan.options), Service(**plan.service)
         try:
-            result = yield from self._connections.connect(*asked)
-        except plan.refusals as error:
+            result = yield from self._connections.connect(plan.spec)
+        except (LimitError, UnfitPath) as error:
             track.refuse(str(error))
         else:
             track.open(self._now(), result)

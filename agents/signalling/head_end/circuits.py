@@ -3,13 +3,13 @@
 from collections.abc import Callable
 from typing import TypeVar
 
+from ....routing.spec import Service
 from ....topologies.network import NANOSECONDS_PER_MS
 from ...mechanism.labels import Refusal
 from ...mechanism.procedures import NEW_JOB, Launch, Pause, Procedure, undisturbed
 from ...mechanism.tally import Tally
 from ...transports.runtime import Runtime
 from ...transports.tasks import unattended
-from ..records import Service
 from ..router.waiting import Vacate
 from .circuit import Circuit
 from .finder import TwoWayPath

@@ -11,15 +11,15 @@ from msgspec import to_builtins
 
 from ....common.errors import InputError
 from ....routing.explicit import given_path
-from ....routing.problem import Problem, Request
+from ....routing.problem import Problem
 from ....routing.results.answer import Answer
-from ....routing.spec.options import Options
+from ....routing.spec import Spec
 from ...mechanism.events import Event
 from ...mechanism.procedures import Interrupted, Pause, Procedure, Signal, Until, undisturbed
 from ...mechanism.tally import Tally
 from ...transports.runtime import Runtime
 from ...transports.tasks import Task, unattended
-from ..records import ConnectionStatus, Service
+from ..records import ConnectionStatus
 from ..router.steps import Adjacency
 from .circuit import Circuit, locate
 from .circuits import POLL, Circuits
@@ -35,12 +35,12 @@ class Connection:
         self,
         runtime: Runtime,
         number: int,
-        request: Request,
-        options: Options,
-        service: Service,
+        spec: Spec,
         deepest: int | None,
     ) -> None:
         self.runtime, self.id = runtime, number
+        self.spec = spec
+        request, options, service = spec.request, spec.options, spec.service
         self.request, self.options, self.service = request, options, service
         problem = Problem(runtime.network, request)
         self.source, self.target = problem.source, problem.target
@@ -84,13 +84,14 @@ class Connection:
             arcs = given_path(self.placement.problem, self.service.path)
             yield from self.placement.take(Answer("found", [arcs]), tally)
         else:
-            if self.options.algorithm == "macro":
+            if self.options.method.by_agents:
                 self.runtime.start(self._locate(), unattended, self.source)
             yield from self.placement.search(tally)
         assert self.working
-        asked = {"request": self.request, "options": self.options, "service": self.service}
         path = self.working.paths[0]
-        self.runtime.log(Event("up", connection=self.id, path=path, settings=to_builtins(asked)))
+        self.runtime.log(
+            Event("up", connection=self.id, path=path, settings=to_builtins(self.spec))
+        )
         yield from self._prepare()
         self._note_wants()
         while self._due:

@@ -6,12 +6,11 @@ from itertools import product
 from msgspec.structs import replace
 
 from ....common.arcs import Arcs, arcs_of, link_of, way_back
-from ....routing.problem import Problem, Request
+from ....routing.problem import Problem
 from ....routing.results.answer import Answer, Status
 from ....routing.results.diagnosis import explain
 from ....routing.solvers import solver
-from ....routing.spec import user_code
-from ....routing.spec.options import Options
+from ....routing.spec import Options, Request
 from ...custom.algorithm import search_by_user
 from ...mechanism.procedures import Compute, Procedure, undisturbed
 from ...mechanism.tally import Tally
@@ -51,13 +50,13 @@ class Finder:
 
     def solve(self, request: Request, closed: Collection[int], tally: Tally) -> Procedure[Answer]:
         runtime, options = self._runtime, self._options
-        if options.algorithm == "macro":
+        if options.method.by_agents:
             problem = Problem(runtime.network, request, closed)
             return (
                 yield from search(runtime, problem, options, tally, connection=self._connection)
             )
         problem = self._as_it_stands(request, closed)
-        if user_code.is_users(options.algorithm):
+        if options.method.own:
             return (yield from search_by_user(runtime, problem, options, tally, self._connection))
         answers: list[Answer] = yield [Compute(lambda: solver(options.algorithm)(problem, options))]
         return answers[0]

@@ -7,7 +7,7 @@ from collections.abc import Callable
 from ....common.arcs import arcs_of, link_of
 from ....routing.problem import Problem
 from ....routing.results.answer import Answer
-from ....routing.spec.options import Options
+from ....routing.spec import Options
 from ...mechanism.labels import Refusal
 from ...mechanism.procedures import Pause, Procedure
 from ...mechanism.tally import Tally, milliseconds

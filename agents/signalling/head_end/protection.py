@@ -8,13 +8,12 @@ from msgspec.structs import replace
 
 from ....common.arcs import Arcs, arcs_of, link_of, opposite, way_back
 from ....common.errors import LimitError
-from ....routing.problem import Problem, Request
-from ....routing.spec.options import Options
+from ....routing.problem import Problem
+from ....routing.spec import Options, Request, Service
 from ...mechanism.labels import Refusal
 from ...mechanism.procedures import NEW_JOB, Cancelled, Compute, Launch, Procedure, undisturbed
 from ...mechanism.tally import Tally
 from ...transports.runtime import Runtime
-from ..records import Service
 from ..router.link_list import Hop, LinkList, ListLinks
 from .circuit import Bypass, Circuit
 from .circuits import Circuits

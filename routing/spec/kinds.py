@@ -1,0 +1,129 @@
+"""The kinds of value that an option can have, and how each is read from what a user gives."""
+
+import csv
+import math
+import re
+from collections.abc import Callable, Iterable, Mapping
+from contextlib import suppress
+from typing import Any, NamedTuple
+
+from ...common.arguments import listed
+from ...common.errors import InputError
+from ...common.quantities import quantity
+from ...common.wording import brief
+from . import user_code
+
+_TRUTHS = {"true": True, "yes": True, "1": True, "false": False, "no": False, "0": False}
+
+
+class Kind(NamedTuple):
+    """An error from `read` goes on from the option's name: "... must be a number"."""
+
+    metavar: str  # what `--help` shows for the value; nothing for a switch
+    schema: dict[str, Any]  # JSON Schema
+    read: Callable[[Any], Any]  # from a Python or YAML value
+    split: Callable[[str], Any] = str  # one line of text, into what `read` takes
+    repeats: bool = False  # its flag gives one item, and may be repeated
+    names: bool = False  # it holds routers' names, so 1.10 is no number
+
+
+def _switch(value: Any) -> bool:
+    truth = _TRUTHS.get(value.strip().casefold()) if isinstance(value, str) else value
+    if isinstance(truth, Iterable) or truth not in (True, False):
+        raise InputError(f"must be true or false, not {brief(value)}")
+    return bool(truth)
+
+
+def _number(value: Any) -> float:
+    with suppress(OverflowError, TypeError, ValueError):
+        if not isinstance(value, bool):
+            return float(value)
+    raise InputError(f"must be a number, not {brief(value)}")
+
+
+def _whole(value: Any) -> int:
+    if re.fullmatch(r"\s*-?[0-9]{1,40}\s*", text := str(value)):  # a float would lose digits
+        return int(text)
+    with suppress(InputError):
+        if (number := _number(value)).is_integer():
+            return int(number)
+    raise InputError(f"must be a whole number, not {brief(value)}")
+
+
+def _code(value: Any) -> str:
+    return user_code.adopt(value) if callable(value) else str(value)
+
+
+def _bounds(value: Any) -> dict[str, float]:
+    """A mapping, or texts such as `delay=120`. Of two bounds on one metric the tighter holds."""
+    pairs = list(value.items()) if isinstance(value, Mapping) else [*map(_pair, listed(value))]
+    bounds: dict[str, float] = {}
+    for metric, amount in pairs:
+        try:
+            bound = quantity(amount, str(metric))
+        except InputError as error:
+            raise InputError(metric, " ", error) from None
+        bounds[str(metric)] = min(bound, bounds.get(str(metric), math.inf))
+    return bounds
+
+
+def _pair(text: Any) -> tuple[str, str]:
+    metric, _, amount = (part.strip() for part in str(text).rpartition("="))
+    if not metric or not amount:
+        raise InputError(f"takes a pair such as delay=120, not {brief(text)}")
+    return metric, amount
+
+
+def _path(value: Any) -> tuple[str, ...]:
+    if isinstance(value, str) or not isinstance(value, Iterable):
+        raise InputError(f"must be a list of routers, not {brief(value)}")
+    if not (names := tuple(map(str, value))):
+        raise InputError("names no router")
+    return names
+
+
+def _cells(text: str) -> list[str]:
+    """As a row of CSV, so that a name with a comma in it can be quoted."""
+    return [name.strip() for row in csv.reader(text.splitlines()) for name in row]
+
+
+def choice(*words: str) -> Kind:
+    def read(value: Any) -> Any:
+        if not isinstance(value, str) or value not in words:
+            raise InputError(f"must be {', '.join(words[:-1])} or {words[-1]}, not {brief(value)}")
+        return value
+
+    return Kind("|".join(words), {"enum": list(words)}, read)
+
+
+_ROUTER_LIST = {"type": "array", "items": {"type": ["string", "number"]}}
+
+SWITCH = Kind("", {"type": "boolean"}, _switch)
+WHOLE = Kind("N", {"type": "integer"}, _whole)
+NUMBER = Kind("X", {"type": "number"}, _number)
+METRIC = Kind("METRIC", {"type": "string"}, str)
+CODE = Kind("NAME", {"type": "string"}, _code)  # a built-in name, MODULE:NAME, or the code itself
+MBPS = Kind("MBIT", {"type": ["number", "string"]}, lambda value: quantity(value, "bandwidth"))
+BOUNDS = Kind(
+    "METRIC=VALUE",
+    {"type": "object", "additionalProperties": {"type": ["number", "string"]}},
+    _bounds,
+    _cells,
+    repeats=True,
+)
+SRLGS = Kind(
+    "SRLG",
+    {"type": ["array", "integer"], "items": {"type": "integer"}},
+    lambda value: tuple(map(_whole, listed(value))),
+    lambda text: re.findall(r"[^\s,;|]+", text),
+    repeats=True,
+)
+ROUTERS = Kind(
+    "ROUTER",
+    {"anyOf": [_ROUTER_LIST, _ROUTER_LIST["items"]]},
+    lambda value: tuple(map(str, listed(value))),
+    _cells,
+    repeats=True,
+    names=True,
+)
+PATH = Kind("A,B,C", _ROUTER_LIST, _path, _cells, names=True)
