@@ -10,8 +10,9 @@ from msgspec.structs import replace
 
 from ...common.arcs import Arcs, way_back
 from ...routing.ledger import Ledger
-from ...routing.problem import Problem
-from ...topologies.network import Network
+from ...routing.link_rule import LinkRule
+from ...routing.problem import Problem, usable_arcs
+from ...topologies.network import Floats, Network
 from ..definition.setting import Setting
 from ..definition.study import Method, Requests, Row
 from .workload import Arrival, Workload, draw
@@ -64,7 +65,7 @@ class Reservations(Workload):
                 ledger.expire(latest)
                 self._refreshed, self._free_then = latest, ledger.free
         ledger.expire(now)
-        actual = Problem(network, arrival.request, free=ledger.free)
+        actual = self._problem(arrival, ledger.free)
         if not self._refresh:
             return actual, actual
         # The waves of the request itself flood the domains that hold its ends, at every level.
@@ -72,7 +73,12 @@ class Reservations(Workload):
         domains = member[levels, network.tails]
         flooded = [domains == member[levels, end] for end in (actual.source, actual.target)]
         seen = np.where(flooded[0] | flooded[1], ledger.free, self._free_then)
-        return actual, Problem(network, arrival.request, free=seen)
+        return actual, self._problem(arrival, seen)
 
     def hold(self, path: Arcs, arrival: Arrival) -> None:
         self._ledger.reserve([*path, *way_back(path)], arrival.request.bandwidth, arrival.end)
+
+    def _problem(self, arrival: Arrival, free: Floats) -> Problem:
+        """Agents do not read the ledger, so they are told which arcs are full."""
+        full = ~usable_arcs(self.network, LinkRule(arrival.request.bandwidth), free)
+        return Problem(self.network, arrival.request, np.flatnonzero(full).tolist())

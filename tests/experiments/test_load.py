@@ -14,6 +14,7 @@ from macroroute.experiments.workloads.reservations import Reservations, calls
 from macroroute.experiments.workloads.workload import Arrival
 from macroroute.routing.spec import Options, Request
 from macroroute.topologies.network import Link, Network, Router
+from tests.experiments.conftest import OWN
 
 
 def loaded(graph, folder, methods, **requests):
@@ -82,3 +83,14 @@ def test_blocked_is_the_share_of_the_bandwidth_and_no_link_is_overbooked(tmp_pat
 def test_a_network_without_bandwidths_cannot_be_loaded(tmp_path):
     with pytest.raises(InputError, match=r"give `load: \{assume: \{bandwidth"):
         loaded(nx.path_graph(3), tmp_path, {}, erlangs=2)
+
+
+def test_agents_see_what_is_reserved(run, tmp_path):
+    (tmp_path / "own.py").write_text(OWN)
+    rows = run(
+        networks="3x3",
+        requests={"count": 20, "bounds": "none", "erlangs": 6, "sizes": 60},
+        methods=[{"engine": ["compiled", "agents"]}, {"algorithm": "own:Flood"}],
+    ).rows
+    assert {row["feasible"] for row in rows} == {True, False}
+    assert all(row["feasible"] == (row["status"] == "found") for row in rows)
