@@ -13,7 +13,7 @@ from msgspec.structs import replace
 
 from .. import lab
 from ..common.atomic import keep_apart
-from ..common.errors import InputError, MachineError, located
+from ..common.errors import InputError, MachineError, Option, located
 from ..common.progress import progress_of
 from .definition.plan import Plan, make_plan
 from .definition.setting import Setting
@@ -28,10 +28,7 @@ from .running.store import FILE, FORMAT_VERSION, Store, open_store, parts_of
 from .running.trials import Batch
 
 _log = logging.getLogger(__name__)
-_QUICK = "this is a --quick run, with too few requests to conclude anything from"
-_EARLIER = (
-    "the folder holds an earlier edition of this study, which is kept; --restart runs today's"
-)
+_QUICK, _RESTART = Option("quick", True), Option("restart", True)
 
 
 def run_study(
@@ -59,10 +56,11 @@ def run_study(
         progress: show a progress bar on standard error.
     """
     if jobs is not None and scheduler is not None:
-        raise InputError("give --jobs or --scheduler, not both")
+        raise InputError("give ", Option("jobs"), " or ", Option("scheduler"), ", not both")
     if jobs is not None and not (isinstance(jobs, int) and jobs >= 1):
-        raise InputError(f"jobs must be 1 or more, not {jobs!r}")
-    folder, notices = Path(output), [_QUICK] * quick
+        raise InputError(Option("jobs"), f" must be 1 or more, not {jobs!r}")
+    folder = Path(output)
+    notices = [f"this is a {_QUICK} run, with too few requests to conclude anything from"] * quick
     parsed = read_study(study, seed)
     plan = _checked_plan(parsed, folder, quick)
     with open_store(folder) as store:
@@ -73,7 +71,8 @@ def run_study(
             migrate(store, parsed, plan, quick)
         if store.changes(plan.settings) and (earlier := earlier_edition(store, parsed)):
             parsed, plan = earlier, _checked_plan(earlier, folder, quick)
-            notices.append(_EARLIER)
+            kept = "the folder holds an earlier edition of this study, which is kept"
+            notices.append(f"{kept}; {_RESTART} runs today's")
         if changed := store.changes(plan.settings):
             raise store.refusal(changed)
         store.set_fact("study", parsed.text)
@@ -90,7 +89,7 @@ def run_study(
         if live and (obstacle := _in_the_lab(live, store, quick, progress)):
             notices.append(f"the trials in the lab were skipped: {obstacle}")
         rows = list(_rows(parsed, plan, store))
-        results = write_outputs(parsed, rows, folder, notices + plan.notices, quick)
+        results = write_outputs(parsed, plan, rows, folder, notices, quick)
         store.keep_only(results.files, plan.inputs)
     for notice in results.notices:
         _log.warning("%s", notice)
@@ -102,7 +101,7 @@ def _checked_plan(study: Study, folder: Path, quick: bool) -> Plan:
     with located(study.origin):
         plan = make_plan(study, quick)
         for number, experiment in enumerate(study.experiments):
-            settings = [setting for setting in plan.settings if setting.experiment == number]
+            settings = plan.of_experiment(number)
             for figure in experiment.figures if settings else ():
                 with located(figure.name):
                     check_figure(figure, settings)
@@ -114,11 +113,11 @@ def _checked_plan(study: Study, folder: Path, quick: bool) -> Plan:
 def _batches(plan: Plan, folder: str, store: Store) -> Iterator[Batch]:
     """The trials still to run. Those on one graph come together, so that it is built once."""
     for _, alike in groupby(plan.settings, lambda s: (s.experiment, s.networks.label)):
-        batches = [batch for setting in alike for batch in _left(setting, folder, store)]
+        batches = [batch for setting in alike for batch in _missing(setting, folder, store)]
         yield from sorted(batches, key=lambda batch: batch.setting.graph_of(batch.numbers[0]))
 
 
-def _left(setting: Setting, folder: str, store: Store) -> Iterator[Batch]:
+def _missing(setting: Setting, folder: str, store: Store) -> Iterator[Batch]:
     done, keys = store.finished(setting), [method.key for method in setting.methods]
     trials = range(setting.trials)
     for (_, had), numbers in groupby(trials, lambda n: (setting.graph_of(n), done.get(n, set()))):
@@ -148,7 +147,7 @@ def _collect(
 def _in_the_lab(batches: list[Batch], store: Store, quick: bool, progress: bool) -> str | None:
     """They come last and run alone, since they measure real time. Returns what stopped them."""
     if quick:
-        return "--quick leaves them out"
+        return f"{_QUICK} leaves them out"
     if missing := lab.check():
         return f"a lab needs {', '.join(map(str, missing))}"
     try:

@@ -28,6 +28,9 @@ class Plan(Struct, frozen=True):
     inputs: list[Path]  # every file that was read
     notices: list[str]
 
+    def of_experiment(self, number: int) -> list[Setting]:
+        return [setting for setting in self.settings if setting.experiment == number]
+
 
 def make_plan(study: Study, quick: bool = False) -> Plan:
     editions = load_own_code(study)

@@ -9,6 +9,7 @@ from typing import Any, TypeVar
 import msgspec
 
 from ...common.errors import InputError, located, unknown
+from ...common.plain_data import convert
 
 _T = TypeVar("_T")
 Record = dict[str, Any]
@@ -54,16 +55,6 @@ def checked(value: Any, keys: Collection[str]) -> Record:
 def value_of(record: Record, key: str, kind: type[_T], default: _T) -> _T:
     with located(key):
         return convert(record.get(key, default), kind)
-
-
-def convert(value: Any, kind: type[_T]) -> _T:
-    try:
-        return msgspec.convert(value, kind, strict=False)
-    except msgspec.ValidationError as error:
-        cause, _, place = str(error).partition(" - at `$")
-        place = place.strip(".`").removesuffix("[...]")
-        cause = cause.replace("Invalid enum value", "cannot be").replace("Expected", "expected")
-        raise InputError(f"{place}: {cause}" if place else cause) from None
 
 
 def check_distinct(key: str, entries: list[Any]) -> None:

@@ -11,6 +11,7 @@ import msgspec
 from msgspec.structs import replace
 
 from ...common.errors import InputError, located, unknown
+from ...common.plain_data import convert
 from ...routing.advice import in_file_terms
 from ...routing.spec import Options
 from ...topologies.formats.text import read_text
@@ -22,7 +23,6 @@ from .records import (
     as_lists,
     check_distinct,
     checked,
-    convert,
     entries_of,
     listed,
     sweep,

@@ -20,6 +20,7 @@ from .measures import digits, title_of
 from .views import Point, View
 
 _T = TypeVar("_T")
+_Looks = dict[str, tuple[str, str]]  # the colour and the marker of each series
 
 # Okabe and Ito's palette, which the colour-blind can tell apart, and three of Tol's.
 _COLOURS = (
@@ -76,7 +77,7 @@ def _chart(figure: Figure, points: list[Point]) -> Canvas:
     across = _across(len(panels) if len(panels) > 1 else len(cells))
     ranked = figure.x is None
     canvas, grid = _grid(len(cells), across, 1 + 0.25 * len(series) if ranked else 2.8)
-    looks = dict(zip(series, zip(cycle(_COLOURS), cycle(_MARKERS)), strict=False))
+    looks = _looks(series)
     firsts: dict[str, Axes] = {}
     for number, (axes, (measure, panel)) in enumerate(zip(grid, cells, strict=True)):
         shown = [p for p in points if (p.measure, p.panel) == (measure, panel)]
@@ -98,11 +99,7 @@ def _chart(figure: Figure, points: list[Point]) -> Canvas:
 
 
 def _ranking(
-    axes: Axes,
-    figure: Figure,
-    points: list[Point],
-    looks: dict[str, tuple[str, str]],
-    labelled: bool,
+    axes: Axes, figure: Figure, points: list[Point], looks: _Looks, labelled: bool
 ) -> None:
     """A bar for each series, with its value."""
     series = list(looks)
@@ -122,11 +119,7 @@ def _ranking(
 
 
 def _along_x(
-    axes: Axes,
-    figure: Figure,
-    points: list[Point],
-    looks: dict[str, tuple[str, str]],
-    xs: list[Cell],
+    axes: Axes, figure: Figure, points: list[Point], looks: _Looks, xs: list[Cell]
 ) -> None:
     numeric = figure.kind == "lines" and all(isinstance(x, int | float) for x in xs)
     places = {x: float(x or 0) if numeric else float(number) for number, x in enumerate(xs)}
@@ -176,7 +169,7 @@ def _scatter(view: View) -> Canvas:
         if row.get(x) is not None and row.get(y) is not None:
             groups[view.panel(row)][view.series(row)].append(row)
     series = _distinct(name for panel in groups.values() for name in panel)
-    looks = dict(zip(series, zip(cycle(_COLOURS), cycle(_MARKERS)), strict=False))
+    looks = _looks(series)
     count = min(len(groups), _MOST_PANELS) or 1
     canvas, grid = _grid(count, _across(count), 3.1)
     for axes, (panel, members) in zip(grid, groups.items(), strict=False):
@@ -196,6 +189,10 @@ def _scatter(view: View) -> Canvas:
     if len(series) > 1 and view.figure.panels != "method":
         _legend(canvas, grid, series, _across(count))
     return canvas
+
+
+def _looks(series: list[str]) -> _Looks:
+    return dict(zip(series, zip(cycle(_COLOURS), cycle(_MARKERS)), strict=False))
 
 
 def _across(cells: int) -> int:

@@ -14,13 +14,15 @@ from msgspec.structs import replace
 
 from ...common.atomic import write_atomically
 from ...common.csv_text import csv_text
-from ...common.errors import MachineError
+from ...common.errors import MachineError, Option
 from ...common.wording import plural
-from ..definition.study import FORMAT_VERSION, ON_OFF, Cell, Experiment, Figure, Row, Study
+from ..definition.plan import Plan
+from ..definition.setting import Setting
+from ..definition.study import FORMAT_VERSION, Cell, Experiment, Figure, Row, Study
 from .figures import draw
 from .report import Exhibit, Section, report
 from .tables import ResultTable, tabulate
-from .views import Point, View
+from .views import Point, View, count_requests
 
 _PACKAGES = ("macroroute", "numpy", "numba", "networkx", "matplotlib")
 _OVERVIEW = Figure(
@@ -28,10 +30,6 @@ _OVERVIEW = Figure(
     y=("found", "blocked", "gap", "waves", "bytes", "ms", "setup_ms", "setup_messages"),
 )
 _FILES = ("results.csv", "summary.csv", "run.json", "report.html")
-_SWEPT = (
-    *("network", "degree", "weights", "requests", "ends", "constraints", "bounds", "slack"),
-    *("unknown_b", "trunks", "erlangs", "buffer", *ON_OFF),
-)
 _FIRST = ("experiment", "network", "request", "source", "target", "method", "T", "status")
 _SUMMARY = ("experiment", "figure", "measure", "panel", "series", "x", "value", "low", "high", "n")
 
@@ -66,14 +64,15 @@ def output_names(study: Study) -> list[str]:
 
 
 def write_outputs(
-    study: Study, rows: list[Row], folder: Path, notices: list[str], quick: bool
+    study: Study, plan: Plan, rows: list[Row], folder: Path, notices: list[str], quick: bool
 ) -> Results:
-    results = Results(folder, rows, [*notices, *_shortfalls(rows), *_mixtures(rows)])
+    notices = [*notices, *plan.notices, *_limit_notices(rows), *_version_notices(rows)]
+    results = Results(folder, rows, notices)
     _write(results, "results.csv", _csv(_FIRST, rows))
     sections = []
-    for experiment in study.experiments:
+    for number, experiment in enumerate(study.experiments):
         if own := [row for row in rows if row["experiment"] == experiment.name]:
-            sections.append(_section(experiment, own, results, quick))
+            sections.append(_section(experiment, plan.of_experiment(number), own, results, quick))
     _write(results, "summary.csv", _csv(_SUMMARY, results.summary))
     versions = {name: version(name) for name in _PACKAGES} | {"Python": platform.python_version()}
     facts = {
@@ -95,7 +94,9 @@ def _write(results: Results, name: str, content: str | bytes) -> None:
     results.files.append(name)
 
 
-def _section(experiment: Experiment, rows: list[Row], results: Results, quick: bool) -> Section:
+def _section(
+    experiment: Experiment, settings: list[Setting], rows: list[Row], results: Results, quick: bool
+) -> Section:
     methods = [method.columns for method in experiment.methods]
     exhibits = []
     for figure in experiment.figures:
@@ -120,11 +121,11 @@ def _section(experiment: Experiment, rows: list[Row], results: Results, quick: b
     if any(row.get("reachable") is False for row in rows):
         totals = replace(totals, y=("found", "ceiling", "missed", *totals.y[1:]))
     overview = results.overviews[experiment.name] = table(totals)
-    settings = {row["setting"]: row for row in rows}.values()
-    swept = tuple(c for c in _SWEPT if len({setting.get(c) for setting in settings}) > 1)
+    shown = [s.columns for s in settings]
+    names = dict.fromkeys(name for columns in shown for name in columns if name != "routers")
+    swept = tuple(name for name in names if len({columns.get(name) for columns in shown}) > 1)
     by_setting = table(replace(totals, name="settings", series=swept)) if swept else None
-    requests = len({(row["setting"], row["request"]) for row in rows})
-    return Section(experiment, exhibits, requests, overview, by_setting)
+    return Section(experiment, exhibits, count_requests(rows), overview, by_setting)
 
 
 def _summary(experiment: Experiment, figure: Figure, points: list[Point]) -> list[Row]:
@@ -136,18 +137,18 @@ def _summary(experiment: Experiment, figure: Figure, points: list[Point]) -> lis
     return rows
 
 
-def _shortfalls(rows: list[Row]) -> list[str]:
+def _limit_notices(rows: list[Row]) -> list[str]:
     notices = []
     if count := sum(row["status"] == "limit" for row in rows):
         notices.append(
             f"{plural(count, 'attempt')} hit a limit such as max_waves; each counts as not found"
         )
-    if count := len({(row["setting"], row["request"]) for row in rows if row["feasible"] is None}):
+    if count := count_requests(row for row in rows if row["feasible"] is None):
         notices.append(f"the exact solver gave up on {plural(count, 'request')}")
     return notices
 
 
-def _mixtures(rows: list[Row]) -> list[str]:
+def _version_notices(rows: list[Row]) -> list[str]:
     """A study that has grown may hold the work of several versions."""
     methods: dict[Cell, dict[str, None]] = {}
     for row in rows:
@@ -162,8 +163,9 @@ def _mixtures(rows: list[Row]) -> list[str]:
         (row["setting"], row["request"], row["pair"], *(v for k, v in row.items() if _is_bound(k)))
         for row in rows
     }
-    if count := len(asked) - len({request[:2] for request in asked}):
-        notices.append(f"the versions drew {plural(count, 'request')} differently; use --restart")
+    if count := len(asked) - count_requests(rows):
+        restart = Option("restart", True)
+        notices.append(f"the versions drew {plural(count, 'request')} differently; use {restart}")
     return notices
 
 

@@ -11,6 +11,8 @@ from collections.abc import Hashable, Sequence
 from statistics import NormalDist
 from typing import NamedTuple
 
+from scipy.special import stdtrit  # the percentiles of Student's t
+
 _Z = NormalDist().inv_cdf(0.975)
 
 
@@ -58,21 +60,4 @@ def _half_width(values: Sequence[float], clusters: Sequence[Hashable], centre: f
     if count < 2:
         return 0.0
     error = math.hypot(*residuals.values()) * math.sqrt(count / (count - 1)) / len(values)
-    return student(count - 1) * error
-
-
-def student(freedom: int) -> float:
-    """The 97.5th percentile of Student's t, by Fisher's expansion; within 0.004."""
-    if freedom == 1:
-        return math.tan(0.475 * math.pi)
-    if freedom == 2:
-        return 0.95 * math.sqrt(2 / (1 - 0.95**2))
-    z = _Z
-    terms = (
-        z,
-        (z**3 + z) / 4,
-        (5 * z**5 + 16 * z**3 + 3 * z) / 96,
-        (3 * z**7 + 19 * z**5 + 17 * z**3 - 15 * z) / 384,
-        (79 * z**9 + 776 * z**7 + 1482 * z**5 - 1920 * z**3 - 945 * z) / 92160,
-    )
-    return math.fsum(term / freedom**power for power, term in enumerate(terms))
+    return float(stdtrit(count - 1, 0.975)) * error

@@ -13,7 +13,7 @@ from ..definition.study import Cell, Figure, Row
 from .measures import MEASURES, Reader, measure_of
 from .statistics import Estimate, mean, share
 
-_UNLABELLED = ("method", "algorithm", "selector", "setup")  # the method's name stands for these
+_NAMING = ("method", "algorithm", "selector", "setup")  # what a method is named after
 _DEFAULTS = Options()
 
 
@@ -40,8 +40,10 @@ class View:
         self.rows = [row for row in rows if _matches(row, figure.where)]
         if figure.against:
             self.rows = [row for row in self.rows if not _matches(row, figure.against)]
-        named = (*_UNLABELLED, figure.x, figure.panels, *figure.series)
-        self._marks = [column for column in _telling(methods, figure.where) if column not in named]
+        named = ("method", figure.x, figure.panels, *figure.series)
+        self._marks = [
+            column for column in _distinguishing(methods, figure.where) if column not in named
+        ]
         self._versions = sorted({str(row["version"]) for row in rows if "version" in row})
 
     def panel(self, row: Row) -> str:
@@ -75,11 +77,11 @@ class View:
         return points
 
     def caption(self, points: Sequence[Point], quick: bool) -> str:
-        """What the figure rests on, counted from its rows."""
+        """How many requests, graphs and routers are behind the figure."""
         rows = self.rows
         if not any(measure_of(y).is_share or measure_of(y).of_paths for y in self.figure.y):
             rows = [row for row in rows if any(row.get(y) is not None for y in self.figure.y)]
-        requests = len({(row["setting"], row["request"]) for row in rows})
+        requests = count_requests(rows)
         graphs = len({(r["network"], r.get("degree"), r["graph_seed"]) for r in self.rows})
         sizes = sorted({int(row["routers"] or 0) for row in self.rows})
         size = " to ".join(f"{n:,}" for n in dict.fromkeys((sizes[0], sizes[-1])))
@@ -99,7 +101,7 @@ class View:
         measure, against = measure_of(name), bool(self.figure.against)
         estimate = (share if measure.is_share and not against else mean)(values, graphs)
         if measure.is_share and against and not any(values):
-            # Two methods that never differed may yet do so, as rarely as this allows.
+            # Two methods that never differed here may still differ. This bounds how often.
             rarest = share(values, graphs).high
             estimate = estimate._replace(low=-rarest, high=rarest)
         estimate = estimate.scaled(100 if measure.is_share else 1)
@@ -112,7 +114,7 @@ class View:
     def _label(self, row: Row, column: str) -> str:
         value = row.get(column)
         if column == "method":
-            marks = (self._label(row, c) for c in self._marks if not _goes_without_saying(row, c))
+            marks = (self._label(row, c) for c in self._marks if not _is_default_switch(row, c))
             return " ".join(filter(None, [str(value), *marks]))
         if isinstance(value, bool):
             return column if value else f"no {column}"
@@ -129,7 +131,7 @@ class View:
             return tuple(row.get(column) for column in ("setting", "request", *paired))
 
         baselines = [row for row in self._all if _matches(row, self.figure.against)]
-        one = len({(row["setting"], row["request"]) for row in baselines}) == len(baselines)
+        one = count_requests(baselines) == len(baselines)
         paired = [] if one else paired
         baseline = {place(row): read(row) for row in baselines}
 
@@ -138,6 +140,10 @@ class View:
             return None if ours is None or theirs is None else float(ours) - float(theirs)
 
         return difference
+
+
+def count_requests(rows: Iterable[Row]) -> int:
+    return len({(row["setting"], row["request"]) for row in rows})
 
 
 def check_figure(figure: Figure, settings: Sequence[Setting]) -> None:
@@ -172,7 +178,7 @@ def check_figure(figure: Figure, settings: Sequence[Setting]) -> None:
 
 def _grouping(figure: Figure) -> list[str]:
     columns = figure.x, figure.panels, *figure.series
-    return [column for column in columns if column and column not in _UNLABELLED]
+    return [column for column in columns if column and column not in _NAMING]
 
 
 def _graph(row: Row) -> object:
@@ -180,7 +186,7 @@ def _graph(row: Row) -> object:
     return row["network"], row["graph_seed"], row.get("run")
 
 
-def _goes_without_saying(row: Row, column: str) -> bool:
+def _is_default_switch(row: Row, column: str) -> bool:
     return row.get(column) is (getattr(_DEFAULTS, column, None) is True)
 
 
@@ -197,18 +203,18 @@ def _matches(row: Row, wanted: Mapping[str, Cell | list[Cell]]) -> bool:
     )
 
 
-def _telling(methods: Sequence[Row], where: Mapping[str, Cell | list[Cell]]) -> list[str]:
+def _distinguishing(methods: Sequence[Row], where: Mapping[str, Cell | list[Cell]]) -> list[str]:
     """The columns that a label needs beside the name: those that differ between methods of one
     name, and T wherever it differs."""
     columns = dict.fromkeys(column for method in methods for column in method)
     shown = [m for m in methods if _matches(m, {c: v for c, v in where.items() if c in columns})]
     names = len({method["method"] for method in shown})
-    telling = [
+    needed = [
         column
         for column in columns
         if len({(method["method"], method.get(column)) for method in shown}) > names
         or (column == "T" and len({method["T"] for method in shown} - {None}) > 1)
     ]
-    brief = [column for column in telling if not column.startswith("max_")]  # budgets are clutter
+    brief = [column for column in needed if not column.startswith("max_")]  # budgets are clutter
     labels = {tuple(method.get(column) for column in ("method", *brief)) for method in shown}
-    return brief if len(labels) == len(shown) else telling
+    return brief if len(labels) == len(shown) else needed

@@ -81,9 +81,9 @@ def migrate(store: Store, study: Study, plan: Plan, quick: bool) -> None:
 def _changed(stored: dict[str, str], plan: Plan) -> list[str]:
     blank = {"packed": b"", "listed": [], "routers": 0}
     parts = {
-        "study": [_as_then(setting) | blank for setting in plan.settings],
+        "study": [_in_format_1(setting) | blank for setting in plan.settings],
         "network file": [hashlib.sha256(setting.packed).digest() for setting in plan.settings],
-        "request file": [_as_then(setting.listed) for setting in plan.settings],
+        "request file": [_in_format_1(setting.listed) for setting in plan.settings],
         "selector": [Path(file).read_bytes() for file in plan.modules],
     }
     return [
@@ -91,13 +91,13 @@ def _changed(stored: dict[str, str], plan: Plan) -> list[str]:
     ]
 
 
-def _as_then(value: Any) -> Any:
+def _in_format_1(value: Any) -> Any:
     if isinstance(value, list):
-        return [_as_then(item) for item in value]
+        return [_in_format_1(item) for item in value]
     if not isinstance(value, msgspec.Struct):
         return value
     names = _FIELDS[type(value).__name__].split()
-    return {name.rstrip("_"): _as_then(getattr(value, name)) for name in names}
+    return {name.rstrip("_"): _in_format_1(getattr(value, name)) for name in names}
 
 
 def _last_run(folder: Path) -> dict[str, Any]:

@@ -12,7 +12,7 @@ from contextlib import closing, contextmanager
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from ...common.errors import InputError
+from ...common.errors import InputError, Option
 from ..definition.setting import Setting
 from ..definition.study import Method, Row
 
@@ -79,7 +79,9 @@ class Store:
     def refusal(self, changed: Sequence[str]) -> InputError:
         return InputError(
             f"{self.folder} holds results that were made with a different "
-            f"{' and '.join(changed)}; give another folder, or --restart to discard them"
+            f"{' and '.join(changed)}; give another folder, or ",
+            Option("restart", True),
+            " to discard them",
         )
 
     def finished(self, setting: Setting) -> dict[int, set[str]]:

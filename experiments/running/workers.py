@@ -24,7 +24,7 @@ from importlib.metadata import version
 from pathlib import Path
 from typing import Any
 
-from ...common.errors import InputError, MachineError, MacrorouteError
+from ...common.errors import InputError, MachineError, MacrorouteError, Option
 from ...lab import Lab
 from ..definition.study import Row
 from .trials import Batch, run_batch
@@ -105,7 +105,9 @@ def _client(address: str) -> Iterator[Any]:
     try:
         dask: Any = import_module("distributed")
     except ImportError:
-        raise MachineError("--scheduler needs Dask: pip install 'dask[distributed]'") from None
+        raise MachineError(
+            Option("scheduler"), " needs Dask: pip install 'dask[distributed]'"
+        ) from None
     try:
         client = dask.Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
     except ValueError as error:

@@ -232,3 +232,8 @@ def test_the_lab_sends_the_simulations_messages_and_takes_at_least_its_time(run)
     for simulated, live in zip(rows[::2], rows[1::2], strict=True):
         assert live["setup_messages"] == simulated["setup_messages"]
         assert live["setup_ms"] > 0.8 * simulated["setup_ms"] > 0
+
+
+def test_methods_of_one_name_are_not_pooled(run):
+    results = run(methods={"selector": ["tr", "qr"], "setup": "parallel"}, requests={"count": 2})
+    assert [name for name, _ in results.overviews["study"].rows] == ["parallel tr", "parallel qr"]

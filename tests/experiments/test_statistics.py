@@ -4,18 +4,13 @@ import random
 import pytest
 from scipy import stats
 
-from macroroute.experiments.results.statistics import mean, share, student
-
-
-@pytest.mark.parametrize("freedom", [1, 2, 3, 4, 9, 30, 1000])
-def test_students_percentile(freedom):
-    assert student(freedom) == pytest.approx(stats.t.ppf(0.975, freedom), abs=0.004)
+from macroroute.experiments.results.statistics import mean, share
 
 
 def test_a_mean_has_students_interval():
     values = [3, 9, 4, 7, 12, 1, 8]
     interval = stats.ttest_1samp(values, 0).confidence_interval()
-    assert mean(values, [0] * 7)[1:3] == pytest.approx(interval, abs=0.001)
+    assert mean(values, [0] * 7)[1:3] == pytest.approx(interval, abs=1e-9)
     assert math.isnan(mean([5], [0]).low)
 
 
