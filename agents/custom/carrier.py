@@ -15,7 +15,7 @@ from ...common.arcs import link_of
 from ...routing.link_rule import LinkRule
 from ...routing.spec import Request
 from ..mechanism.actions import Action, Died, Finish, Offload, Send
-from ..mechanism.credit import Purse, split
+from ..mechanism.credit import ReturnedCredit, split
 from ..mechanism.place import Place
 from ..mechanism.site import Port
 from ..mechanism.tally import milliseconds
@@ -102,8 +102,8 @@ class Carrier(ProtocolWave, frozen=True):
             actions.append(Died("arrived" if departure.reports else "dead end"))
         if goes_home:
             ms, values = milliseconds(now - self.launched), departure.reports
-            homeward = Homeward(self.job, 1, self.program, router, ms, values, credits.pop())
-            actions.append(Send(homeward, self.home))
+            response = Response(self.job, 1, self.program, router, ms, values, credits.pop())
+            actions.append(Send(response, self.home))
         for (link, kind, fields), credit in zip(departure.clones, credits, strict=True):
             launch.bytes_under_way += len(fields)
             clone, port = replace(self, kind=kind, fields=fields, credit=credit), ports[link]
@@ -112,7 +112,7 @@ class Carrier(ProtocolWave, frozen=True):
         return actions
 
 
-class Homeward(ProtocolWave, frozen=True):
+class Response(ProtocolWave, frozen=True):
     """What a user's wave reported at one router, or just its credit if it ended there."""
 
     phase = LAUNCH
@@ -125,6 +125,6 @@ class Homeward(ProtocolWave, frozen=True):
     def run(self, place: Place) -> list[Action]:
         if launch := loaded.get(self.program):
             launch.reports += [Report(self.router, value, self.ms) for value in self.values]
-        purse = place.memory(self.job, Purse)
-        purse.add(self.credit)
-        return [Finish(self)] if purse.full else []
+        returned = place.memory(self.job, ReturnedCredit)
+        returned.add(self.credit)
+        return [Finish(self)] if returned.complete else []

@@ -15,7 +15,7 @@ def split(credit: int, ways: int) -> list[int]:
     return [credit + depth - 1] * larger + [credit + depth] * (ways - larger)
 
 
-class Purse:
+class ReturnedCredit:
     """The credit that has come back, as the set bits of a binary fraction."""
 
     def __init__(self) -> None:
@@ -28,5 +28,5 @@ class Purse:
         self._bits.add(credit)
 
     @property
-    def full(self) -> bool:
+    def complete(self) -> bool:
         return WHOLE in self._bits

@@ -56,7 +56,7 @@ class Scout(ProtocolWave, frozen=True):
 
 
 class Explorer:
-    """A router's part in one search. It judges its links once, when it is summoned."""
+    """A router's part in one search. It judges its links once, when it is invited."""
 
     def __init__(self, place: Place, query: Query) -> None:
         site = place.site

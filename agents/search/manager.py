@@ -1,4 +1,4 @@
-"""A managing node summons its children, floods its domain, and folds the reports into an EFM."""
+"""A managing node invite its children, floods its domain, and folds the reports into an EFM."""
 
 from abc import ABC, abstractmethod
 from collections import defaultdict
@@ -11,19 +11,19 @@ from ...routing.distances import Weights
 from ...routing.macro.efm import EFM, Pair, Vector
 from ...routing.macro.search import Work
 from ..mechanism.actions import Action, Folded, Send
-from ..mechanism.credit import WHOLE, Purse, split
+from ..mechanism.credit import WHOLE, ReturnedCredit, split
 from ..mechanism.place import Place
 from ..mechanism.wave import ProtocolWave
 from .explorer import Explore, Scout
-from .query import Border, Extent, Pledge
+from .query import Border, CacheInfo, Delays
 from .replies import BestCase, Ready, Refund, Report
 from .scouting import Bounds, Briefing, Offer, bounds_within
-from .store import Record, domains_pledge, radius, store_at
-from .timer import Nudge, Timer
+from .store import Record, domain_cache_info, radius, store_at
+from .timer import Poll, Timer
 from .transit import Cross
 
 if TYPE_CHECKING:
-    from .participants import Summon
+    from .participants import Invite
 
 _Step = Callable[[], list[Action]]
 
@@ -31,10 +31,10 @@ _Step = Callable[[], list[Action]]
 class Manager(ABC):
     """One domain's part in one search. `roles` has what differs between the top and the rest."""
 
-    def __init__(self, place: Place, summons: "Summon") -> None:
-        """`summons` is for its children."""
-        self._place, self._summons = place, summons
-        self._job, self._level, self._query = summons.job, summons.level, summons.query
+    def __init__(self, place: Place, invite: "Invite") -> None:
+        """`invite` is for its children."""
+        self._place, self._invite = place, invite
+        self._job, self._level, self._query = invite.job, invite.level, invite.query
         self._selection = self._query.selection_at(self._level)
         self._keeps = self._query.keeps(place.site, self._level)
         self._store = store_at(place, self._level)
@@ -44,11 +44,11 @@ class Manager(ABC):
         # Until it is briefed, its children make offers or its floods are of scouts.
         self._scouting = self._query.scouts and (self._level > 1 or self._selection.scouts_first)
         self._next: _Step = self._scouted if self._scouting and self._level > 1 else self._flood
-        self._purse: Purse | None = None  # once the flood is on
+        self._returned: ReturnedCredit | None = None  # once the flood is on
         self._reports: dict[tuple[int, int], list[Vector]] = defaultdict(list)
         self._rooms: dict[int, Weights] = {}  # after scouts: the origins worth a flood
         self._work = Work()  # its own
-        self.timer = Timer(place, self._nudge, self._expire)
+        self.timer = Timer(place, self._poll, self._expire)
         self.record: Record | None = None  # once the EFM stands
 
     def begin(self) -> list[Action]:
@@ -60,7 +60,7 @@ class Manager(ABC):
             self.record = record._replace(work=work)
             return self._built(self.record)
         children = self._place.site.children.get(self._level, ())
-        return self._ask((child, self._summons) for child in children)
+        return self._ask((child, self._invite) for child in children)
 
     def hear(self, reply: Ready) -> list[Action]:
         late = isinstance(reply, Offer) and not self._scouting
@@ -74,12 +74,12 @@ class Manager(ABC):
         return [] if self._awaited else self._next()
 
     def collect(self, wave: Report | Refund) -> list[Action]:
-        if self.record or not self._purse:
+        if self.record or not self._returned:
             return []
         self.timer.heard()
         if isinstance(wave, Report) and isinstance(wave, BestCase) == self._scouting:
             self._reports[wave.origin, wave.end] += wave.vectors
-        self._purse.add(wave.credit)
+        self._returned.add(wave.credit)
         return self._settle()
 
     @abstractmethod
@@ -115,12 +115,12 @@ class Manager(ABC):
         return actions + self._flood() if early else actions
 
     def _flood(self) -> list[Action]:
-        self._purse = Purse()
-        pledge, origins = self._pledge(), self._origins()
-        if pledge and (efm := self._store.efms.get(pledge.state)) is not None:
+        self._returned = ReturnedCredit()
+        cache, origins = self._cache_info(), self._origins()
+        if cache and (efm := self._store.efms.get(cache.state)) is not None:
             return self._finish(efm, Work(reused=1))
         if not origins:
-            self._purse.add(WHOLE)
+            self._returned.add(WHOLE)
             return self._settle()
         shares = zip(origins.items(), split(WHOLE, len(origins)), strict=True)
         sends = [Send(self._launch(origin, credit), child) for (origin, child), credit in shares]
@@ -136,7 +136,11 @@ class Manager(ABC):
         return Cross(self._job, self._level, origin, origin, (), (Vector((), zero, 0),), credit)
 
     def _settle(self) -> list[Action]:
-        return self._conclude() if self._purse and self._purse.full and not self._awaited else []
+        return (
+            self._conclude()
+            if self._returned and self._returned.complete and not self._awaited
+            else []
+        )
 
     def _conclude(self) -> list[Action]:
         if self._scouting:
@@ -155,11 +159,11 @@ class Manager(ABC):
 
     def _finish(self, efm: EFM, work: Work) -> list[Action]:
         self.timer.stop()
-        replies, pledge = self._children(), self._pledge()
+        replies, cache = self._children(), self._cache_info()
         work = work.plus(self._work, *(reply.work for reply in replies))
-        self.record = Record(replies, efm, work, pledge)
-        if pledge and self._level < self._query.top:
-            self._store.file(pledge.state, efm)
+        self.record = Record(replies, efm, work, cache)
+        if cache and self._level < self._query.top:
+            self._store.file(cache.state, efm)
         if self._store.version == self._version:
             self._store.remember(self._query, self.record)
         return self._built(self.record)
@@ -167,11 +171,11 @@ class Manager(ABC):
     def _chooses_later(self) -> bool:
         return self._query.scouts and self._level == 1 and not self._selection.scouts_first
 
-    def _pledge(self) -> Pledge | None:
-        pledges = [r.pledge for r in self._children() if r.pledge and r.work.complete]
-        if not self._keeps or not self._work.complete or not 0 < len(pledges) == len(self._replies):
+    def _cache_info(self) -> CacheInfo | None:
+        caches = [r.cache for r in self._children() if r.cache and r.work.complete]
+        if not self._keeps or not self._work.complete or not 0 < len(caches) == len(self._replies):
             return None
-        return domains_pledge(self._place, self._level, self._query, pledges)
+        return domain_cache_info(self._place, self._level, self._query, caches)
 
     def _children(self) -> list[Ready]:
         return [self._replies[child] for child in sorted(self._replies)]
@@ -180,21 +184,21 @@ class Manager(ABC):
         everyone = (border for reply in self._replies.values() for border in reply.borders)
         return sorted((b for b in everyone if b.reach > self._level), key=lambda b: b.router)
 
-    def _extent(self) -> Extent:
-        extents = [reply.extent for reply in self._replies.values()]
-        lag = radius(self._place, self._level) + max((e.lag for e in extents), default=0)
-        return Extent(sum(extent.links for extent in extents), lag)
+    def _delays(self) -> Delays:
+        delays = [reply.delays for reply in self._replies.values()]
+        lag = radius(self._place, self._level) + max((e.lag for e in delays), default=0)
+        return Delays(sum(delays.links for delays in delays), lag)
 
     def _start_timer(self) -> list[Action]:
-        extent = self._extent()
-        return self.timer.start(2 * (extent.lag + extent.links))
+        delays = self._delays()
+        return self.timer.start(2 * (delays.lag + delays.links))
 
-    def _nudge(self) -> list[Action]:
+    def _poll(self) -> list[Action]:
         children = sorted(self._awaited) if self._level > 1 else ()
-        return [Send(Nudge(self._job, self._level), child) for child in children]
+        return [Send(Poll(self._job, self._level), child) for child in children]
 
     def _expire(self) -> list[Action]:
         """Waves were lost: go on with what has come."""
         self._work = self._work.plus(Work(complete=False))
         self._awaited.clear()
-        return self._conclude() if self._purse else self._next()
+        return self._conclude() if self._returned else self._next()

@@ -8,12 +8,12 @@ from ...routing.macro.efm import Front, Vector, shortlist
 from ...routing.macro.near import Ring
 from ...routing.macro.search import Work
 from ..mechanism.actions import Action, Died, Send
-from ..mechanism.credit import Purse, split
+from ..mechanism.credit import ReturnedCredit, split
 from ..mechanism.place import Place
 from ..mechanism.wave import PATHS, ProtocolWave
 from .links import sort_links
 from .query import Query
-from .replies import Verdict
+from .replies import Outcome
 
 
 class Probe(ProtocolWave, frozen=True):
@@ -66,7 +66,7 @@ class Probe(ProtocolWave, frozen=True):
 
 @dataclass
 class _Echoes:
-    purse: Purse = field(default_factory=Purse)
+    returned: ReturnedCredit = field(default_factory=ReturnedCredit)
     arrivals: list[Vector] = field(default_factory=list)
     stopped: bool = False
 
@@ -83,9 +83,9 @@ class Echo(ProtocolWave, frozen=True):
         heard = place.memory(self.job, _Echoes)
         heard.arrivals += self.vectors
         heard.stopped |= self.stopped
-        heard.purse.add(self.credit)
-        if not heard.purse.full:
+        heard.returned.add(self.credit)
+        if not heard.returned.complete:
             return []
         arrivals = tuple(shortlist(heard.arrivals))
-        verdict = Verdict(self.job, 0, arrivals, Work(), "far" if heard.stopped else None)
-        return [Send(verdict, place.site.router)]
+        outcome = Outcome(self.job, 0, arrivals, Work(), "far" if heard.stopped else None)
+        return [Send(outcome, place.site.router)]

@@ -8,10 +8,10 @@ from ..mechanism.place import Place
 from ..mechanism.wave import PARTICIPANTS, ProtocolWave
 from .explorer import Explorer
 from .memory import Memory
-from .query import Extent, Query
-from .replies import Present
+from .query import Delays, Query
+from .replies import Joining
 from .roles import Domain, Top
-from .store import routers_pledge
+from .store import router_cache_info
 
 
 class Climb(ProtocolWave, frozen=True):
@@ -25,14 +25,14 @@ class Climb(ProtocolWave, frozen=True):
         highest, reenters = len(site.domains) - 1, query.selection.reenters
         sees_both = level > 0 and site.domains[level] == query.homes[1][level]
         if level == highest or (sees_both and not reenters):
-            summons = Summon(self.job, level, replace(query, top=level), site.router)
-            return Top(place, summons).begin()
+            invite = Invite(self.job, level, replace(query, top=level), site.router)
+            return Top(place, invite).begin()
         # A path that may leave the lowest common domain and come back concerns every domain.
         above = highest if reenters else level + 1
         return [Send(replace(self, level=above), site.managers[above])]
 
 
-class Summon(ProtocolWave, frozen=True):
+class Invite(ProtocolWave, frozen=True):
     """Down from a managing node to each child, be it a domain or a router."""
 
     phase = PARTICIPANTS
@@ -42,10 +42,10 @@ class Summon(ProtocolWave, frozen=True):
     def run(self, place: Place) -> list[Action]:
         site, query = place.site, self.query
         if self.level > 1:
-            summons = Summon(self.job, self.level - 1, query, site.router)
-            return Domain(place, summons, self.parent).begin()
+            invite = Invite(self.job, self.level - 1, query, site.router)
+            return Domain(place, invite, self.parent).begin()
         explorer = place.memory(self.job, Memory).explorer = Explorer(place, query)
-        pledge, actions = routers_pledge(place, query) if query.keeps(site, 1) else (None, [])
-        extent = Extent(sum(port.latency for port in site.ports))
-        reply = Present(self.job, 1, site.router, explorer.borders(), extent, Work(), pledge)
+        cache, actions = router_cache_info(place, query) if query.keeps(site, 1) else (None, [])
+        delays = Delays(sum(port.latency for port in site.ports))
+        reply = Joining(self.job, 1, site.router, explorer.borders(), delays, Work(), cache)
         return [*actions, Send(reply, site.managers[1])]

@@ -24,9 +24,9 @@ from ..mechanism.tally import Tally
 from ..mechanism.wave import ProtocolWave
 from ..transports.runtime import Runtime
 from .near import Probe
-from .participants import Climb, Summon
-from .query import NOBODY, Aim, Query
-from .replies import Verdict
+from .participants import Climb, Invite
+from .query import NOBODY, Mode, Query
+from .replies import Outcome
 
 
 def search(
@@ -42,16 +42,16 @@ def search(
     if problem.source == problem.target:
         return Answer("found", [()])
     source = _Source(problem.source, query, tally, options.max_waves)
-    verdict = yield from source.search()
-    if verdict is None:
+    outcome = yield from source.search()
+    if outcome is None:
         return Answer("not-found", complete=False, floods=tally.floods())
     network, selection = runtime.network, query.selection
-    return conclude(network, selection, verdict.arrivals, tally.floods(), verdict.work)
+    return conclude(network, selection, outcome.arrivals, tally.floods(), outcome.work)
 
 
 def precompute(runtime: Runtime, problem: Problem, options: Options) -> Procedure[None]:
     """Have the managing nodes store all that requests of this kind can share."""
-    query = replace(_query(runtime, problem, options, 0), aim="store")
+    query = replace(_query(runtime, problem, options, 0), mode="store")
     if top_level(problem, query.selection) > 1 and problem.source != problem.target:
         budget = storing_budget(query.selection, options.max_waves)
         yield [Launch(problem.source, Climb(NEW_JOB, 0, query), Tally(), budget)]
@@ -63,9 +63,9 @@ def aggregate(
     """One domain's EFM. Pairs of border nodes with no path between them are left out."""
     hierarchy, managers = runtime.network.hierarchy, runtime.sites.underlay.managers[level]
     query = Query(NOBODY, NOBODY, selection.alone(), LinkRule(), top=hierarchy.levels)
-    summons = Summon(NEW_JOB, level + 1, query, None)
+    invite = Invite(NEW_JOB, level + 1, query, None)
     parts = sorted({managers[router] for router in hierarchy.routers(level, domain)})
-    meshes = yield [Launch(manager, summons, tally, max_waves) for manager in parts]
+    meshes = yield [Launch(manager, invite, tally, max_waves) for manager in parts]
     return {origin: pairs for mesh in meshes for origin, pairs in mesh.efm.items()}
 
 
@@ -87,41 +87,49 @@ class _Source:
         self._allowance = max_waves + self._waves()  # for the tally's count
         self._levels = len(query.homes[0]) - 1
 
-    def search(self) -> Procedure[Verdict | None]:
+    def search(self) -> Procedure[Outcome | None]:
         query, selection = self._query, self._query.selection
         rings, splices = Rings(selection, query.homes), selection.splices and self._levels > 1
         start = (self._router,), (), (0.0,) * len(selection.metrics), 0, WHOLE
         for ring in rings:
             probe = Probe(NEW_JOB, 0, replace(query, top=self._levels), ring, *start)
-            if (verdict := (yield from self._launch(probe))) is None:
+            if (outcome := (yield from self._launch(probe))) is None:
                 splices = False  # which leaves the paths inside one domain to the rings
                 break
-            rings.record(verdict.arrivals, verdict.again is not None)
+            rings.record(outcome.arrivals, outcome.retry is not None)
         if rings.settled:
-            return Verdict(NEW_JOB, 0, tuple(rings.arrivals), Work())
-        aim: Aim = "splice" if splices else "flood"
-        return (yield from self._climb(replace(query, aim=aim, wary=selection.precomputed)))
+            return Outcome(NEW_JOB, 0, tuple(rings.arrivals), Work())
+        mode: Mode = "splice" if splices else "flood"
+        return (
+            yield from self._climb(
+                replace(query, mode=mode, waits_for_changes=selection.precomputed)
+            )
+        )
 
-    def _climb(self, query: Query, built: int = 0) -> Procedure[Verdict | None]:
+    def _climb(self, query: Query, built: int = 0) -> Procedure[Outcome | None]:
         """`built` counts the EFMs that earlier attempts flooded for."""
-        verdict = yield from self._launch(Climb(NEW_JOB, 0, query))
-        if verdict is None:
+        outcome = yield from self._launch(Climb(NEW_JOB, 0, query))
+        if outcome is None:
             return None
-        work = verdict.work
-        if verdict.again is None:
+        work = outcome.work
+        if outcome.retry is None:
             work = replace(work, built=work.built + built, reused=max(0, work.reused - built))
-            return replace(verdict, work=work)
+            return replace(outcome, work=work)
         # The first attempt waited for the news of every change made before the request.
-        aim = query.aim if verdict.again == "stale" and query.wary else "flood"
-        return (yield from self._climb(replace(query, aim=aim, wary=False), built + work.built))
+        mode = query.mode if outcome.retry == "stale" and query.waits_for_changes else "flood"
+        return (
+            yield from self._climb(
+                replace(query, mode=mode, waits_for_changes=False), built + work.built
+            )
+        )
 
-    def _launch(self, wave: ProtocolWave) -> Procedure[Verdict | None]:
+    def _launch(self, wave: ProtocolWave) -> Procedure[Outcome | None]:
         try:
             left = self._allowance - self._waves()
-            verdicts: list[Verdict | None] = yield [Launch(self._router, wave, self._tally, left)]
+            outcomes: list[Outcome | None] = yield [Launch(self._router, wave, self._tally, left)]
         except OverBudget:
             raise over_budget(self._max_waves) from None
-        return verdicts[0]
+        return outcomes[0]
 
     def _waves(self) -> int:
         return sum(flood.waves for flood in self._tally.floods())

@@ -12,7 +12,7 @@ from ..mechanism.site import Site
 
 # What the top managing node does once its children stand: flood from the source, splice a route
 # from stored paths, or nothing, so that the search only fills the stores.
-Aim = Literal["flood", "splice", "store"]
+Mode = Literal["flood", "splice", "store"]
 NOBODY = -1
 
 
@@ -22,25 +22,25 @@ class Query(Struct, frozen=True, array_like=True):
     selection: Selection
     rule: LinkRule
     homes: tuple[tuple[int, ...], ...] = ()  # the source's and the target's domain at each level
-    aim: Aim = "flood"
-    wary: bool = False  # news of an earlier change may still be on its way up
+    mode: Mode = "flood"
+    waits_for_changes: bool = False  # news of an earlier change may still be on its way up
     top: int = 0  # the level of the domain that holds all participants; set by the climb
 
     @property
     def ends(self) -> tuple[int, ...]:
         """The routers that count as border nodes at every level."""
-        return (self.source, self.target) if self.aim == "flood" else ()
+        return (self.source, self.target) if self.mode == "flood" else ()
 
     @property
     def scouts(self) -> bool:
-        return self.selection.scout and self.aim == "flood" and self.top > 1
+        return self.selection.scout and self.mode == "flood" and self.top > 1
 
     def selection_at(self, level: int) -> Selection:
         return self.selection.at(level, self.top)
 
     def keeps(self, site: Site, level: int) -> bool:
         """Will what this site's domain does at `level` be of use to later requests?"""
-        if self.aim != "flood":
+        if self.mode != "flood":
             return level == self.top or self.selection.stores(level, self.top)
         holds_end = any(home[level] == site.domains[level] for home in self.homes)
         return self.selection.stores(level, self.top) and not holds_end
@@ -63,14 +63,14 @@ class Border(Struct, frozen=True, array_like=True):
     exits: tuple[Exit, ...]
 
 
-class Extent(Struct, frozen=True, array_like=True):
+class Delays(Struct, frozen=True, array_like=True):
     """How large a child is, in nanoseconds."""
 
     links: int  # all its links together: no wave stays in it for longer
     lag: int = 0  # the longest that news of a change in it takes to reach its managing node
 
 
-class Cover(Struct, frozen=True, array_like=True):
+class Validity(Struct, frozen=True, array_like=True):
     """The requests that a reply holds for: those to which the same links are open."""
 
     low: float  # Mbit/s
@@ -82,11 +82,11 @@ class Cover(Struct, frozen=True, array_like=True):
         return in_range and rule.connection not in self.holders and not rule.closed
 
 
-class Pledge(Struct, frozen=True, array_like=True):
+class CacheInfo(Struct, frozen=True, array_like=True):
     """A child's promise to say when its reply no longer holds, with what storing it needs."""
 
     state: bytes  # a digest of all that the child's EFM depends on
-    cover: Cover
+    validity: Validity
     domain: int
     # For splicing: a router's open arcs inside its domain, or a domain's EFM and links out.
     arcs: tuple[int, ...] = ()

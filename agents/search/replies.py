@@ -8,7 +8,7 @@ from ..mechanism.actions import Action, Died, Finish, Send
 from ..mechanism.place import Place
 from ..mechanism.wave import PARTICIPANTS, PATHS, ProtocolWave
 from .memory import Memory
-from .query import Border, Extent, Pledge
+from .query import Border, CacheInfo, Delays
 
 
 class Ready(ProtocolWave, frozen=True):
@@ -17,16 +17,16 @@ class Ready(ProtocolWave, frozen=True):
     phase = PATHS
     child: int
     borders: tuple[Border, ...]
-    extent: Extent
+    delays: Delays
     work: Work
-    pledge: Pledge | None  # if it is to be stored
+    cache: CacheInfo | None  # if it is to be stored
 
     def run(self, place: Place) -> list[Action]:
         manager = place.memory(self.job, Memory).managers.get(self.level)
         return manager.hear(self) if manager else []
 
 
-class Present(Ready, frozen=True):
+class Joining(Ready, frozen=True):
     """A router answers the roll call."""
 
     phase = PARTICIPANTS
@@ -61,24 +61,24 @@ class Refund(ProtocolWave, frozen=True):
         return manager.collect(self) if manager else []
 
 
-# Why a verdict is not the last word. "far": a better path may lie outside the ring. "stale": stored
+# Why a outcome is not the last word. "far": a better path may lie outside the ring. "stale": stored
 # paths changed meanwhile. "flood": stored paths cannot answer this request.
-Again = Literal["far", "stale", "flood"]
+Retry = Literal["far", "stale", "flood"]
 
 
-class Verdict(ProtocolWave, frozen=True):
+class Outcome(ProtocolWave, frozen=True):
     """The arrivals at the target, for the source."""
 
     phase = PATHS
     arrivals: tuple[Vector, ...]
     work: Work
-    again: Again | None = None
+    retry: Retry | None = None
 
     def run(self, place: Place) -> list[Action]:
         return [Finish(self)]
 
 
-class Mesh(ProtocolWave, frozen=True):
+class DomainEfm(ProtocolWave, frozen=True):
     """The outcome of summoning one domain alone."""
 
     phase = PATHS
@@ -86,5 +86,5 @@ class Mesh(ProtocolWave, frozen=True):
 
 
 def unexpected(place: Place, job: int, level: int, credit: int) -> list[Action]:
-    """A flood has reached a place whose summons was lost, as its managing node knows."""
+    """A flood has reached a place whose invite was lost, as its managing node knows."""
     return [Died("dead end"), Send(Refund(job, level, credit), place.site.managers[level])]

@@ -14,21 +14,21 @@ from ..mechanism.actions import Action, After, Finish, Send
 from ..mechanism.place import Place
 from .manager import Manager
 from .memory import Memory
-from .query import Border, Extent
-from .replies import Again, Mesh, Ready, Verdict
+from .query import Border, Delays
+from .replies import DomainEfm, Outcome, Ready, Retry
 from .scouting import Bounds, Offer, best_between, choose
 from .splicing import Splicer, legs_of
 from .store import Record
 from .transit import Cross, Transit
 
 if TYPE_CHECKING:
-    from .participants import Summon
+    from .participants import Invite
 
 
 class Domain(Manager):
-    def __init__(self, place: Place, summons: "Summon", parent: int | None) -> None:
+    def __init__(self, place: Place, invite: "Invite", parent: int | None) -> None:
         """Without a `parent`, its EFM is wanted for its own sake."""
-        super().__init__(place, summons)
+        super().__init__(place, invite)
         self._parent = parent
         self._bounds = Bounds()
         self._best: list[Edge] = []  # as its scouts found them
@@ -59,12 +59,12 @@ class Domain(Manager):
         self.timer.stop()
         self._best = best_cases(Leg(*ends, paths) for ends, paths in self._reports.items())
         self._reports.clear()
-        self._purse = None
+        self._returned = None
         offers = (reply for reply in self._children() if isinstance(reply, Offer))
         return self._offer(self._best + [edge for offer in offers for edge in offer.edges()])
 
     def _origins(self) -> dict[int, int]:
-        if self._query.aim != "flood" and not self._keeps:
+        if self._query.mode != "flood" and not self._keeps:
             return {}
         if self._level == 1 and self._bounds.ahead is not None:
             return {router: router for router in sorted(self._rooms)}
@@ -76,7 +76,7 @@ class Domain(Manager):
 
     def _built(self, record: Record) -> list[Action]:
         if self._parent is None:
-            return [Finish(Mesh(self._job, self._level, record.efm))]
+            return [Finish(DomainEfm(self._job, self._level, record.efm))]
         if self._chooses_later():
             return self._offer(best_cases(legs_of(record.efm, self._borders(), 0)))
         return self._ready(record, record.efm)
@@ -88,18 +88,18 @@ class Domain(Manager):
         return self._reply(Offer(*self._heading(), Work(), None, best))
 
     def _ready(self, record: Record, efm: EFM) -> list[Action]:
-        site, borders, pledge = self._place.site, self._borders(), record.pledge
+        site, borders, cache = self._place.site, self._borders(), record.cache
         self._transit = Transit(site, self._query, self._level + 1, borders, efm, self._bounds)
-        if pledge and self._query.selection.splices:
-            pledge = replace(pledge, legs=legs_of(efm, borders, self._level))
+        if cache and self._query.selection.splices:
+            cache = replace(cache, legs=legs_of(efm, borders, self._level))
         work = record.work.plus(Work(scouted=self._scouted_bytes))
-        reply = Ready(*self._heading(), work, pledge)
+        reply = Ready(*self._heading(), work, cache)
         actions = self._reply(replace(reply, borders=()) if self._query.scouts else reply)
         return actions + [action for wave in self._early for action in self._transit.cross(wave)]
 
-    def _heading(self) -> tuple[int, int, int, tuple[Border, ...], Extent]:
+    def _heading(self) -> tuple[int, int, int, tuple[Border, ...], Delays]:
         router, borders = self._place.site.router, tuple(self._borders())
-        return self._job, self._level + 1, router, borders, self._extent()
+        return self._job, self._level + 1, router, borders, self._delays()
 
     def _reply(self, wave: Ready) -> list[Action]:
         return [] if self._parent is None else [Send(wave, self._parent)]
@@ -109,8 +109,8 @@ class Domain(Manager):
 
 
 class Top(Manager):
-    def __init__(self, place: Place, summons: "Summon") -> None:
-        super().__init__(place, summons)
+    def __init__(self, place: Place, invite: "Invite") -> None:
+        super().__init__(place, invite)
         self._source, self._target = self._query.source, self._query.target
         self._asked = place.now - place.latency(self._source)  # when the source did, at the latest
         place.memory(self._job, Memory).managers[self._level] = self
@@ -127,27 +127,27 @@ class Top(Manager):
         return shortlist(candidates)
 
     def _built(self, record: Record) -> list[Action]:
-        if self._query.aim != "splice":
+        if self._query.mode != "splice":
             pair = record.efm.get(self._source, {}).get(self._target)
             return self._answer(record, pair.paths if pair else (), None)
-        if not record.pledge:  # waves were lost
+        if not record.cache:  # waves were lost
             return self._answer(record, (), "flood")
         splicer = Splicer(self._query, record, partial(self._answer, record))
         self._place.memory(self._job, Memory).splicer = splicer
         return splicer.fetch(self._place, self._job)
 
     def _answer(
-        self, record: Record, arrivals: Sequence[Vector], again: Again | None
+        self, record: Record, arrivals: Sequence[Vector], retry: Retry | None
     ) -> list[Action]:
         """If it leans on stored paths, first wait for news of any change before the request."""
-        wary = self._query.wary and record.work.reused > 0
+        waits_for_changes = self._query.waits_for_changes and record.work.reused > 0
 
         def send() -> list[Action]:
-            stale = wary and self._store.version != self._version
-            verdict = Verdict(
-                self._job, self._level, tuple(arrivals), record.work, "stale" if stale else again
+            stale = waits_for_changes and self._store.version != self._version
+            outcome = Outcome(
+                self._job, self._level, tuple(arrivals), record.work, "stale" if stale else retry
             )
-            return [Send(verdict, self._source)]
+            return [Send(outcome, self._source)]
 
-        wait = self._asked + self._extent().lag - self._place.now if wary else -1
+        wait = self._asked + self._delays().lag - self._place.now if waits_for_changes else -1
         return [After(wait + 1, send)] if wait >= 0 else send()

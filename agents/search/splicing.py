@@ -16,13 +16,13 @@ from ..mechanism.place import Place
 from ..mechanism.wave import PATHS, ProtocolWave
 from .memory import Memory
 from .query import Border, Query
-from .replies import Again
+from .replies import Retry
 from .store import Record, store_at
 
 SOURCE, TARGET = 0, 1
 
 
-class Chart(Struct, frozen=True, array_like=True):
+class Subgraph(Struct, frozen=True, array_like=True):
     """What one domain adds to the graph that routes are spliced from. An end's is of level 0."""
 
     level: int
@@ -54,7 +54,7 @@ class Fetch(ProtocolWave, frozen=True):
     phase = PATHS
     query: Query
     side: int  # SOURCE or TARGET
-    charts: tuple[Chart, ...]
+    subgraphs: tuple[Subgraph, ...]
 
     def run(self, place: Place) -> list[Action]:
         manager = place.memory(self.job, Memory).managers.get(self.level)
@@ -62,38 +62,40 @@ class Fetch(ProtocolWave, frozen=True):
         if record is None:
             return self._reply(place, (), "stale")
         if self.level > 1:
-            return self.descend(place, record, self.charts + _charts(record, self.level))
+            return self.descend(place, record, self.subgraphs + _subgraphs(record, self.level))
         end = (self.query.source, self.query.target)[self.side]
         legs = [Leg(b, end, pairs[end].paths) for b, pairs in record.efm.items() if end in pairs]
         if self.side == SOURCE:
             # The floods ran from the border nodes, so their paths must be turned round.
-            arcs = {arc for reply in record.replies if reply.pledge for arc in reply.pledge.arcs}
+            arcs = {arc for reply in record.replies if reply.cache for arc in reply.cache.arcs}
             if any(opposite(arc) not in arcs for arc in arcs):
                 return self._reply(place, (), "flood")
             legs = [leg.reversed() for leg in legs]
-        return self._reply(place, (*self.charts, Chart(0, self.side, tuple(legs))))
+        return self._reply(place, (*self.subgraphs, Subgraph(0, self.side, tuple(legs))))
 
-    def descend(self, place: Place, record: Record, charts: tuple[Chart, ...]) -> list[Action]:
+    def descend(
+        self, place: Place, record: Record, subgraphs: tuple[Subgraph, ...]
+    ) -> list[Action]:
         home = self.query.homes[self.side][self.level - 1]
         for reply in record.replies:
-            if reply.pledge and reply.pledge.domain == home:
-                fetch = Fetch(self.job, self.level - 1, self.query, self.side, charts)
+            if reply.cache and reply.cache.domain == home:
+                fetch = Fetch(self.job, self.level - 1, self.query, self.side, subgraphs)
                 return [Send(fetch, reply.child)]
         return self._reply(place, ())  # no links lead there
 
     def _reply(
-        self, place: Place, charts: tuple[Chart, ...], again: Again | None = None
+        self, place: Place, subgraphs: tuple[Subgraph, ...], retry: Retry | None = None
     ) -> list[Action]:
         top = self.query.top
-        return [Send(Fetched(self.job, top, charts, again), place.site.managers[top])]
+        return [Send(Fetched(self.job, top, subgraphs, retry), place.site.managers[top])]
 
 
 class Fetched(ProtocolWave, frozen=True):
     """Brings the stored paths around one end to the top managing node."""
 
     phase = PATHS
-    charts: tuple[Chart, ...]
-    again: Again | None
+    subgraphs: tuple[Subgraph, ...]
+    retry: Retry | None
 
     def run(self, place: Place) -> list[Action]:
         splicer = place.memory(self.job, Memory).splicer
@@ -107,7 +109,7 @@ class Splicer:
         self,
         query: Query,
         record: Record,
-        then: Callable[[Sequence[Vector], Again | None], list[Action]],
+        then: Callable[[Sequence[Vector], Retry | None], list[Action]],
     ) -> None:
         self._query, self._record, self._then = query, record, then
         self._fetched: list[Fetched] = []
@@ -121,15 +123,15 @@ class Splicer:
         if len(self._fetched) < 2:
             return []
         query, (one, other) = self._query, self._fetched
-        if again := one.again or other.again:
-            return self._then((), again)
-        charts = _charts(self._record, query.top) + one.charts + other.charts
-        by_domain = {(chart.level, chart.number): chart.legs for chart in charts}
+        if retry := one.retry or other.retry:
+            return self._then((), retry)
+        subgraphs = _subgraphs(self._record, query.top) + one.subgraphs + other.subgraphs
+        by_domain = {(subgraph.level, subgraph.number): subgraph.legs for subgraph in subgraphs}
         legs = [leg for domain in sorted(by_domain) for leg in by_domain[domain]]
         return self._then(splice(legs, query.source, query.target, query.selection.limits), None)
 
 
-def _charts(record: Record, level: int) -> tuple[Chart, ...]:
+def _subgraphs(record: Record, level: int) -> tuple[Subgraph, ...]:
     """Those of a domain's children."""
-    pledges = (reply.pledge for reply in record.replies if reply.pledge)
-    return tuple(Chart(level - 1, pledge.domain, pledge.legs) for pledge in pledges)
+    caches = (reply.cache for reply in record.replies if reply.cache)
+    return tuple(Subgraph(level - 1, cache.domain, cache.legs) for cache in caches)

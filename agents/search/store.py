@@ -1,8 +1,8 @@
 """What places keep between searches, and how they learn that it no longer holds.
 
-A child that replies with a `Pledge` tells its managing node when the reply would be different. So a
-managing node that has heard nothing answers from its `Record`, with no roll call. One that has
-heard calls the roll again, and floods again only if the digest of the replies is new.
+A child whose reply has a `CacheInfo` tells its managing node when the reply would be different. So
+a managing node that has heard of no change answers from its `Record`, and invites no children.
+After a change it invites them again, and floods only if the digest of their replies is new.
 """
 
 from collections import OrderedDict
@@ -21,10 +21,10 @@ from ..mechanism.place import Place
 from ..mechanism.site import Port
 from ..mechanism.wave import STANDING, UPKEEP, ProtocolWave
 from .links import reach, sort_links
-from .query import NOBODY, Cover, Pledge, Query
+from .query import NOBODY, CacheInfo, Query, Validity
 from .replies import Ready
 
-_MOST = 64  # EFMs, records or pledges at one place and level
+_MOST = 64  # EFMs, records or caches at one place and level
 
 
 def digest(*facts: object) -> bytes:
@@ -37,29 +37,31 @@ class Record(NamedTuple):
     replies: list[Ready]
     efm: EFM
     work: Work
-    pledge: Pledge | None  # its own, to the managing node above
+    cache: CacheInfo | None  # its own, to the managing node above
 
 
 class Store:
-    """One place's lasting memory for one level. At level 0 it is a router's, of its pledges."""
+    """One place's lasting memory for one level. At level 0 it is a router's, of its caches."""
 
     def __init__(self, level: int) -> None:
         self.version = 0  # how many changes it has heard of
         self.efms: OrderedDict[bytes, EFM] = OrderedDict()  # by digest, the last used last
-        self.pledged = False  # the managing node above relies on it
+        self.relied_on = False  # the managing node above relies on it
         self.unconfirmed = 0  # the version that it told of, until that is confirmed
         self._level = level
-        self._records: list[tuple[Hashable, Cover, Record]] = []
+        self._records: list[tuple[Hashable, Validity, Record]] = []
         self._facts: dict[Query | None, object] = {}  # what its replies rest on
 
     def recall(self, query: Query) -> Record | None:
         kind = _kind(query)
-        held = (r for k, cover, r in self._records if k == kind and cover.holds_for(query.rule))
+        held = (
+            r for k, validity, r in self._records if k == kind and validity.holds_for(query.rule)
+        )
         return next(held, None)
 
     def remember(self, query: Query, record: Record) -> None:
-        if record.pledge and record.pledge.cover.holds_for(query.rule):
-            self._records = [(_kind(query), record.pledge.cover, record), *self._records][:_MOST]
+        if record.cache and record.cache.validity.holds_for(query.rule):
+            self._records = [(_kind(query), record.cache.validity, record), *self._records][:_MOST]
 
     def file(self, state: bytes, efm: EFM) -> None:
         self.efms[state] = efm
@@ -70,7 +72,7 @@ class Store:
     def rely(self, place: Place, query: Query | None = None) -> list[Action]:
         """Watch the links that are open to `query` or, without one, the way to the children."""
         actions = self.changed(place) if len(self._facts) > _MOST else []
-        self._facts[query], self.pledged = self._look(place, query), True
+        self._facts[query], self.relied_on = self._look(place, query), True
         for kind in get_args(ChangeKind) if query else ("underlay",):
             place.watch(kind, self._check)
         return actions
@@ -80,9 +82,9 @@ class Store:
         self._records.clear()
         if not self._level:
             self._facts.clear()
-        if not self.pledged or self._level + 1 == len(place.site.managers):
+        if not self.relied_on or self._level + 1 == len(place.site.managers):
             return []
-        self.pledged, self.unconfirmed = False, self.version
+        self.relied_on, self.unconfirmed = False, self.version
         return self._tell(place)
 
     def _check(self, place: Place, change: Change) -> list[Action]:
@@ -140,32 +142,32 @@ class Heard(ProtocolWave, frozen=True):
         return []
 
 
-def routers_pledge(place: Place, query: Query) -> tuple[Pledge, list[Action]]:
+def router_cache_info(place: Place, query: Query) -> tuple[CacheInfo, list[Action]]:
     """It covers half of what is free, so that most new reservations do not break it."""
     rule, (open_, _) = query.rule, sort_links(place, query)
     free = (place.bookings.free(port) for port, _ in open_)
     _, shut_to_others = sort_links(place, replace(query, rule=replace(rule, connection=0)))
     full = any(cause == "bandwidth" for _, cause in shut_to_others)
     high = max(rule.bandwidth, min(free, default=inf) / 2)
-    cover = Cover(rule.bandwidth if full else 0.0, high, _holders(place, shut_to_others))
+    validity = Validity(rule.bandwidth if full else 0.0, high, _holders(place, shut_to_others))
     actions: list[Action] = []
-    for bandwidth in (cover.low, cover.high) if cover.holds_for(rule) else ():
+    for bandwidth in (validity.low, validity.high) if validity.holds_for(rule) else ():
         edge = replace(rule.kind, bandwidth=bandwidth)
         bare = Query(NOBODY, NOBODY, query.selection_at(1), edge, top=query.top)
         actions += store_at(place, 0).rely(place, bare)
     links = [(port.arc, port.latency, weights) for port, weights in open_]
     state = digest(place.site.router, reach(place.site, query), links)
     arcs = tuple(port.arc for port, _ in open_ if port.level == 1 and query.selection.splices)
-    return Pledge(state, cover, place.site.router, arcs=arcs), actions
+    return CacheInfo(state, validity, place.site.router, arcs=arcs), actions
 
 
-def domains_pledge(place: Place, level: int, query: Query, pledges: list[Pledge]) -> Pledge:
+def domain_cache_info(place: Place, level: int, query: Query, caches: list[CacheInfo]) -> CacheInfo:
     """It holds for the requests that all the children's hold for."""
-    covers = [pledge.cover for pledge in pledges]
-    holders = frozenset[int]().union(*(cover.holders for cover in covers))
-    return Pledge(
-        digest(query.selection_at(level), [pledge.state for pledge in pledges]),
-        Cover(max(c.low for c in covers), min(c.high for c in covers), holders),
+    covers = [cache.validity for cache in caches]
+    holders = frozenset[int]().union(*(validity.holders for validity in covers))
+    return CacheInfo(
+        digest(query.selection_at(level), [cache.state for cache in caches]),
+        Validity(max(c.low for c in covers), min(c.high for c in covers), holders),
         place.site.domains[level],
     )
 

@@ -48,7 +48,7 @@ class Timer:
         return self._ask() + self._again()
 
 
-class Nudge(ProtocolWave, frozen=True):
+class Poll(ProtocolWave, frozen=True):
     """Asks a child that has long been silent whether it is still at work."""
 
     phase = UPKEEP

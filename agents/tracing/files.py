@@ -13,6 +13,7 @@ from ...routing.results.route import Labels, Path
 from ...topologies.formats.text import read_text
 from ..signalling.records import Connected
 from .format import FORMAT_VERSION, Scene, Trace
+from .migration import migrate
 
 
 def save_trace(trace: Trace, path: str | os.PathLike[str]) -> None:
@@ -43,6 +44,8 @@ def _decode(text: str) -> Trace:
         trace = msgspec.json.decode(text, type=Trace)
     except (msgspec.DecodeError, RecursionError) as error:
         raise InputError(f"this is not a readable trace: {error}") from None
+    if version < FORMAT_VERSION:
+        migrate(trace)
     if flaw := next(_flaws(trace), None):
         raise InputError(f"the trace is damaged: {flaw}")
     return trace
@@ -102,21 +105,25 @@ def _path_flaws(
 
 
 def _scene_flaws(scene: Scene, trace: Trace) -> Iterator[str]:
-    width = len(trace.choice.metrics) if trace.choice else 0
+    asked = trace.choice.metrics if trace.choice else ()
 
     def check(
-        place: str, routers: Iterable[int], arcs: Iterable[int | None], paths: Iterable[Any] = ()
+        place: str,
+        routers: Iterable[int],
+        arcs: Iterable[int | None],
+        paths: Iterable[Any] = (),
+        metrics: tuple[str, ...] = (),
     ) -> Iterator[str]:
         yield from _outside(place, "router", routers, len(trace.network.routers))
         yield from _outside(place, "arc", arcs, 2 * len(trace.network.links))
         for path in paths:
             yield from check(place, (), path[0])
-            if len(path[1]) != width:
-                yield f"{place} has not one weight for each metric"
+            if len(path[1]) != len(metrics or asked):
+                yield f"{place} does not have one weight for each metric"
 
     for wave in scene.flights:
-        arcs = [*wave.way, *(arc for _, arc in wave.deaths)]
-        yield from check(f"wave {wave.serial}", (wave.start, wave.end), arcs, wave.paths)
+        ends, arcs = (wave.start, wave.end), [*wave.way, *(arc for _, arc in wave.deaths)]
+        yield from check(f"wave {wave.serial}", ends, arcs, wave.paths, wave.metrics)
     for fold in scene.folds:
         yield from check("an EFM", (fold.origin, fold.end), (), fold.candidates)
         yield from _outside("an EFM", "candidate", fold.kept, len(fold.candidates))

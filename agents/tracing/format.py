@@ -14,7 +14,7 @@ from ...topologies.network import Network, Router
 from ..mechanism.labels import Rule
 from ..signalling.records import Connected, Recovery
 
-FORMAT_VERSION = 2  # which only adds to 1, so that one decoder reads both
+FORMAT_VERSION = 3  # it has all the keys of 1 and 2, so one decoder reads them; see `migration`
 
 Purpose = Literal["route", "way back", "standby"]
 _Size = Annotated[float, Meta(ge=0)]
@@ -66,6 +66,9 @@ class Flight(Struct, array_like=True):
     label: int | None
     refusal: str | None
     fields: dict[str, str] = {}  # of a user's wave, as text
+    # What its weights measure, if its search has other metrics or bounds than `Trace.choice`. The
+    # search for a bypass does.
+    metrics: tuple[str, ...] = ()
 
 
 class Kind(Struct):
@@ -157,6 +160,6 @@ class Trace(Struct, kw_only=True):
     network: Topology
     route: Connected | None  # None for a launch
     launch: Launched | None = None
-    choice: Choice | None  # None if no wave searched
+    choice: Choice | None  # None if no wave searched for the route
     kinds: dict[str, Kind] = {}
     episodes: Annotated[list[Episode], Meta(min_length=1)]

@@ -36,7 +36,7 @@ class Activity:
 class History:
     room: int
     activities: dict[int, Activity] = field(default_factory=dict)  # by episode
-    query: Query | None = None  # of its first search
+    query: Query | None = None  # of its first search, those for spare paths aside
     opening: bool = False  # all that it does until it is up belongs to its first episode
 
     def activity(self, episode: int) -> Activity:

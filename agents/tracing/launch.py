@@ -4,7 +4,7 @@ from typing import Any
 
 from msgspec.structs import replace
 
-from ..custom.carrier import Carrier, Homeward, loaded
+from ..custom.carrier import Carrier, Response, loaded
 from ..custom.program import Program
 from ..mechanism.actions import Send
 from ..mechanism.wave import LAUNCH
@@ -44,5 +44,5 @@ class LaunchRecorder(WaveObserver):
 
     def _scene_for(self, send: Send) -> SceneRecorder | None:
         wave = send.wave
-        launch = loaded.get(wave.program) if isinstance(wave, Carrier | Homeward) else None
+        launch = loaded.get(wave.program) if isinstance(wave, Carrier | Response) else None
         return self._scene if launch and launch.program is self._program else None

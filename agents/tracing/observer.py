@@ -8,6 +8,7 @@ from ..mechanism.actions import Died, Note, Send
 from ..mechanism.events import Event
 from ..mechanism.labels import Rule
 from ..mechanism.tally import milliseconds
+from ..mechanism.wave import ProtocolWave
 from ..transports.runtime import Runtime
 from ..transports.simulator import Simulator
 from ..transports.ways import Way
@@ -36,12 +37,19 @@ class WaveObserver(ABC):
     def _scene_for(self, send: Send) -> SceneRecorder | None:
         """Where to record a wave, or None to pass it over."""
 
+    def _metrics_of(self, wave: ProtocolWave) -> tuple[str, ...]:
+        """See `Flight.metrics`."""
+        return ()
+
     def sent(
         self, serial: int, cause: int | None, router: int, send: Send, way: Way, size: int
     ) -> None:
         if (scene := self._scene_for(send)) is None:
             return
-        self._flying[serial] = scene, scene.sent(self._now(), serial, router, send, way.arcs)
+        flight = scene.sent(self._now(), serial, router, send, way.arcs)
+        self._flying[serial] = scene, flight
+        if flight and flight.paths:
+            flight.metrics = self._metrics_of(send.wave)
         in_hand, _, parent = self._in_hand or (None, None, None)
         if parent and send.via is not None and in_hand == cause:
             parent.clones += 1

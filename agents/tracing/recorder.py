@@ -9,7 +9,7 @@ from msgspec.structs import asdict
 
 from ...routing.link_rule import LinkRule
 from ...routing.results.route import Route
-from ..custom.carrier import Carrier, Homeward
+from ..custom.carrier import Carrier, Response
 from ..mechanism.actions import Folded, Note, Send
 from ..mechanism.events import Event
 from ..mechanism.labels import Rule
@@ -40,6 +40,7 @@ _TOGETHER_MS = 20  # the links of one router or one SRLG change within this
 class _Job:
     activity: Activity
     purpose: Purpose
+    metrics: tuple[str, ...] = ()  # for `Flight.metrics`
     top: int = 0  # the level at which its search ends
 
 
@@ -130,7 +131,7 @@ class Recorder(WaveObserver):
         if wave.job == STANDING:
             return self._upkeep(wave)
         if wave.job not in self._jobs:
-            if isinstance(wave, Homeward):
+            if isinstance(wave, Response):
                 return None  # a report does not say whose it is; a clone that follows does
             self._jobs[wave.job] = self._job_begun_by(wave)
             if len(self._jobs) > _JOBS:
@@ -146,6 +147,10 @@ class Recorder(WaveObserver):
         ends_scout = isinstance(wave, Refund) and self._in_hand and self._in_hand[1] is scouts
         phase = SCOUTS if ends_scout or isinstance(wave, Scout | BestCase) else wave.phase
         return job.activity.scene(job.purpose, phase, wave.level)
+
+    def _metrics_of(self, wave: ProtocolWave) -> tuple[str, ...]:
+        job = self._jobs.get(wave.job)
+        return job.metrics if job else ()
 
     def _upkeep(self, wave: ProtocolWave) -> SceneRecorder | None:
         """The standing job serves every connection, so each of its waves must name its own. News
@@ -181,10 +186,10 @@ class Recorder(WaveObserver):
         if activity is None or history is None:
             return None
         history.opening |= is_new
-        history.query = history.query or query
         if rule.closed:  # only the search for a spare path is told to keep off certain links
             activity.standby = True
-            return _Job(activity, "standby")
+            return _Job(activity, "standby", _other_metrics(query, history.query))
+        history.query = history.query or query
         if activity.settled:  # it is to be improved, or there is room for it again
             self._episodes.append(self._episode(self._now()))
             activity = history.activity(len(self._episodes) - 1)
@@ -214,6 +219,12 @@ class Recorder(WaveObserver):
             if history.query and (history.query.source, history.query.target) == ends:
                 return history
         return History(ROOM)
+
+
+def _other_metrics(query: Query | None, first: Query | None) -> tuple[str, ...]:
+    """A search's metrics, unless they and their bounds are those of the connection's `first`."""
+    own, asked = (q and (q.selection.metrics, q.selection.limits) for q in (query, first))
+    return own[0] if own and own != asked else ()
 
 
 def _choice(query: Query) -> Choice:

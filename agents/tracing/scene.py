@@ -115,7 +115,7 @@ class SceneRecorder:
 
 def _kind(send: Send) -> str:
     name = type(send.wave).__name__.lower()
-    if name == "homeward" and not getattr(send.wave, "values", ()):
+    if name == "response" and not getattr(send.wave, "values", ()):
         return "refund"  # it takes home nothing but its credit
     # Until it crosses a link, it is on its way to the border node where its flood begins.
     return "launch" if send.via is None and name in _FLOODING else name

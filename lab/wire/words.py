@@ -15,7 +15,7 @@ from .kinds import ARC_FIELDS, ROUTER_FIELDS
 
 # Said already, or of no interest to a reader. Wireshark shows them.
 _UNSAID = frozenset(
-    {"job", "level", "credit", "launched", "latency", "age", "homes", "closed", "extent"}
+    {"job", "level", "credit", "launched", "latency", "age", "homes", "closed", "delays"}
 )
 _MOST_ITEMS = 3
 _DEEPEST = 2

@@ -27,7 +27,7 @@ export function indexEfms() {
     }
     for (const { kind, end, arrived } of chapter.kind === "participants" ? chapter.waves : []) {
       const domain = map.member[1][end];
-      if (kind === "summon" && arrived !== null && !calledIn.has(domain)) {
+      if (kind === "invite" && arrived !== null && !calledIn.has(domain)) {
         calledIn.set(domain, { chapter, at: arrived });
       }
     }

@@ -8,14 +8,14 @@ import { capitalised } from "./text.js";
 const KINDS_BY_MARK = Object.entries({
   control: {
     climb: ["Climbing wave", "call to take part", "It seeks a managing node that sees both ends."],
-    summon: ["Summons", "call to take part", "It calls a domain or a router in to the search."],
+    invite: ["Invitation", "call to take part", "It calls a domain or a router in to the search."],
     launch: ["Launch", "start or end of a flood", "It starts the flood at a border node."],
     ready: [
       "EFM ready",
       "start or end of a flood",
       "A domain tells its parent that its EFM stands.",
     ],
-    verdict: ["Verdict", "answer for the source", "It takes the arrivals back to the source."],
+    outcome: ["Outcome", "answer for the source", "It takes the arrivals back to the source."],
     confirm: ["Confirmation", "confirmation", "It tells the level above how its part went."],
     released: ["Confirmation", "confirmation", "It tells the level above that its part is free."],
     briefing: [
@@ -33,7 +33,7 @@ const KINDS_BY_MARK = Object.entries({
     admit: ["Admission", "confirmation", "It tells the ingress to send traffic down the path."],
   },
   report: {
-    present: ["Reply", "router's reply", "A router tells its managing node of its outer links."],
+    joining: ["Reply", "router's reply", "A router tells its managing node of its outer links."],
     report: ["Report", "path being reported", "It takes paths to the managing node."],
     echo: ["Echo", "echo to the source", "It brings back a probe's path, or word that it ended."],
     bestcase: [
@@ -47,7 +47,7 @@ const KINDS_BY_MARK = Object.entries({
       "It takes a domain's best case for each pair of borders up a level.",
     ],
     fetched: ["Stored paths", "stored paths", "It brings the paths around one end to the top."],
-    homeward: ["Report", "report going home", "It takes home what a wave reported."],
+    response: ["Report", "report going home", "It takes home what a wave reported."],
   },
   wave: {
     explore: ["Wave", "wave", "It floods a domain, router by router."],

@@ -168,8 +168,9 @@ function fateOf({ arrived, end, clones, deaths, refusal }) {
 export function wavePanel(wave) {
   const { name, purpose } = kindOf(wave.kind);
   const took = wave.arrived === null ? "" : `, in ${millis(wave.arrived - wave.sent)}`;
+  const ownMetrics = wave.metrics.length ? wave.metrics : undefined;
   const paths = wave.paths.map(([arcs, weights]) => {
-    const totals = html("b", {}, weightsText(weights));
+    const totals = html("b", {}, weightsText(weights, ownMetrics));
     return html("p", { class: "carried" }, totals, html("br"), pathText(stopsOf(arcs)));
   });
   const more = wave.carried - wave.paths.length;
@@ -182,7 +183,7 @@ export function wavePanel(wave) {
       more > 0 && note(`It carries ${counted(more, "more path")}.`),
       wave.label !== null && paragraph(`Label ${wave.label}.`),
       fateOf(wave).map((fate) => paragraph(fate)),
-      paths.length > 0 && note(boundsText()),
+      paths.length > 0 && !ownMetrics && note(boundsText()),
     ],
   ];
 }

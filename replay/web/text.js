@@ -28,10 +28,9 @@ export const totalsText = (metrics) =>
     .map(([metric, value]) => `${metric} ${quantity(metric, value)}`)
     .join(", ");
 
-export const weightsText = (weights) =>
-  totalsText(
-    Object.fromEntries(trace.choice.metrics.map((name, n) => [name, inOwnUnit(name, weights[n])])),
-  );
+/** @type {(weights: number[], metrics?: string[]) => string} */
+export const weightsText = (weights, metrics = trace.choice.metrics) =>
+  totalsText(Object.fromEntries(metrics.map((name, n) => [name, inOwnUnit(name, weights[n])])));
 
 /** As in "16 routers in 4 domains". */
 export const routerCountText = () =>

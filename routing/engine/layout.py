@@ -35,8 +35,8 @@ class Layout:
     def component(self) -> Ints:
         return np.array(underlay_of(self.network).component)
 
-    def summoned(self, source: int, top: int) -> _Flags:
-        """By router: does it take part? A summons reaches only those joined to the source."""
+    def invited(self, source: int, top: int) -> _Flags:
+        """By router: does it take part? An invitation reaches only those joined to the source."""
         flags: _Flags = self._member[top] == self._member[top, source]
         flags &= self.component == self.component[source]
         return flags

@@ -51,7 +51,7 @@ def bounds_of(work: Work, levels: Sequence[Level], problem: Problem) -> Bounds:
     return tables[0], tables[1], rooms
 
 
-def vectors_sent(levels: Sequence[Level], summoned: Ints, bounds: Bounds) -> int:
+def vectors_sent(levels: Sequence[Level], invited: Ints, bounds: Bounds) -> int:
     """How many weight vectors the offers and the briefings hold."""
     behind, ahead = (table[:, 0] < np.inf for table in bounds[:2])
     vectors = 0
@@ -61,13 +61,13 @@ def vectors_sent(levels: Sequence[Level], summoned: Ints, bounds: Bounds) -> int
         vectors += (sizes * (sizes - 1)).sum()
         vectors += behind[below.routers].sum() + ahead[below.routers].sum()
         # A child also hears of the origins in the others, and of the far ends of its links.
-        children, samples = np.unique(below.domain[summoned], return_index=True)
+        children, samples = np.unique(below.domain[invited], return_index=True)
         if level.top:
             vectors += len(children) - 1
         else:
             origins = above.routers[behind[above.routers]]
             by_domain = np.bincount(above.domain[origins], minlength=len(above.first))
-            vectors += by_domain[above.domain[summoned[samples]]].sum() - len(origins)
+            vectors += by_domain[above.domain[invited[samples]]].sum() - len(origins)
         links = legs_along(level)
         links = links[ahead[links["head"]]]
         vectors += len(np.unique(below.domain[links["tail"]] * len(ahead) + links["head"]))

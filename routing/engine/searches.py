@@ -53,12 +53,12 @@ def solve(problem: Problem, options: Options) -> Answer:
 def _flood(problem: Problem, selection: Selection, run: Run, store: Store | None) -> _Found:
     source, target, layout = problem.source, problem.target, layout_of(problem.network)
     top = top_level(problem, selection)
-    summoned = layout.summoned(source, top)
-    ends = [source, target] if summoned[target] else [source]
-    reach = layout.reach(top) * summoned
+    invited = layout.invited(source, top)
+    ends = [source, target] if invited[target] else [source]
+    reach = layout.reach(top) * invited
     reach[ends] = top + 1
     levels = layout.levels(reach, top, problem.usable, selection.at(top, top).prunes)
-    levels[-1] = levels[-1]._replace(top=True, target=target if summoned[target] else NONE)
+    levels[-1] = levels[-1]._replace(top=True, target=target if invited[target] else NONE)
     bounds, reused = None, 0
     for number, level in enumerate(levels, 1):
         above = level.above
@@ -76,7 +76,7 @@ def _flood(problem: Problem, selection: Selection, run: Run, store: Store | None
             bounds = bounds_of(run.work, levels, problem)
             if not selection.exhaustive:  # what it would drop, the waves drop anyway
                 run.choose(level, selection, bounds)
-    vectors = vectors_sent(levels, np.flatnonzero(summoned), bounds) if bounds else 0
+    vectors = vectors_sent(levels, np.flatnonzero(invited), bounds) if bounds else 0
     arrivals = run.pairs(levels[-1], source).get(target)
     built = sum(store.domains) - reused if store else 0
     work = Work(built=built, reused=reused, scouted=8 * len(selection.metrics) * vectors)

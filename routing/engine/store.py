@@ -36,17 +36,17 @@ class Store:
         max_waves: int,
     ) -> None:
         self._network, self._selection = problem.network, selection.at(1, top)
-        summoned = layout.summoned(problem.source, top)
+        invited = layout.invited(problem.source, top)
         timed = selection.at(top, top).prunes
-        self.levels = layout.levels(layout.reach(top) * summoned, top, problem.usable, timed)
+        self.levels = layout.levels(layout.reach(top) * invited, top, problem.usable, timed)
         self.run = Run(layout, problem.weights, rows, lasting=True)
         self.run.count(max_waves)
         self.depth = sum(selection.stores(number, top) for number in range(1, top))
         for number, level in enumerate(self.levels[: self.depth], 1):
             self.run.flood(number, level, level.above.routers, selection.at(number, top))
         self.waves = sum(flood.waves for flood in self.run.floods)
-        self.domains = [len(np.unique(k.above.domain[summoned])) for k in self.levels[:-1]]
-        self._summoned, self._used = summoned, self.run.work.used.copy()
+        self.domains = [len(np.unique(k.above.domain[invited])) for k in self.levels[:-1]]
+        self._invited, self._used = invited, self.run.work.used.copy()
         one_way = problem.usable != problem.usable.reshape(-1, 2)[:, ::-1].reshape(-1)
         one_way &= self._network.hierarchy.arc_levels == 1
         self._one_way = set(self.levels[0].above.domain[self._network.tails[one_way]].tolist())
@@ -63,15 +63,19 @@ class Store:
         run, source, target = self.run, problem.source, problem.target
         if self.levels[0].above.domain[source] in self._one_way:
             return None
-        if not self._summoned[target]:
+        if not self._invited[target]:
             return []
         run.count(np.iinfo(np.int64).max)
         selection = replace(self._selection, limits=tuple(problem.limits.tolist()))
         out, in_ = self._legs_to(source, selection), self._legs_to(target, selection)
         self._turn(out)
         homes = self._network.hierarchy.member[2:, [source, target]].tolist()
-        charts = [self._charts[n].get(d) for n, ds in enumerate(homes) for d in sorted(set(ds))]
-        legs = np.concatenate([out, in_, *(chart for chart in charts if chart is not None)])
+        subgraphs = [
+            self._subgraphs[n].get(d) for n, ds in enumerate(homes) for d in sorted(set(ds))
+        ]
+        legs = np.concatenate(
+            [out, in_, *(subgraph for subgraph in subgraphs if subgraph is not None)]
+        )
         ahead = self._ahead
         ahead[legs["tail"]] = ahead[legs["head"]] = np.inf
         ahead[target] = 0
@@ -110,19 +114,19 @@ class Store:
 
     @cached_property
     def _ahead(self) -> Floats:
-        return np.empty((len(self._summoned), len(self._selection.metrics)))
+        return np.empty((len(self._invited), len(self._selection.metrics)))
 
     @cached_property
-    def _charts(self) -> list[dict[int, Records]]:
+    def _subgraphs(self) -> list[dict[int, Records]]:
         """By level from 2, and by domain: its children's EFMs, and the links between them."""
-        charts = []
+        subgraphs = []
         for level in self.levels[1:]:
             across = legs_across(self.run.work, level.below, level.below.routers)
             legs = np.concatenate([across, legs_along(level)])
             legs = legs[level.above.domain[legs["tail"]].argsort(kind="stable")]
             domains, starts = np.unique(level.above.domain[legs["tail"]], return_index=True)
-            charts.append(dict(zip(domains.tolist(), np.split(legs, starts)[1:], strict=True)))
-        return charts
+            subgraphs.append(dict(zip(domains.tolist(), np.split(legs, starts)[1:], strict=True)))
+        return subgraphs
 
 
 @contextmanager

@@ -3,7 +3,7 @@
 from hypothesis import given
 from hypothesis import strategies as st
 
-from macroroute.agents.mechanism.credit import WHOLE, Purse, split
+from macroroute.agents.mechanism.credit import WHOLE, ReturnedCredit, split
 from macroroute.agents.mechanism.procedures import Pause
 from macroroute.agents.mechanism.tally import Tally
 from macroroute.agents.search.explorer import Explore
@@ -111,12 +111,12 @@ def test_the_wire_takes_only_whole_well_typed_waves(junk, cut):
 
 
 @given(st.lists(st.integers(1, 9), max_size=40), st.randoms(use_true_random=True))
-def test_the_purse_is_full_only_when_all_credit_is_back(clonings, rng):
-    outstanding, purse = [WHOLE], Purse()
+def test_a_flood_is_complete_only_when_all_credit_is_back(clonings, rng):
+    outstanding, returned = [WHOLE], ReturnedCredit()
     for ways in clonings:
         outstanding += split(outstanding.pop(rng.randrange(len(outstanding))), ways)
     rng.shuffle(outstanding)
     for credit in outstanding:
-        assert not purse.full
-        purse.add(credit)
-    assert purse.full
+        assert not returned.complete
+        returned.add(credit)
+    assert returned.complete

@@ -16,6 +16,14 @@ TRACES = [
     *(TESTS / "replay" / "traces" / f"{n}-1.json" for n in ("no-path", "recovery", "sequential")),
     *(SECOND / f"trace-{n}.json" for n in ("failure", "backup", "local-repair", "launch")),
 ]
+# Format 3 of the trace has other names for these kinds of wave.
+RENAMED_WAVES = {
+    "summon": "invite",
+    "present": "joining",
+    "nudge": "poll",
+    "verdict": "outcome",
+    "homeward": "response",
+}
 STUDIES = {"0.1.0": TESTS / "experiments" / "format1", "0.2.0": SECOND / "study"}
 
 
@@ -38,7 +46,10 @@ def test_a_network_file_opens_whole(file, tmp_path):
 
 @pytest.mark.parametrize("file", TRACES, ids=lambda file: file.stem)
 def test_a_trace_opens_whole(file):
-    stored, replay = json.loads(file.read_text()), macroroute.Replay(file)
+    text = file.read_text()
+    for old, new in RENAMED_WAVES.items():
+        text = text.replace(f'"{old}"', f'"{new}"')
+    stored, replay = json.loads(text), macroroute.Replay(file)
     del stored["format_version"]
     if stored["route"]:
         stored["route"].pop("recoveries", None)  # a copy of those in the episodes

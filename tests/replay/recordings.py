@@ -53,12 +53,12 @@ def troubled(runtime, request, protect=False, failures=1, restore=False, options
         connections.connect(Spec(request, options or Options(), Service(protect, **service)))
     )
     runtime.run(connections.settle())
-    recoveries = []
+    recoveries, fault = [], None
     for _ in range(failures):
         if connected.id and (path := connections.table[connected.id].status().route):
             fault = Fault("a link", frozenset({path.links[len(path.links) // 2]}))
             recoveries += runtime.run(connections.fail(fault))
             runtime.run(connections.settle())
-    if restore:
+    if restore and fault:
         recoveries += runtime.run(connections.restore(fault))
     return recorder.trace(connected, recoveries)

@@ -2,9 +2,7 @@
 
 import json
 from collections import Counter
-from pathlib import Path
 
-import msgspec
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
@@ -154,21 +152,6 @@ def saved(tmp_path):
     return trace, tmp_path / "trace.json"
 
 
-@pytest.mark.parametrize("name", ["recovery", "sequential", "no-path"])
-def test_a_trace_of_format_1_opens_whole(name):
-    def holds(new, old):
-        if isinstance(old, dict):
-            return all(holds(new[key], value) for key, value in old.items())
-        if isinstance(old, list):
-            return len(new) >= len(old) and all(map(holds, new, old))
-        return new == old
-
-    file = Path(__file__).with_name("traces") / f"{name}-1.json"
-    stored = json.loads(file.read_text())
-    stored["route"].pop("recoveries", None)  # a copy of those in the episodes
-    assert holds(json.loads(msgspec.json.encode(load_trace(file))), stored)
-
-
 def test_a_saved_trace_loads_unchanged(saved):
     trace, path = saved
     assert load_trace(path) == trace
@@ -177,7 +160,7 @@ def test_a_saved_trace_loads_unchanged(saved):
 @pytest.mark.parametrize(
     ("damage", "message"),
     [
-        (lambda trace: trace.update(format_version=3), "needs a newer macroroute"),
+        (lambda trace: trace.update(format_version=4), "needs a newer macroroute"),
         (lambda trace: trace.pop("format_version"), "this is not a trace"),
         (lambda trace: trace.pop("episodes"), "missing required field `episodes`"),
         (lambda trace: trace["network"]["routers"].pop(), "names router 15"),
