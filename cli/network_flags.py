@@ -1,12 +1,13 @@
 """The options that say how to read a network. Every command that takes one has them."""
 
-from dataclasses import dataclass
+from dataclasses import Field, dataclass, fields, make_dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Argument, Option
 
-from ..common.errors import InputError
+from ..common.errors import InputError, as_flag, load_option
+from ..topologies.options import Reading
 
 if TYPE_CHECKING:
     from ..topologies.network import Network
@@ -24,65 +25,30 @@ def reading_option(flag: str, metavar: str | None, help: str) -> Any:
     return Option(flag, metavar=metavar, help=help, rich_help_panel="Reading the network")
 
 
-_Text = str | None
-_Texts = list[str] | None
+def _flag(option: Field[Any]) -> tuple[str, Any, Any]:
+    """The name, type and default of its flag. One that takes pairs may be repeated."""
+    about = option.metadata
+    kind = option.type if option.type in (bool, int | None) else str | None
+    flag = reading_option(as_flag(load_option(option.name)), about["metavar"], about["help"])
+    if "example" in about:
+        return option.name, Annotated[list[str] | None, flag], None
+    return option.name, Annotated[kind, flag], option.default
+
+
+_Reading: Any = make_dataclass("_Reading", map(_flag, fields(Reading)))
 
 
 @dataclass
-class NetworkFlags:
-    domains: Annotated[
-        int | None, reading_option("--domains", "N", "Partition the network into N domains.")
-    ] = None
-    domain_by: Annotated[
-        _Text, reading_option("--domain-by", "ATTR", "Take domains from this router attribute.")
-    ] = None
-    id_by: Annotated[
-        _Text, reading_option("--id-by", "ATTR", "Take ids from this router attribute.")
-    ] = None
-    use: Annotated[
-        _Texts, reading_option("--use", "METRIC[=ATTR]", "Take a metric from a link attribute.")
-    ] = None
-    assume: Annotated[
-        _Texts, reading_option("--assume", "METRIC=VALUE", "The value for links that have none.")
-    ] = None
-    unit: Annotated[
-        _Texts,
-        reading_option("--unit", "NAME=UNIT", "The unit of delay, bandwidth, loss or length."),
-    ] = None
-    format: Annotated[
-        _Text, reading_option("--format", "NAME", "Read FILE as this format, such as matrix.")
-    ] = None
-    columns: Annotated[
-        _Text,
-        reading_option("--columns", "A,B,...", "A list's columns, as in source,target,-,cost."),
-    ] = None
-    skip: Annotated[
-        int | None, reading_option("--skip", "N", "The links start after the first N lines.")
-    ] = None
-    directed: Annotated[
-        bool, reading_option("--directed", None, "Links run one way, where the file does not say.")
-    ] = False
-    no_link: Annotated[
-        _Text, reading_option("--no-link", "VALUE", "What means no link in a matrix.")
-    ] = None
-    sheet: Annotated[_Text, reading_option("--sheet", "NAME", "The sheet of a workbook.")] = None
-    encoding: Annotated[
-        _Text, reading_option("--encoding", "NAME", "The code page of a file that is not Unicode.")
-    ] = None
-    decimal: Annotated[
-        _Text, reading_option("--decimal", "MARK", "The decimal mark, where 1,234 is ambiguous.")
-    ] = None
+class NetworkFlags(_Reading):  # type: ignore[misc]
     custom: Annotated[
-        _Text, reading_option("--custom", "FILE.py", "Run this script for its Mininet topologies.")
+        str | None,
+        reading_option("--custom", "FILE.py", "Run this script for its Mininet topologies."),
     ] = None
     topo: Annotated[
-        _Text,
+        str | None,
         reading_option(
             "--topo", "NAME[,ARG...]", "A Mininet topology, such as tree,2,2, as in mn."
         ),
-    ] = None
-    hosts: Annotated[
-        _Text, reading_option("--hosts", "keep|drop", "Make an emulator's hosts routers, or not.")
     ] = None
 
     def load(self, file: str) -> "Network":
@@ -106,12 +72,8 @@ class NetworkFlags:
         return scripts(self.custom) if self.custom or self.topo else inputs(file, **self._options())
 
     def _options(self) -> dict[str, Any]:
-        options = {k: v for k, v in vars(self).items() if k not in ("unit", "custom", "topo")}
-        uses = [text if "=" in text else f"{text}={text}" for text in self.use or ()]
-        return options | {
-            "use": _pairs("--use", uses, "cost=km"),
-            "assume": _pairs("--assume", self.assume, "delay=5"),
-            "units": _pairs("--unit", self.unit, "delay=us"),
+        return {
+            option.name: _value(option, getattr(self, option.name)) for option in fields(Reading)
         }
 
 
@@ -127,11 +89,15 @@ def with_file(command: Any, args: list[str]) -> list[str]:
     return args
 
 
-def _pairs(flag: str, texts: list[str] | None, example: str) -> dict[str, str]:
+def _value(option: Field[Any], given: Any) -> Any:
+    if "example" not in option.metadata:
+        return given
     pairs = {}
-    for text in texts or ():
+    for text in given or ():
+        text = f"{text}={text}" if option.name == "use" and "=" not in text else text
         name, _, value = map(str.strip, text.partition("="))
         if not name or not value:
-            raise InputError(f"{flag} takes a pair such as {example}, not {text!r}")
+            cause = f" takes a pair such as {option.metadata['example']}, not {text!r}"
+            raise InputError(load_option(option.name), cause)
         pairs[name] = value
     return pairs

@@ -34,6 +34,11 @@ def load_option(name: str, value: str | float | bool = "", advice: str = "") -> 
     return Option(name, value, advice, under="load")
 
 
+def hint(name: str, value: str | float | bool = "") -> Option:
+    """A `load_option` in brackets, to follow what was assumed: it overrides the assumption."""
+    return load_option(name, value, " ({})")
+
+
 Spelling = Callable[[Option], str]
 
 
@@ -66,8 +71,14 @@ def as_key(option: Option) -> str:
 
 
 def as_key_without_load(option: Option) -> str:
-    """For the files that `load` does not apply to: a study, a scenario and their requests."""
-    return "" if option.under == "load" and option.advice else as_key(option)
+    """While reading a study, a scenario or their requests. `load` says how to read the network's
+    file alone, so the encoding and the decimal mark of these cannot be given."""
+    return "" if option.name in ("encoding", "decimal") and option.advice else as_key(option)
+
+
+def joined(*parts: object) -> str:
+    """The text of a message in parts."""
+    return "".join(map(str, parts))
 
 
 _spelling: ContextVar[Spelling] = ContextVar("spelling", default=as_flag)
@@ -89,7 +100,7 @@ class MacrorouteError(Exception):
                 self.parts += part.parts
             else:
                 self.parts += (part if isinstance(part, Option) else str(part),)
-        super().__init__("".join(map(str, self.parts)))
+        super().__init__(joined(*self.parts))
 
     @property
     def option(self) -> str | None:
@@ -110,7 +121,7 @@ def spelled(spelling: Spelling) -> Iterator[None]:
             else part
             for part in error.parts
         )
-        error.args = ("".join(map(str, error.parts)),)
+        error.args = (joined(*error.parts),)
         raise
     finally:
         _spelling.reset(before)
@@ -147,9 +158,9 @@ def unknown(kind: str, name: str, known: Iterable[str]) -> InputError:
     folded = {candidate.casefold(): candidate for candidate in names}
     nearest = [folded[n] for n in difflib.get_close_matches(name.casefold(), folded, cutoff=0.5)]
     if nearest:
-        hint = f"did you mean {' or '.join(map(repr, nearest))}?"
+        advice = f"did you mean {' or '.join(map(repr, nearest))}?"
     elif names:
-        hint = f"choose from {', '.join(map(repr, names[:10]))}{', ...' * (len(names) > 10)}"
+        advice = f"choose from {', '.join(map(repr, names[:10]))}{', ...' * (len(names) > 10)}"
     else:
-        hint = "there are none"
-    return InputError(f"unknown {kind} {name!r}; {hint}")
+        advice = "there are none"
+    return InputError(f"unknown {kind} {name!r}; {advice}")

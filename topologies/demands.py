@@ -4,7 +4,7 @@ from typing import Any
 
 from msgspec import Struct
 
-from ..common.errors import InputError
+from ..common.errors import InputError, located
 from ..common.quantities import weight
 from ..common.wording import brief
 from .network import Network
@@ -23,10 +23,8 @@ def demands(network: Network) -> list[Demand]:
     in them stops nothing but their use."""
     found = []
     for number, record in enumerate(records(network.attrs.get("demands")), 1):
-        try:
+        with located(f"demand {number} of the network"):
             found.append(_demand(network, record))
-        except InputError as error:
-            raise InputError(f"demand {number} of the network: {error}") from None
     return found
 
 
@@ -48,10 +46,8 @@ def _demand(network: Network, record: Any) -> Demand:
     source, target = (
         network.routers[network.index(str(record[end]))].id for end in ("source", "target")
     )
-    try:
+    with located("bandwidth", " "):
         bandwidth = weight(record["bandwidth"], "bandwidth")
-    except InputError as error:
-        raise InputError(f"bandwidth {error}") from None
     name, hops = record.get("name"), record.get("max_hops")
     if hops is not None and (type(hops) is not int or hops < 0):
         raise InputError(f"max_hops must be a whole number, not {brief(hops)}")

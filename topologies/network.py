@@ -14,7 +14,7 @@ from msgspec import Struct
 from numpy.typing import NDArray
 
 from ..common.arcs import link_of
-from ..common.errors import InputError, unknown
+from ..common.errors import InputError, load_option, unknown
 from .hierarchy import Hierarchy
 from .weights import Weights, summable
 
@@ -115,7 +115,8 @@ class Network:
         for router, own in zip(self.routers, self.names, strict=True):
             if isinstance(hosts := router.attrs.get("hosts"), list) and name in hosts:
                 return InputError(
-                    f"{name!r} is a host at router {own!r}; name the router, or give --hosts keep"
+                    f"{name!r} is a host at router {own!r}; name the router",
+                    load_option("hosts", "keep", ", or give {}"),
                 )
         return unknown("router", name, self._aliases)
 

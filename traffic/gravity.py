@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from ..common.errors import InputError
+from ..common.errors import InputError, load_option
 from ..topologies.network import Floats, Network
 
 MOST_PAIRS = 10_000
@@ -41,7 +41,8 @@ def capacities(network: Network) -> Floats:
     capacity = network.bandwidths.repeat(2)
     if not np.isfinite(capacity[network.passable]).any():
         raise InputError(
-            "the network's links have no capacities; give them one with --assume bandwidth=MBIT"
+            "the network's links have no capacities",
+            load_option("assume", "bandwidth=MBIT", "; give them one with {}"),
         )
     return capacity
 

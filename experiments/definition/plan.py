@@ -6,14 +6,14 @@ from pathlib import Path
 from msgspec import Struct
 from msgspec.structs import replace
 
-from ...common.errors import InputError, MachineError, located
-from ...routing.advice import in_file_terms
+from ...common.errors import InputError, MachineError, as_key, as_key_without_load, located, spelled
 from ...routing.macro.selection import load_selector
 from ...routing.spec import Request, Spec, user_code
 from ...routing.spec.request_file import read_requests
 from ...topologies.demands import demands
 from ...topologies.formats import inputs, load
 from ...topologies.network import Network
+from ...topologies.options import Reading
 from .own_code import load_own_code
 from .setting import Setting, pack
 from .study import Experiment, Method, Networks, Requests, Study
@@ -86,8 +86,8 @@ def _given_network(networks: Networks, folder: str) -> Network | None:
     """The one in a file or a Python object."""
     if networks.generate is not None:
         return None
-    with in_file_terms(load, has_load=True):
-        return load(_source(networks, folder), **networks.load)
+    with spelled(as_key):
+        return load(_source(networks, folder), **vars(Reading.from_data(networks.load)))
 
 
 def _source(networks: Networks, folder: str) -> object:
@@ -107,7 +107,7 @@ def _resolved(setting: Setting, folder: str) -> Setting:
     if requests.file is None:
         requests = replace(requests, metrics=_metrics(requests, network))
     else:
-        with in_file_terms(read_requests):
+        with spelled(as_key_without_load):
             defaults = Spec(Request("", "", requests.max))
             listed = [
                 s.request for s in read_requests(Path(folder, requests.file), network, defaults)

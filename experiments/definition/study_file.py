@@ -1,6 +1,5 @@
 """Reading a study's YAML file. A list in place of a single value sweeps that setting."""
 
-import dataclasses
 import os
 from collections.abc import Callable, Iterator, Mapping
 from itertools import count
@@ -10,9 +9,8 @@ from typing import Any, TypeVar
 import msgspec
 from msgspec.structs import replace
 
-from ...common.errors import InputError, located, unknown
+from ...common.errors import InputError, as_key_without_load, located, spelled, unknown
 from ...common.plain_data import convert
-from ...routing.advice import in_file_terms
 from ...routing.spec import Options
 from ...topologies.formats.text import read_text
 from ...topologies.formats.yaml_file import parse_yaml
@@ -62,7 +60,7 @@ def read_study(
     """The study in a file or a dict, or the built-in one of this name. `seed` replaces its own."""
     if isinstance(source, Mapping):
         objects = Objects(source)
-        with located("the study"), in_file_terms(read_text):
+        with located("the study"), spelled(as_key_without_load):
             study = _study(objects.record, objects.text, "study", os.getcwd(), seed)
         return replace(study, code=objects.code)
     if not isinstance(source, str | os.PathLike):
@@ -73,7 +71,7 @@ def read_study(
         path = built_in()[name]
     elif not os.path.exists(path) and path.name == name and not path.suffix:
         raise unknown("study", name, built_in())
-    with located(source), in_file_terms(read_text):
+    with located(source), spelled(as_key_without_load):
         study = parse_study(read_text(path, None, []), path.stem, folder, seed)
     return replace(study, origin=name, built_in=name if shipped else None)
 
@@ -164,8 +162,7 @@ def _networks(entry: Any, numbers: Iterator[int]) -> Iterator[Networks]:
             raise InputError("`degree`, `weights` and `graphs` are for generated networks")
         if isinstance(networks.graph, str):
             raise InputError("`graph` takes a Python object; name a file with `file`")
-        with located("load"):
-            convert(checked(networks.load, [f.name for f in dataclasses.fields(Reading)]), Reading)
+        Reading.from_data(networks.load)  # checks it
         if "graph" in record and not networks.name:
             networks = replace(networks, name=f"graph {next(numbers)}")
         yield networks

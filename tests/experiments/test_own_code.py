@@ -7,7 +7,6 @@ import pytest
 import macroroute
 from macroroute.common.errors import InputError
 from macroroute.experiments.run import run_study
-from macroroute.routing.advice import reworded
 from tests.experiments.conftest import OWN, SMALL
 
 
@@ -90,10 +89,7 @@ def test_advice_names_only_what_a_study_has(run, study, tmp_path, caplog):
     for source in (tmp_path / "foreign.csv", study(requests={"file": "foreign.csv"})):
         with pytest.raises(InputError, match=r"save the file as UTF-8$"):
             run_study(source, tmp_path / "out")
-    assert (
-        reworded("needs --algorithm exact, not a--use", True)
-        == "needs `algorithm: exact`, not a--use"
-    )
+    run(networks={"file": "foreign.csv", "load": {"encoding": "cp1251", "domains": "1"}})
 
 
 def test_a_wave_that_no_worker_could_import_is_not_sent_to_a_cluster(tmp_path):

@@ -34,7 +34,7 @@ def test_lists_sweep_and_experiments_inherit(study):
         ({"methods": {"selector": "nowhere:f"}}, "cannot load selector 'nowhere:f'"),
         ({"methods": {"algorithm": "mefpaa"}}, "did you mean 'mefpa'"),
         ({"methods": {"algorithm": "tabu", "T": 3}}, "are not for tabu"),
-        ({"methods": {"selector": "tr", "T": 0}}, "T must be 1 or more"),
+        ({"methods": {"selector": "tr", "T": 0}}, "`T` must be 1 or more"),
         ({"methods": {"selector": ["tr", "tr"]}}, "two of the methods are alike"),
         ({"methods": {"lab": True}}, "need `setup"),
         ({"networks": {"generate": "4x4", "file": "a"}}, "give either"),

@@ -5,7 +5,7 @@ from typing import Any
 
 import msgspec
 
-from ...common.errors import InputError
+from ...common.errors import InputError, hint, load_option
 from ...common.wording import brief, plural
 from ..domains import adopt_strays, split_disconnected
 from ..limits import check_limit
@@ -79,7 +79,9 @@ def _check_graph(draft: Draft) -> None:
 def _domains(draft: Draft, reading: Reading, ends: _Ends) -> list[_Path]:
     if reading.domains is not None:
         if reading.domain_by is not None:
-            raise InputError("give --domains or --domain-by, not both")
+            raise InputError(
+                "give ", load_option("domains"), " or ", load_option("domain_by"), ", not both"
+            )
         return _partition(draft, ends, reading.domains)
     attribute = router_attribute(draft, reading.domain_by)
     paths = _paths(draft, attribute)
@@ -88,7 +90,7 @@ def _domains(draft: Draft, reading: Reading, ends: _Ends) -> list[_Path]:
     if strays := paths.count(()):
         draft.notes.append(
             f"{draft.node_place(paths.index(()))}: no {attribute} on {plural(strays, 'router')}; "
-            "each joins the nearest domain (--domains N)"
+            f"each joins the nearest domain{hint('domains', 'N')}"
         )
         paths = adopt_strays(paths, ends)
     paths, split = split_disconnected(paths, ends)
@@ -96,7 +98,7 @@ def _domains(draft: Draft, reading: Reading, ends: _Ends) -> list[_Path]:
         names = ", ".join(map(brief, split[:5])) + ", ..." * (len(split) > 5)
         draft.notes.append(
             f"split {plural(len(split), 'domain')} that {'is' if len(split) == 1 else 'are'} "
-            f"not connected: {names} (--domains N)"
+            f"not connected: {names}{hint('domains', 'N')}"
         )
     return paths
 
@@ -120,14 +122,17 @@ def _paths(draft: Draft, attribute: str) -> list[_Path]:
 def _partition(draft: Draft, ends: _Ends, asked: int | None) -> list[_Path]:
     size = len(draft.nodes)
     if asked is not None and not 1 <= asked <= size:
-        raise InputError(f"--domains must be from 1 to {size}, the number of routers, not {asked}")
+        raise InputError(
+            load_option("domains"), f" must be from 1 to {size}, the number of routers, not {asked}"
+        )
     count = asked or default_count(size)
     if count == 1:
         return [()] * size
     parts = partition(size, ends, count, exactly=asked is not None)
     made = max(parts) + 1
     if asked is None:
-        draft.notes.append(f"no domains in the file: made {made} (--domains N, --domain-by NAME)")
+        options = f"{load_option('domains', 'N')}, {load_option('domain_by', 'NAME')}"
+        draft.notes.append(f"no domains in the file: made {made} ({options})")
     elif made > asked:
         draft.notes.append(f"made {made} domains, not {asked}: the network has {made} components")
     return [(f"d{part + 1}",) for part in parts]

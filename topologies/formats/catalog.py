@@ -3,7 +3,7 @@
 import re
 from collections.abc import Callable, Iterator
 
-from ...common.errors import InputError
+from ...common.errors import InputError, load_option
 from .datasets import brite, dimacs, gtitm, rcsp, repetita, rocketfuel, sndlib, topohub
 from .draft import Draft
 from .file import File
@@ -78,8 +78,10 @@ _UNREAD = {
     ),
     r"\ADEMANDS\b.*\nlabel\s": "REPETITA's demands; name the .graph file beside it",
     r"\A\d+\|\d+\|(-1|0)(\|\w+)?\n": (
-        "a list of CAIDA's AS relationships, which are no costs; "
-        "to read its links alone, give --columns source,target"
+        InputError(
+            "a list of CAIDA's AS relationships, which are no costs",
+            load_option("columns", "source,target", "; to read its links alone, give {}"),
+        )
     ),
     r"-?\d+\s+@\S+.*->": "a Rocketfuel router map (.cch); name a weights or latencies file",
     r"\$ns_?\s+(du|sim)plex-link|set\s+\S+\s+\[(\$ns|new\s)": "an ns-2 script, which is not read",
@@ -130,7 +132,7 @@ def _by_text(file: File) -> str:
         return "links"
     for pattern, what in _UNREAD.items():
         if re.search(f"^(?:{pattern})", head[:10_000], re.MULTILINE):
-            raise InputError(f"this is {what}")
+            raise InputError("this is ", what)
     if reading.no_link is not None or square.is_matrix(file):
         return "matrix"
     if _has_headings(file):  # before YAML, since a title may say "Links:"
@@ -148,6 +150,7 @@ def _by_text(file: File) -> str:
     if file.suffix in (".csv", ".tsv") or link_list.has_links(file):
         return "links"
     raise InputError(
-        "not a format that macroroute reads, as far as its content shows; "
-        f"give --format with one of {', '.join(READERS)}"
+        "not a format that macroroute reads, as far as its content shows; give ",
+        load_option("format"),
+        f" with one of {', '.join(READERS)}",
     )

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
+from ...common.errors import hint
 from ..limits import check_limit
 
 Record = dict[str, Any]
@@ -47,6 +48,9 @@ class Draft:
         self.demands.append({"source": source, "target": target, "bandwidth": bandwidth, **stated})
         check_limit("values", 4 * len(self.demands))
 
+    def guess_unit(self, metric: str, note: str, other: str = "UNIT") -> None:
+        self.guesses[metric] = f"{note}{hint('units', f'{metric}={other}')}"
+
     def imply_nodes(self) -> None:
         """An edge list names its routers only as the ends of links."""
         seen = {node["id"] for node in self.nodes}
@@ -76,7 +80,9 @@ class Draft:
             return  # most files, and soon told
         pairs = {(str(edge.get("source")), str(edge.get("target"))) for edge in self.edges}
         if all((b, a) in pairs and a != b for a, b in pairs):
-            self.notes.append("every link is listed both ways: read as parallel links (--directed)")
+            self.notes.append(
+                f"every link is listed both ways: read as parallel links{hint('directed', True)}"
+            )
 
     def node_place(self, number: int) -> str:
         return f"line {self.node_lines[number]}" if self.node_lines else f"node {number + 1}"

@@ -3,7 +3,7 @@
 from contextlib import suppress
 from typing import Any
 
-from ...common.errors import InputError, located, unknown
+from ...common.errors import InputError, load_option, located, unknown
 from ...common.quantities import (
     SYNONYMS,
     UNITS,
@@ -72,7 +72,7 @@ class LinkAttributes:
             try:
                 values[number] = weight(value, kind, unit, self.draft.decimal)
             except InputError as error:
-                raise InputError(f"{self.draft.edge_place(number)}: {attribute} {error}") from None
+                raise InputError(f"{self.draft.edge_place(number)}: {attribute} ", error) from None
             if type(value) is str:
                 known[value] = values[number]
         return values
@@ -81,8 +81,8 @@ class LinkAttributes:
 def _unit(kind: str, text: str) -> float:
     """What a unit such as `us` or `10 km` is worth."""
     if kind not in UNITS:
-        raise unknown("quantity for --unit", kind, UNITS)
-    with located(f"--unit {kind}", " "):
+        raise unknown(f"quantity for {load_option('units')}", kind, UNITS)
+    with located(load_option("units"), f" {kind} "):
         text = text if looks_numeric(text) else f"1 {text}"
         if not 0 < split_unit(text)[0] < 1e15:
             raise InputError("must be more than 0")

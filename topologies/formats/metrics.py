@@ -6,7 +6,7 @@ import statistics
 from collections.abc import Sequence
 from contextlib import suppress
 
-from ...common.errors import InputError, located, unknown
+from ...common.errors import InputError, hint, load_option, located, unknown
 from ...common.quantities import SYNONYMS, kind_of, looks_numeric, mostly_numeric, unit_kind, weight
 from ...common.wording import brief, plural
 from ..geometry import sites
@@ -35,7 +35,7 @@ class LinkReader:
     def _check_options(self) -> None:
         for metric, attribute in self.reading.use.items():
             if metric in NEVER_METRICS:
-                raise InputError(f"--use: {metric!r} cannot be set")
+                raise InputError(load_option("use"), f": {metric!r} cannot be set")
             if attribute not in (*self.columns.names, "hops"):
                 raise unknown("link attribute", attribute, [*self.columns.names, "hops"])
         known = ["cost", "delay", "loss", "bandwidth", *self.reading.use, *self.columns.names]
@@ -52,7 +52,7 @@ class LinkReader:
         if loss := self._stated("loss"):
             self.metrics["loss"] = loss
             if missing := loss.count(None):
-                self._note(f"no loss on {self._some(missing)}: assumed 0 (--assume loss=VALUE)")
+                self._note_missing("loss", missing, "assumed 0")
         bandwidths, srlgs = self._bandwidths(), self._srlgs()
         self._other_metrics()
         overridden = {*self.reading.use, *self.columns.units}
@@ -86,40 +86,42 @@ class LinkReader:
             elif metric == "bandwidth":
                 self.incidental.add(attribute)
             if attribute.casefold() != metric and metric not in self.reading.use:
-                self._note(f"{metric} is {attribute!r} (--use {metric}=ATTRIBUTE)")
+                self._note(f"{metric} is {attribute!r}{hint('use', f'{metric}=ATTRIBUTE')}")
         if metric in self.reading.assume:
-            with located(f"--assume {metric}", " "):
+            with located(load_option("assume"), f" {metric} "):
                 fill = weight(self.reading.assume[metric], kind_of(metric))
         elif values and None in values and metric in self.draft.defaults:
-            fill, some = self.draft.defaults[metric], self._some(values.count(None))
-            self._note(f"no {metric} on {some}: assumed {fill} (--assume {metric}=VALUE)")
+            fill = self.draft.defaults[metric]
+            self._note_missing(metric, values.count(None), f"assumed {fill}")
         else:
             return values
         return [fill if value is None else value for value in values or [None] * len(self.ends)]
 
-    def _gap(self, metric: str, values: Column) -> str:
+    def _gap(self, metric: str, values: Column) -> InputError:
         place = self.draft.edge_place(values.index(None))
         having = len(values) - values.count(None)
-        return (
-            f"{place}: {metric} is missing, though it is given on {plural(having, 'link')}; "
-            f"fill it in, or give --assume {metric}=VALUE"
+        return InputError(
+            f"{place}: {metric} is missing, though it is given on {plural(having, 'link')}",
+            load_option("assume", f"{metric}=VALUE", "; fill it in, or give {}"),
         )
 
     def _cost(self) -> None:
         costs = self._stated("cost") or [None] * len(self.ends)
         if missing := costs.count(None):
             if missing < len(costs):
-                raise InputError(self._gap("cost", costs))
+                raise self._gap("cost", costs)
             likely = (name for name in self.columns.names if name.casefold() in _MAY_BE_COST)
-            use = f"--use cost={next(likely, 'ATTRIBUTE')}"
-            self._note(f"no cost on any link: assumed 1 (--assume cost=VALUE, {use})")
+            use = load_option("use", f"cost={next(likely, 'ATTRIBUTE')}")
+            self._note(
+                f"no cost on any link: assumed 1 ({load_option('assume', 'cost=VALUE')}, {use})"
+            )
         self.metrics["cost"] = [1 if cost is None else cost for cost in costs]
 
     def _delay(self) -> None:
         delays = self._stated("delay") or [None] * len(self.ends)
         missing = delays.count(None)
         if 0 < missing < len(delays) and not self.draft.unknown_delays:
-            raise InputError(self._gap("delay", delays))
+            raise self._gap("delay", delays)
         if missing:
             lengths, origin = self._lengths()
             for number, km in enumerate(lengths):
@@ -135,7 +137,7 @@ class LinkReader:
                 how = f"assumed {usual:g} ms"
             elif left:
                 how += f", and the median of {usual:g} ms for {plural(left, 'link')} without one"
-            self._note(f"no delay on {self._some(missing)}: {how} (--assume delay=MS)")
+            self._note_missing("delay", missing, how, "MS")
             delays = [usual if delay is None else delay for delay in delays]
         self.metrics["delay"] = delays
 
@@ -153,20 +155,19 @@ class LinkReader:
         if not self.draft.foreign and "length" not in self.columns.units:
             return [], ""  # x and y may be no more than a drawing
         unit = self.columns.units.get("length", 1.0)
-        origin = f"distance on the plane, {unit:g} km a unit (--unit length=KM),"
+        origin = f"distance on the plane, {unit:g} km a unit{hint('units', 'length=KM')},"
         return [length and length * unit for length in lengths], origin
 
-    def _some(self, count: int) -> str:
-        return "any link" if count == len(self.ends) else f"{count:,} of {len(self.ends):,} links"
+    def _note_missing(self, metric: str, count: int, how: str, value: str = "VALUE") -> None:
+        some = "any link" if count == len(self.ends) else f"{count:,} of {len(self.ends):,} links"
+        self._note(f"no {metric} on {some}: {how}{hint('assume', f'{metric}={value}')}")
 
     def _bandwidths(self) -> Column:
         values = self._stated("bandwidth") or [None] * len(self.ends)
         self._doubt_unit(values)
         missing = values.count(None)
         if missing and (self.draft.foreign or missing < len(values)):
-            self._note(
-                f"no bandwidth on {self._some(missing)}: unlimited (--assume bandwidth=MBIT)"
-            )
+            self._note_missing("bandwidth", missing, "unlimited", "MBIT")
         return [math.inf if value is None else value for value in values]
 
     def _doubt_unit(self, bandwidths: Column) -> None:
@@ -177,8 +178,8 @@ class LinkReader:
         pairs = zip(self.columns.raw(attribute), bandwidths, strict=True)
         bare = [mbit for raw, mbit in pairs if raw is not None and str(raw)[-1].isdigit()]
         if bare and (draft.foreign or max(bare) > 1e6):
-            note = "bandwidth has no unit: read as Mbit/s (--unit bandwidth=UNIT, such as bit/s)"
-            draft.guesses.setdefault("bandwidth", note)
+            units = load_option("units", "bandwidth=UNIT", " ({}, such as bit/s)")
+            draft.guesses.setdefault("bandwidth", f"bandwidth has no unit: read as Mbit/s{units}")
 
     def _srlgs(self) -> list[tuple[int, ...]]:
         attribute = self.columns.holding("srlg")
@@ -201,7 +202,7 @@ class LinkReader:
             if metric not in ("cost", "delay", "loss", "bandwidth", "srlg"):
                 self.metrics[metric] = values = self._stated(metric) or []
                 if None in values:
-                    raise InputError(self._gap(metric, values))
+                    raise self._gap(metric, values)
         taken = {*self.consumed, *self.metrics, *self.incidental, *SYNONYMS.keys() - {"length"}}
         spare = [
             name
@@ -209,7 +210,8 @@ class LinkReader:
             if name not in taken and mostly_numeric(self.columns.raw(name))
         ]
         if any(edge.get("hops", 1) not in (1, "1") for edge in self.draft.edges):
-            self._note("hops is always 1 a link; to use the file's, give --use NAME=hops")
+            use = load_option("use", "NAME=hops")
+            self._note(f"hops is always 1 a link; to use the file's, give {use}")
         for name in spare:
             texts = {value for value in self.columns.raw(name) if type(value) is str}
             if not self.draft.foreign or self.draft.untyped or all(map(_is_time, texts)):
@@ -223,7 +225,7 @@ class LinkReader:
             self._note(f"{error}, so {name} is not a metric")
             return
         if None in values:
-            self._note(self._gap(name, values))
+            self._note(str(self._gap(name, values)))
         self.metrics[name] = values
 
 

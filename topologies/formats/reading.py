@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from ...common.collector import no_collection
-from ...common.errors import InputError, MacrorouteError, located, unknown
+from ...common.errors import InputError, MacrorouteError, load_option, located, unknown
 from ..network import Network
 from ..options import Reading
 from .build import build
@@ -45,7 +45,7 @@ def load_with_format(source: Any, **options: Any) -> tuple[Network, str | None]:
         return from_networkx(source, reading), "networkx"
     for option, formats in HEEDED_BY.items():
         if getattr(reading, option) is not None and not set(format.split()) & set(formats):
-            notes.append(f"--{option.replace('_', '-')} has no effect on {format}")
+            notes.append(f"{load_option(option)} has no effect on {format}")
     for note in dict.fromkeys(notes + draft.notes):
         logging.getLogger(__name__).warning("%s: %s", os.path.basename(name), _printable(note))
     return network, format
@@ -86,8 +86,8 @@ def _read_file(path: Path, reading: Reading, notes: list[str]) -> tuple[Network,
     except InputError as error:
         if not format:
             raise
-        option = "" if asked else "; --format NAME"
-        raise InputError(f"{error} (read as {wrapper}{format}{option})") from None
+        advice = "" if asked else load_option("format", "NAME", "; {}")
+        raise InputError(error, f" (read as {wrapper}{format}", advice, ")") from None
 
 
 def _build(draft: Draft, reading: Reading, text: str) -> Network:
@@ -99,7 +99,7 @@ def _build(draft: Draft, reading: Reading, text: str) -> Network:
             last = draft.edge_place(len(draft.edges) - 1)
             lacks = "is missing" in str(error) or "has no" in str(error)
             if lacks and str(error).startswith(f"{last}:"):
-                raise InputError(f"{error}; the file ends here, so is it cut short?") from None
+                raise InputError(error, "; the file ends here, so is it cut short?") from None
         raise
 
 

@@ -4,7 +4,7 @@ import unicodedata
 from copy import copy
 from typing import Any
 
-from ...common.errors import InputError, unknown
+from ...common.errors import InputError, hint, unknown
 from ...common.wording import brief, plural
 from ..demands import records
 from .draft import Draft
@@ -73,7 +73,7 @@ def _note_lookalikes(draft: Draft, numbers: dict[str, int]) -> None:
         if numbers.get(label := as_id(node.get("label")), number) != number:
             draft.notes.append(
                 f"{draft.node_place(number)}: the label {brief(label)} is another router's id; "
-                "where a name is both, the id wins (--id-by label)"
+                f"where a name is both, the id wins{hint('id_by', 'label')}"
             )
             break
 

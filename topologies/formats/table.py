@@ -12,6 +12,7 @@ from ...common.errors import InputError, located
 from ...common.quantities import UNITS, decimal_mark, kind_of, looks_numeric, worth
 from ...common.wording import brief
 from ..limits import check_limit
+from ..options import Reading
 from .headings import find_ends, heading, may_be_routers
 from .lines import each_line
 
@@ -49,8 +50,7 @@ def is_table(text: str, skip: int = 0) -> bool:
 def read_table(text: str, decimal: str | None, notes: list[str], skip: int = 0) -> HeadedRows:
     """The rows under the first line that names a source and a target column. What was left out
     is added to `notes`."""
-    if decimal not in (None, ".", ","):
-        raise InputError(f"--decimal must be '.' or ',', not {decimal!r}")
+    Reading(decimal=decimal)  # checks it
     found = find_header(text, skip)
     if found is None:
         raise InputError("no header row with the columns 'source' and 'target'")

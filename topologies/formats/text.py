@@ -7,7 +7,7 @@ import os
 import re
 import zlib
 
-from ...common.errors import InputError
+from ...common.errors import InputError, hint, load_option
 from ..limits import LIMITS, check_limit
 
 _MARKS = {
@@ -65,9 +65,10 @@ def _decode(data: bytes, encoding: str | None, notes: list[str]) -> str:
     try:
         return data.decode(encoding)
     except UnicodeDecodeError as error:
-        short = error.end == len(data) and encoding.startswith("utf")
-        cause = "the file is cut short" if short else f"not {encoding} text; give --encoding NAME"
-        raise InputError(f"byte {error.start}: {cause}") from None
+        if error.end == len(data) and encoding.startswith("utf"):
+            raise InputError(f"byte {error.start}: the file is cut short") from None
+        advice = load_option("encoding", "NAME", "; give {}")
+        raise InputError(f"byte {error.start}: not {encoding} text", advice) from None
     except (LookupError, UnicodeError):
         raise InputError(f"unknown encoding {encoding!r}; try utf-8, cp1250 or cp1251") from None
 
@@ -82,15 +83,15 @@ def _code_page(data: bytes, error: UnicodeDecodeError, notes: list[str]) -> str:
         if error.reason == "unexpected end of data":
             raise InputError(f"line {line}: the file is cut short")
         raise InputError(
-            f"line {line} is not UTF-8, though other text looks like it; "
-            "save the file as UTF-8, or give --encoding NAME"
+            f"line {line} is not UTF-8, though other text looks like it; save the file as UTF-8",
+            load_option("encoding", "NAME", ", or give {}"),
         )
     if re.search(rb"[\x80-\xff]{4}", data):  # no Western word has so many accents in a row
         raise InputError(
-            f"line {line} is not UTF-8 or Western text; "
-            "save the file as UTF-8, or give --encoding NAME, such as cp1251"
+            f"line {line} is not UTF-8 or Western text; save the file as UTF-8",
+            load_option("encoding", "NAME", ", or give {}, such as cp1251"),
         )
-    notes.append(f"line {line} is not UTF-8: read as Windows-1252 (--encoding NAME)")
+    notes.append(f"line {line} is not UTF-8: read as Windows-1252{hint('encoding', 'NAME')}")
     return "cp1252"
 
 

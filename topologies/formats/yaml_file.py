@@ -124,7 +124,7 @@ def compose(text: str, names: frozenset[str] = _NAMES) -> tuple[Any, dict[int, i
             try:
                 composer.take(event)
             except MacrorouteError as error:
-                raise type(error)(f"line {_line(event)}: {error}") from None
+                raise type(error)(f"line {_line(event)}: ", error) from None
     except yaml.MarkedYAMLError as error:
         line = error.problem_mark.line if error.problem_mark else 0
         if "nesting depth" in str(error.problem):  # the parser looks ahead, and met its own limit

@@ -4,7 +4,7 @@ import math
 import os
 import re
 
-from ...common.errors import InputError, unknown
+from ...common.errors import InputError, Option, unknown
 from ..limits import check_limit
 from ..network import Network
 from .flat import random_flat
@@ -35,12 +35,22 @@ def generate(
     """
     if itm is not None:
         if (name, degree, weights) != (None, None, None):
-            raise InputError("--itm takes no preset, --degree or --weights: its file sets them")
+            raise InputError(
+                Option("itm"),
+                " takes no preset, ",
+                Option("degree"),
+                " or ",
+                Option("weights"),
+                ": its file sets them",
+            )
         return from_parameters(itm, index or 0, seed)
     if name is None:
-        raise InputError(f"name a preset ({', '.join(PRESETS)}), {_OTHERS}, or give --itm FILE")
+        raise InputError(
+            f"name a preset ({', '.join(PRESETS)}), {_OTHERS}",
+            Option("itm", "FILE", ", or give {}"),
+        )
     if index is not None:
-        raise InputError("--index is for --itm")
+        raise InputError(Option("index"), " is for ", Option("itm"))
     return _named(name, 1 if seed is None else seed, degree, weights)
 
 
@@ -52,13 +62,12 @@ def _named(name: str, seed: int, degree: float | None, weights: int | None) -> N
         k = 2 if weights is None else weights
         network = random_flat(int(flat[1]), 4.0 if degree is None else degree, k, seed)
     elif name not in PRESETS and not _SHAPE.fullmatch(name):
-        error = unknown("preset", name, PRESETS)
-        raise InputError(f"{error} (or give {_OTHERS})")
+        raise InputError(unknown("preset", name, PRESETS), f" (or give {_OTHERS})")
     elif weights is not None:
-        raise InputError("--weights is for random-N networks")
+        raise InputError(Option("weights"), " is for random-N networks")
     elif name == "mpas-8x8":
         if degree is not None:
-            raise InputError("mpas-8x8 is a fixed mesh, so it takes no --degree")
+            raise InputError("mpas-8x8 is a fixed mesh, so it takes no ", Option("degree"))
         network = mesh(seed)
     elif name in TABLE_I and degree is None:
         network = nested(*TABLE_I[name], seed)

@@ -6,7 +6,7 @@ import os
 import random
 from collections.abc import Callable
 
-from ...common.errors import located
+from ...common.errors import Option, located
 from ...common.wording import brief
 from ..formats.build import build
 from ..formats.datasets.gtitm import finish_itm
@@ -45,8 +45,8 @@ def from_parameters(
             graph = make(rng)
         network = _network(graph)
     if count > 1:
-        notice = "%s makes %d graphs: this is number %d (--index N)"
-        logging.getLogger(__name__).info(notice, os.path.basename(path), count, index)
+        notice = f"makes {count} graphs: this is number {index} ({Option('index', 'N')})"
+        logging.getLogger(__name__).info("%s %s", os.path.basename(path), notice)
     network.attrs.update(name=f"{os.path.basename(path)}-{index}", seed=seed)
     return network
 

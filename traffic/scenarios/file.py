@@ -1,22 +1,19 @@
 """Reading and writing a scenario's YAML file."""
 
 import os
-import re
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import Any
 
 import msgspec
 import yaml
 
-from ...common.errors import InputError, located, unknown
+from ...common.errors import InputError, as_key_without_load, located, spelled, unknown
+from ...common.plain_data import convert
 from ...common.wording import brief
-from ...routing.advice import in_file_terms
 from ...routing.spec import FIELDS
 from ...topologies.formats.text import read_text
 from ...topologies.formats.yaml_file import compose
-from .format import FORMAT_VERSION, Connect, Demands, Event, Scenario, Send, Set, Srlg
-
-_T = TypeVar("_T", bound=msgspec.Struct)
+from .format import FORMAT_VERSION, Event, Scenario
 
 _COURSE = Path(__file__).with_name("course")
 # Under these keys 1.10 and NO are names.
@@ -25,20 +22,6 @@ _NAMES = frozenset(
     | {"demands", "fail", "restore", "reoptimize", "disconnect"}
     | {own.key for own in FIELDS.values() if own.about.kind.names}
 )
-_PARTS: dict[str, type[msgspec.Struct]] = {"connect": Connect, "demands": Demands, "send": Send}
-_PARTS |= {"set": Set, "fail": Srlg, "restore": Srlg}
-_WORDING = {
-    "Object missing required field": "it lacks",
-    "Invalid enum value": "cannot be",
-    "Expected": "expected",
-    " | null": "",
-    "`float`": "a number",
-    "`int`": "a whole number",
-    "`str`": "text",
-    "`bool`": "true or false",
-    "`array`": "a list",
-    "`object`": "`key: value` pairs",
-}
 
 
 def course() -> dict[str, Path]:
@@ -58,7 +41,7 @@ def locate(source: str | os.PathLike[str]) -> Path:
 
 def read_scenario(path: str | os.PathLike[str]) -> tuple[Scenario, list[int]]:
     """The scenario, and the line of each event. Its names are yet to be held against a network."""
-    with located(path), in_file_terms(read_text):
+    with located(path), spelled(as_key_without_load):
         document, lines = compose(read_text(path, None, []), _NAMES)
         if not isinstance(document, dict) or not isinstance(document.get("events"), list):
             raise InputError("this is no scenario: it has no list of `events`")
@@ -74,10 +57,10 @@ def read_scenario(path: str | os.PathLike[str]) -> tuple[Scenario, list[int]]:
                 f"this macroroute reads scenarios of `format_version: {FORMAT_VERSION}`, "
                 f"and this one has {brief(version)}"
             )
-        scenario = _convert(heading | {"events": []}, Scenario)
+        scenario = convert(heading | {"events": []}, Scenario)
         for number, entry in enumerate(document["events"], 1):
             with located(f"line {lines[id(entry)]}" if id(entry) in lines else f"event {number}"):
-                scenario.events.append(_convert(entry, Event))
+                scenario.events.append(convert(entry, Event))
         return scenario, [lines[id(entry)] for entry in document["events"]]
 
 
@@ -93,18 +76,3 @@ def scenario_text(scenario: Scenario) -> str:
     )
     events = [f"  - {dump(event, True)}" for event in document.pop("events")]
     return dump(document, False) + ("events:\n" + "".join(events) if events else "events: []\n")
-
-
-def _convert(value: Any, kind: type[_T]) -> _T:
-    try:
-        return msgspec.convert(value, kind, strict=False)  # which reads a number in quotes
-    except msgspec.ValidationError as error:
-        cause, _, place = str(error).partition(" - at `$")
-        place = place.strip(".`").removesuffix("[...]")
-        if key := re.fullmatch(r"Object contains unknown field `(.*)`", cause, re.DOTALL):
-            fields = msgspec.structs.fields(_PARTS.get(place, kind))
-            cause = str(unknown("key", key[1], (field.encode_name for field in fields)))
-        for theirs, ours in _WORDING.items():
-            cause = cause.replace(theirs, ours)
-        cause = re.sub(r"(?<=[<>=] )\d+\.0$", lambda limit: f"{float(limit[0]):g}", cause)
-        raise InputError(f"{place}: {cause}" if place else cause) from None

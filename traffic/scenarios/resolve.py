@@ -1,18 +1,13 @@
 """A scenario held against its network: every name resolved, and every mistake refused."""
 
-import dataclasses
 import math
 import os
 from collections.abc import Sequence
 from pathlib import Path
 
-import msgspec
-
 from ...agents.transports.faults import LinkChange, link_fault, router_fault, srlg_fault
-from ...common.errors import InputError, located, unknown
-from ...routing.advice import in_file_terms
+from ...common.errors import InputError, as_key, as_key_without_load, located, spelled, unknown
 from ...routing.spec import Spec
-from ...routing.spec.request_file import read_requests
 from ...topologies import formats, generators
 from ...topologies.network import Network
 from ...topologies.options import Reading
@@ -26,7 +21,7 @@ _EVERY = "all"
 
 def read_script(path: Path) -> Script:
     scenario, lines = read_scenario(path)
-    with located(path), in_file_terms(formats.load, has_load=True):
+    with located(path), spelled(as_key):
         with located("network"):
             network, inputs = _network(scenario, path.parent)
         title = scenario.title or path.stem
@@ -44,12 +39,7 @@ def read_script(path: Path) -> Script:
 
 def _network(scenario: Scenario, folder: Path) -> tuple[Network, Sequence[object]]:
     name, path = scenario.network, folder / scenario.network
-    for key in scenario.load.keys() - (known := [f.name for f in dataclasses.fields(Reading)]):
-        raise unknown("`load` option", key, known)
-    try:
-        options = vars(msgspec.convert(scenario.load, Reading))
-    except msgspec.ValidationError as error:
-        raise InputError(f"load: {error}") from None
+    options = vars(Reading.from_data(scenario.load))
     if name.startswith("topohub:"):
         return formats.load(name, **options), []
     if os.path.exists(path) or path.suffix or scenario.load:
@@ -109,7 +99,7 @@ class _EventReader:
         if source and source != "gravity":
             self._script.inputs.append(source := self._folder / source)
         defaults = demands.spec()
-        with in_file_terms(read_requests):
+        with spelled(as_key_without_load):
             requests = read_demands(
                 self._network, source, scale=demands.scale, seed=self._seed, defaults=defaults
             )

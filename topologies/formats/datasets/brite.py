@@ -24,7 +24,7 @@ def read_brite(text: str) -> Draft:
         one_way.append(words[9:10] == ["D"])
     lines.finish(f"{count} edges")
     draft.settle_directions(one_way)
-    draft.guesses["bandwidth"] = "bandwidth has no unit: read as Mbit/s (--unit bandwidth=UNIT)"
+    draft.guess_unit("bandwidth", "bandwidth has no unit: read as Mbit/s")
     return draft
 
 

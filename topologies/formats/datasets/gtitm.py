@@ -5,7 +5,7 @@ import string
 from collections.abc import Iterator
 from itertools import islice
 
-from ....common.errors import InputError
+from ....common.errors import InputError, hint
 from ....common.wording import brief, plural
 from ...limits import check_limit
 from ..draft import Draft, Record
@@ -43,9 +43,9 @@ def finish_itm(draft: Draft) -> Draft:
     for edge in draft.edges:
         policy = edge.pop("policy", 0)
         edge |= {"delay": edge["length"]} | ({"cost": policy} if weighted else {})
-    draft.guesses["delay"] = "delay is the link's length, read as ms (--unit delay=UNIT)"
+    draft.guess_unit("delay", "delay is the link's length, read as ms")
     if weighted:
-        draft.guesses["cost"] = "cost is the routing policy weight (--use cost=length)"
+        draft.guesses["cost"] = f"cost is the routing policy weight{hint('use', 'cost=length')}"
     draft.foreign = True
     return draft
 

@@ -33,10 +33,8 @@ def read_repetita(file: File) -> Draft:
     delays = [edge["delay"] for edge in draft.edges if not isinstance(edge["delay"], str)]
     unit, other = ("us", "ms") if max(delays, default=0) > _LONGEST_MS else ("ms", "us")
     draft.units["delay"] = 1e-3 if unit == "us" else 1.0
-    draft.guesses["delay"] = (
-        f"delay has no unit: by its size, read as {unit} (--unit delay={other})"
-    )
-    draft.guesses["bandwidth"] = "bandwidth has no unit: read as kbit/s (--unit bandwidth=UNIT)"
+    draft.guess_unit("delay", f"delay has no unit: by its size, read as {unit}", other)
+    draft.guess_unit("bandwidth", "bandwidth has no unit: read as kbit/s")
     if beside := demands_file(file.path):
         try:
             with located(beside.name):

@@ -4,7 +4,7 @@ import re
 from collections import defaultdict, deque
 from pathlib import Path
 
-from ....common.errors import InputError, located
+from ....common.errors import InputError, hint, located
 from ....common.quantities import weight
 from ...options import Reading
 from ..draft import Draft
@@ -40,7 +40,9 @@ def read_rocketfuel(file: File) -> Draft:
     both_ways = all((target, source) in arcs for source, target in arcs)
     draft.directed = both_ways or reading.directed or ".intra" in path.suffixes
     if not draft.directed:
-        draft.notes.append("each line is read as a link that runs both ways (--directed)")
+        draft.notes.append(
+            f"each line is read as a link that runs both ways{hint('directed', True)}"
+        )
     if beside := twin(path):
         metric = next(metric for name, metric in _KINDS.items() if name != kind)
         if beside.is_file():

@@ -87,11 +87,10 @@ def _finish(draft: Draft, pixels: bool) -> Draft:
         for edge in draft.edges:
             del edge["cost"]
     if any("bandwidth" in edge for edge in draft.edges):
-        draft.guesses["bandwidth"] = (
-            "bandwidth is the installed capacity, read as Mbit/s like any demands "
-            "(--unit bandwidth=UNIT)"
+        draft.guess_unit(
+            "bandwidth", "bandwidth is the installed capacity, read as Mbit/s like any demands"
         )
     elif draft.demands:
-        draft.guesses["bandwidth"] = "demands are read as Mbit/s (--unit bandwidth=UNIT)"
+        draft.guess_unit("bandwidth", "demands are read as Mbit/s")
     draft.foreign = True
     return draft

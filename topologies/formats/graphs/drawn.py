@@ -1,6 +1,6 @@
 """What a drawing says of its links: arrowheads, and the numbers written on the lines."""
 
-from ....common.errors import InputError
+from ....common.errors import InputError, hint, load_option
 from ....common.quantities import kind_of, looks_numeric, split_unit, unit_kind
 from ..draft import Draft
 
@@ -44,15 +44,17 @@ def read_labels(draft: Draft) -> None:
     if metric is None or any(kind_of(name) == metric for edge in draft.edges for name in edge):
         return
     if set(kinds) != {metric}:
+        use = load_option("use", f"{metric}=label")
+        assume = load_option("assume", f"{metric}=VALUE")
         draft.guesses[metric] = (
             f"only {kinds.count(metric):,} of {len(kinds):,} lines bear a number that could be "
-            f"their {metric}, so none is used (--use {metric}=label --assume {metric}=VALUE)"
+            f"their {metric}, so none is used ({use} {assume})"
         )
         return
     for edge, label in zip(draft.edges, labels, strict=True):
         edge[metric] = label
-    other = "hops" if metric == "cost" else "ATTRIBUTE"
-    draft.guesses[metric] = f"{metric} is the number on each line (--use {metric}={other})"
+    other = "cost=hops" if metric == "cost" else f"{metric}=ATTRIBUTE"
+    draft.guesses[metric] = f"{metric} is the number on each line{hint('use', other)}"
 
 
 def _kind(label: str) -> str:

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from ....common.errors import InputError
+from ....common.errors import InputError, hint
 from ...options import Reading
 from ..draft import Draft, Record
 from ..node_link import from_document
@@ -148,13 +148,13 @@ def _resolve_positions(draft: Draft, document: Record, by_position: bool | None)
         written = "multigraph" in document and all(type(name) is str for name in ids)
         if could_be_ids and not (written or isinstance(document.get("graph"), list)):
             draft.notes.append(
-                "the ends of links are read as ids, not as positions in the list of nodes "
-                "(--format networkx1)"
+                "the ends of links are read as ids, not as positions in the list of nodes"
+                f"{hint('format', 'networkx1')}"
             )
             return
         draft.notes.append(
             "the ends of links are read as positions in the list of nodes, as NetworkX 1 wrote them"
-            + ", not as ids (--format json)" * could_be_ids
+            + f", not as ids{hint('format', 'json')}" * could_be_ids
         )
     for edge in draft.edges:
         edge["source"], edge["target"] = ids[edge["source"]], ids[edge["target"]]

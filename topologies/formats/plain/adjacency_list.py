@@ -5,6 +5,7 @@ import re
 from collections.abc import Iterator
 from itertools import islice
 
+from ....common.errors import hint
 from ...limits import check_limit
 from ..draft import Draft
 from ..file import File
@@ -82,7 +83,7 @@ def read_adjacency_list(file: File) -> Draft:
                 draft.add_edge(line, {"source": router, "target": peer, **cost})
     draft.imply_nodes()
     what = "neighbours and their costs" if costs else "neighbours"
-    how = "one way" if draft.directed else "both ways (--directed)"
+    how = "one way" if draft.directed else f"both ways{hint('directed', True)}"
     draft.notes.append(f"each line is read as a router with its {what}, and each link runs {how}")
     return draft
 

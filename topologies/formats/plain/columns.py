@@ -2,22 +2,24 @@
 
 from collections.abc import Sequence
 
-from ....common.errors import InputError
+from ....common.errors import InputError, load_option
 from ....common.quantities import looks_numeric, mostly_numeric, split_unit, unit_kind
 from ....common.wording import brief
 from ..headings import find_ends, heading
 from .grid import Row, is_bare_number, is_count
 
-ADVICE = "name the columns, as in --columns source,target,cost,-,delay"
+ADVICE = load_option("columns", "source,target,cost,-,delay", "; name the columns, as in {}")
 _SAMPLE = 2000
 
 
 def asked_columns(columns: str | Sequence[str]) -> list[str]:
-    """The headings that `--columns` gives. A column to leave out has none."""
+    """The headings that the option `columns` gives. A column to leave out has none."""
     cells = [cell.strip() for cell in (columns.split(",") if isinstance(columns, str) else columns)]
     cells = ["" if cell == "-" else cell for cell in cells]
     if not find_ends([heading(cell)[0] for cell in cells]):
-        raise InputError(f"--columns must name a source and a target, not {brief(columns)}")
+        raise InputError(
+            load_option("columns"), f" must name a source and a target, not {brief(columns)}"
+        )
     return cells
 
 

@@ -6,7 +6,7 @@ from itertools import islice
 from typing import Any
 
 from ....common.csv_text import csv_text
-from ....common.errors import InputError
+from ....common.errors import InputError, hint, load_option
 from ....common.quantities import UNITS, kind_of
 from ....common.wording import brief, plural
 from ...network import Network
@@ -30,7 +30,7 @@ def read_edge_list(file: File) -> Draft:
         _check_above(file.text, *header, draft)
     if not draft.directed and re.match(r"#\s*Directed graph", file.text):  # as SNAP's files start
         draft.notes.append(
-            "the file calls itself directed: each row is read both ways (--directed)"
+            f"the file calls itself directed: each row is read both ways{hint('directed', True)}"
         )
     draft.note_mirrored_links()
     return draft
@@ -47,7 +47,8 @@ def _check_above(text: str, start: int, delimiter: str, draft: Draft) -> None:
     if len(naming) > 1 and not (len(set(firsts)) == len(firsts) and routers <= set(firsts)):
         raise InputError(
             f"line {naming[0]} belongs to another table than that under the headings of line "
-            f"{start + 1}; keep one in the file, or give --skip {start} to read the second"
+            f"{start + 1}; keep one in the file",
+            load_option("skip", start, ", or give {} to read the second"),
         )
     if len(rows) > 1:
         draft.notes.append(f"the {start} lines above the headings are left out")

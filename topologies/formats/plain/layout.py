@@ -5,7 +5,7 @@ import re
 from dataclasses import dataclass, field
 from itertools import groupby, pairwise
 
-from ....common.errors import InputError
+from ....common.errors import InputError, hint, joined
 from ....common.quantities import kind_of, looks_numeric
 from ..headings import find_ends, heading, may_be_routers
 from ..table import TOTAL
@@ -51,7 +51,9 @@ def find_layout(rows: list[Row], bare: bool, notes: list[str]) -> Layout:
             break
     top = links[0]
     if not bare and len(top.cells) > 2 and top.cells == sorted(_ends_of(links[1:_SAMPLE])):
-        notes.append(f"line {top.line} is read as a link, not as the routers (--skip {top.line})")
+        notes.append(
+            f"line {top.line} is read as a link, not as the routers{hint('skip', top.line)}"
+        )
     layout.headings = layout.headings or _commented_headings(rows, links[0])
     return layout
 
@@ -161,17 +163,17 @@ def _is_count_line(top: Row, rest: list[Row], notes: list[str]) -> bool:
         size, links = links, size
     if not all(is_count(name) and int(name) <= size - ("0" in names) for name in names):
         return False
-    counts = f"the counts of {size} routers and {links} links (--skip {top.line})"
-    link = f"the link {top.cells[0]} -- {top.cells[1]} (--skip {top.line - 1})"
+    counts = f"the counts of {size} routers and {links} links", hint("skip", top.line)
+    link = f"the link {top.cells[0]} -- {top.cells[1]}", hint("skip", top.line - 1)
     is_router = links <= size + 1 and numbers[0] != numbers[1]  # or could be one
     exact = len(numbers) == 2 and size == len(names)  # which a link would be only by chance
     if links == len(rest) and (exact or not is_router):
-        notes.append(f"line {top.line} is read as {counts}, not as {link}")
+        notes.append(joined(f"line {top.line} is read as ", *counts, ", not as ", *link))
         return True
     if links == len(rest) or (len(names) == size and not is_router and links != size):
         if len(numbers) == 2:
-            raise InputError(f"line {top.line} may be {counts}, or {link}; say which")
-        notes.append(f"line {top.line} is read as {link}, not as {counts}")
+            raise InputError(f"line {top.line} may be ", *counts, ", or ", *link, "; say which")
+        notes.append(joined(f"line {top.line} is read as ", *link, ", not as ", *counts))
     return False
 
 

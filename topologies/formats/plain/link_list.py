@@ -4,7 +4,7 @@ import re
 from dataclasses import replace
 from itertools import islice
 
-from ....common.errors import InputError, located
+from ....common.errors import InputError, hint, load_option, located
 from ....common.quantities import decimal_mark, kind_of, looks_numeric
 from ....common.wording import brief
 from ..draft import Draft, Record
@@ -51,7 +51,9 @@ def read_link_list(file: File) -> Draft:
     headings = asked or _headings(layout, bool(reading.format), notes)
     width = len(layout.links[0].cells)
     if len(headings) > width:
-        raise InputError(f"--columns names {len(headings)} columns, and the links have {width}")
+        raise InputError(
+            load_option("columns"), f" names {len(headings)} columns, and the links have {width}"
+        )
     names, units = name_columns(headings, layout.links[0].line)
     records = [(row.line, _record(row, names)) for row in layout.links]
     values = (v for _, r in records for n, v in r.items() if n not in ("source", "target"))
@@ -64,7 +66,7 @@ def read_link_list(file: File) -> Draft:
         notes.append(
             "every link is listed both ways, so each line is one direction"
             if both_ways
-            else "each line is read as a link that runs both ways (--directed)"
+            else f"each line is read as a link that runs both ways{hint('directed', True)}"
         )
     draft = from_table(table, directed or (both_ways and not marked), notes)
     Preamble(layout.above, layout.links, draft).apply()
@@ -90,7 +92,8 @@ def _headings(layout: Layout, insisted: bool, notes: list[str]) -> list[str]:
     if not insisted and (cause := columns.doubt(layout.links)):
         raise InputError(
             f"line {layout.links[0].line}: the first two columns may not be the ends of links, "
-            f"since {cause}; {columns.ADVICE}"
+            f"since {cause}",
+            columns.ADVICE,
         )
     names = columns.default_columns(layout.links)
     if stated:
@@ -99,7 +102,7 @@ def _headings(layout: Layout, insisted: bool, notes: list[str]) -> list[str]:
         names = [*names[: 2 + lone_cost], *stated[2 + lone_cost :]]
     listed = ",".join(heading(name)[0] or "-" for name in names)
     how = f"the headings {brief(' '.join(stated))}" if stated else "no headings: the columns"
-    notes.append(f"{how} are read as {listed} (--columns NAME,NAME,...)")
+    notes.append(f"{how} are read as {listed}{hint('columns', 'NAME,NAME,...')}")
     return names
 
 

@@ -3,7 +3,7 @@
 import math
 import re
 
-from ....common.errors import InputError, located
+from ....common.errors import InputError, hint, load_option, located
 from ....common.quantities import decimal_mark
 from ....common.wording import brief, plural
 from ..draft import Draft
@@ -36,7 +36,8 @@ def read_matrix(file: File) -> Draft:
     draft.directed = file.reading.directed or not (mirrored or halved)
     if not mirrored and not file.reading.directed:
         draft.notes.append(
-            "only one half of the matrix is filled: each link runs both ways (--directed)"
+            f"only one half of the matrix is filled: each link runs both ways"
+            f"{hint('directed', True)}"
             if halved
             else "the matrix is not symmetric: each link runs one way, from its row to its column"
         )
@@ -62,8 +63,8 @@ def _check_extent(matrix: Square, draft: Draft) -> None:
     for row in stated:
         if len(row.cells) == 1 and is_count(row.cells[0]):
             raise InputError(
-                f"line {row.line} counts {row.cells[0]} routers, "
-                f"and the matrix has {matrix.size} (--skip {row.line})"
+                f"line {row.line} counts {row.cells[0]} routers, and the matrix has {matrix.size}",
+                hint("skip", row.line),
             )
     if spare := stated + matrix.below:
         draft.notes.append(f"line {spare[0].line} is left out: it is no part of the matrix")
@@ -75,7 +76,7 @@ def _no_link(matrix: Square, asked: float | str | None, draft: Draft) -> set[str
     values = {cell: value_of(cell, "," if draft.decimal == "," else ".") for cell in cells}
     absent = {cell for cell, value in values.items() if value == math.inf}
     if asked is not None:
-        with located("--no-link", " "):
+        with located(load_option("no_link"), " "):
             if not is_value(str(asked)):
                 raise InputError(f"takes a number or inf, not {brief(asked)}")
         return absent | {cell for cell, value in values.items() if value == value_of(str(asked))}
@@ -86,7 +87,7 @@ def _no_link(matrix: Square, asked: float | str | None, draft: Draft) -> set[str
         absent |= {cell for cell, value in values.items() if value == most}
     marks = " or ".join(sorted(cell or "a blank" for cell in absent))
     took = f"{marks} means no link" if absent else f"all {plural(matrix.size, 'router')} are linked"
-    draft.notes.append(f"read as a matrix of costs, in which {took} (--no-link VALUE)")
+    draft.notes.append(f"read as a matrix of costs, in which {took}{hint('no_link', 'VALUE')}")
     return absent
 
 

@@ -6,7 +6,7 @@ Each must be explained, so that no table is passed over, and the counts must agr
 import re
 from itertools import groupby, pairwise
 
-from ....common.errors import InputError
+from ....common.errors import InputError, load_option
 from ....common.wording import plural
 from ...limits import check_limit
 from ..draft import Draft
@@ -41,15 +41,14 @@ def _has_values(row: Row) -> bool:
 
 
 def ragged(odd: Row, usual: Row) -> InputError:
-    if len(odd.cells) == len(usual.cells):
-        return InputError(
-            f"lines with other columns stand between the links of line {odd.line} and line "
-            f"{usual.line}; every link needs the same columns (--skip N passes over N lines)"
+    has, needs, first, second = len(odd.cells), len(usual.cells), odd.line, usual.line
+    cause = f"line {first} has {plural(has, 'cell')}, and line {second} has {needs}"
+    if has == needs:
+        cause = (
+            f"lines with other columns stand between the links of line {first} and line {second}"
         )
-    return InputError(
-        f"line {odd.line} has {plural(len(odd.cells), 'cell')}, and line {usual.line} has "
-        f"{len(usual.cells)}; every link needs the same columns (--skip N passes over N lines)"
-    )
+    advice = load_option("skip", "N", " ({} passes over N lines)")
+    return InputError(f"{cause}; every link needs the same columns", advice)
 
 
 class Preamble:
@@ -180,6 +179,6 @@ class Preamble:
         raise InputError(
             f"line {self.line} counts {' and '.join(map(str, counts))}, and the file has "
             f"{plural(routers, 'router')} and {plural(links, 'link')}"
-            f"{', so is it cut short?' if short else ';'} "
-            f"--skip {self.links[0].line - 1} reads it without the counts"
+            f"{', so is it cut short?' if short else ';'} ",
+            load_option("skip", self.links[0].line - 1, "{} reads it without the counts"),
         )

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from itertools import islice
 from typing import NamedTuple
 
-from ....common.errors import InputError
+from ....common.errors import InputError, hint
 from ....common.quantities import looks_numeric, split_unit
 from ..file import File
 from ..headings import find_ends, heading, may_be_routers
@@ -52,8 +52,11 @@ def is_matrix(file: File) -> bool:
             doubtful = matrix.size
     if doubtful:
         raise InputError(
-            f"this may be a matrix of {doubtful} routers (--format matrix) "
-            "or a list of links (--format links); say which"
+            f"this may be a matrix of {doubtful} routers",
+            hint("format", "matrix"),
+            " or a list of links",
+            hint("format", "links"),
+            "; say which",
         )
     return False
 

@@ -7,7 +7,7 @@ import zipfile
 import zlib
 from typing import Any
 
-from ....common.errors import InputError, MacrorouteError, unknown
+from ....common.errors import InputError, MacrorouteError, hint, load_option, unknown
 from ....common.wording import brief
 from ...limits import check_limit
 from ..table import is_table
@@ -31,9 +31,13 @@ def sheet_text(data: bytes, asked: str | None, notes: list[str]) -> str:
     chosen, *rivals = named or headed
     if rivals:
         names = " or ".join(map(brief, [chosen, *rivals[:4]]))
-        raise InputError(f"the links may be in the sheet {names}; give --sheet NAME")
+        raise InputError(
+            f"the links may be in the sheet {names}; give ", load_option("sheet", "NAME")
+        )
     if others := [brief(name) for name in sheets if name != chosen]:
-        notes.append(f"read the sheet {brief(chosen)}, and not {', '.join(others)} (--sheet NAME)")
+        notes.append(
+            f"read the sheet {brief(chosen)}, and not {', '.join(others)}{hint('sheet', 'NAME')}"
+        )
     return sheets[chosen]
 
 

@@ -53,7 +53,7 @@ def read_netlab(file: File) -> Draft:
     draft = wiring.draft(file.reading.hosts)
     draft.units, draft.defaults = {"bandwidth": 1e-3, "loss": 0.01}, {"cost": 1, "delay": 0}
     if any("bandwidth" in edge for edge in draft.edges):
-        draft.guesses["bandwidth"] = "bandwidth is read as kbit/s (--unit bandwidth=UNIT)"
+        draft.guess_unit("bandwidth", "bandwidth is read as kbit/s")
     return draft
 
 

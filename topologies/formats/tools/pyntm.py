@@ -39,7 +39,7 @@ def read_pyntm(file: File) -> Draft:
         for _, row in tables.get("INTERFACES", ())
     ):
         draft.notes.append("the limits on RSVP are left out: all of a capacity can be reserved")
-    draft.guesses["bandwidth"] = "capacity and traffic are read as Mbit/s (--unit bandwidth=UNIT)"
+    draft.guess_unit("bandwidth", "capacity and traffic are read as Mbit/s")
     return draft
 
 

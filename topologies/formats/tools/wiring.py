@@ -4,7 +4,7 @@ from collections import Counter
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
-from ....common.errors import InputError, unknown
+from ....common.errors import InputError, hint, unknown
 from ....common.wording import brief, plural
 from ...limits import check_limit
 from ..draft import Draft, Record
@@ -71,9 +71,13 @@ class Wiring:
         links = Counter(name for cable in self.cables if cable.ends[1:] for name in cable.ends)
         dropped = [name for name in hosts if asked == "drop" or links[name] < 2]
         if dropped:
-            notes.append(f"left out {_listed(dropped)}, and the links to hosts (--hosts keep)")
+            notes.append(
+                f"left out {_listed(dropped)}, and the links to hosts{hint('hosts', 'keep')}"
+            )
         if kept := [name for name in hosts if asked != "drop" and links[name] > 1]:
-            notes.append(f"kept as routers {_listed(kept)}, with several links (--hosts drop)")
+            notes.append(
+                f"kept as routers {_listed(kept)}, with several links{hint('hosts', 'drop')}"
+            )
         return set(dropped)
 
 
