@@ -64,7 +64,7 @@ class Carrier(ProtocolWave, frozen=True):
             return []
         launch.bytes_under_way -= len(self.fields)
         site, request = place.site, self.request
-        ports = {link_of(port.arc): port for port in place.usable_ports(self.rule)}
+        ports = {link_of(port.arc): port for port in place.split_ports(self.rule)[0]}
         visit = Visit(
             self.kind,
             self.fields,

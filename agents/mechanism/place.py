@@ -2,9 +2,10 @@
 
 from collections import defaultdict
 from collections.abc import Callable
+from math import inf
 from typing import Any, TypeVar, cast
 
-from ...routing.link_rule import LinkRule
+from ...routing.link_rule import LinkRule, Objection
 from .actions import Action
 from .bookings import Bookings
 from .events import Change, ChangeKind
@@ -34,15 +35,37 @@ class Place:
             memory[kind] = kind()
         return cast(T, memory[kind])
 
+    def keep(self, job: int, level: int, value: object) -> None:
+        """Leave an object here until the job ends, for its waves of one level to `find`."""
+        self._jobs[job][type(value), level] = value
+
+    def find(self, job: int, level: int, kind: type[T]) -> T | None:
+        """The object of this class that was left here with `keep`, if any was."""
+        return self._jobs[job].get((kind, level))
+
     def state(self, kind: Callable[..., T], *arguments: object) -> T:
         """Like `memory`, for what outlasts every job."""
         if kind not in self._lasting:
             self._lasting[kind] = kind(*arguments)
         return cast(T, self._lasting[kind])
 
-    def usable_ports(self, rule: LinkRule) -> list[Port]:
-        ports = self.site.ports
-        return [port for port in ports if port.outgoing and not self.bookings.objection(rule, port)]
+    def split_ports(
+        self, rule: LinkRule, top: float = inf
+    ) -> tuple[list[Port], list[tuple[Port, Objection]]]:
+        """The links out of level `top` or below: those that the rule allows, and those that it
+        refuses, each with the reason."""
+        usable, refused = [], []
+        for port in self.site.ports:
+            if port.outgoing and port.level <= top:
+                if objection := self.bookings.objection(rule, port):
+                    refused.append((port, objection))
+                else:
+                    usable.append(port)
+        return usable, refused
+
+    def radius(self, level: int) -> int:
+        """Nanoseconds from this managing node to its furthest child."""
+        return max(map(self.latency, self.site.children.get(level, ())), default=0)
 
     def watch(self, kind: ChangeKind, watcher: Watcher) -> None:
         """From now on, call `watcher` at each such change here, as part of the standing job."""

@@ -11,8 +11,6 @@ from ..mechanism.credit import split
 from ..mechanism.place import Place
 from ..mechanism.site import Port
 from ..mechanism.wave import PATHS, ProtocolWave
-from .links import reach, sort_links
-from .memory import Memory
 from .query import Border, Exit, Query
 from .replies import BestCase, Refund, Report, unexpected
 
@@ -29,7 +27,7 @@ class Explore(ProtocolWave, frozen=True):
     room: Weights = ()  # after scouting: what it may weigh, in place of the request's bounds
 
     def run(self, place: Place) -> list[Action]:
-        if explorer := place.memory(self.job, Memory).explorer:
+        if explorer := place.find(self.job, 1, Explorer):
             return explorer.explore(self, place.now)
         return unexpected(place, self.job, self.level, self.credit)
 
@@ -47,7 +45,7 @@ class Scout(ProtocolWave, frozen=True):
     credit: int
 
     def run(self, place: Place) -> list[Action]:
-        if explorer := place.memory(self.job, Memory).explorer:
+        if explorer := place.find(self.job, 1, Explorer):
             return explorer.scout(self)
         return unexpected(place, self.job, self.level, self.credit)
 
@@ -56,7 +54,7 @@ class Scout(ProtocolWave, frozen=True):
 
 
 class Explorer:
-    """A router's part in one search. It judges its links once, when it is invited."""
+    """A router's part in one search. It checks its links once, when it is invited."""
 
     def __init__(self, place: Place, query: Query) -> None:
         site = place.site
@@ -64,10 +62,11 @@ class Explorer:
         self._selection = query.selection_at(1)
         self._fronts: dict[int, Front] = defaultdict(Front)  # by origin
         self._least: dict[int, Weights] = {}  # likewise
-        self._open, shut = sort_links(place, query)
-        self._shut = [Died(cause, port.arc) for port, cause in shut if port.level == 1]
+        usable, refused = place.split_ports(query.rule, query.top)
+        self._open = [(port, query.weights(port)) for port in usable]
+        self._refused = [Died(cause, port.arc) for port, cause in refused if port.level == 1]
         terminal = site.router in query.ends
-        self._reach = query.top + 1 if terminal else reach(site, query)
+        self._reach = query.top + 1 if terminal else query.reach(site)
         self._final = terminal and query.top == 1 and site.router == query.target
         # Any router may be the end of a later request that is spliced from stored paths.
         self._reports = self._reach > 1 or (query.selection.splices and query.keeps(site, 1))
@@ -84,12 +83,12 @@ class Explorer:
     def explore(self, wave: Explore, now: int) -> list[Action]:
         origin = wave.routers[0]
         launched = wave.launched if wave.arcs else now
-        # The target turns no wave away: even a dominated arrival is an alternative.
+        # The target prunes no wave: even a dominated arrival is an alternative.
         prunes = self._selection.prunes and not self._final
         if prunes and not self._fronts[origin].admit(wave.weights):
             return [Died("dominated"), self._refund(wave)]
 
-        actions: list[Action] = [Died("arrived")] if self._final else [*self._shut]
+        actions: list[Action] = [Died("arrived")] if self._final else [*self._refused]
         onward = [] if self._final else self._onward(wave, actions)
         reports = self._reports and self._router != origin
         if not onward and not self._final:

@@ -1,11 +1,7 @@
-"""A managing node invite its children, floods its domain, and folds the reports into an EFM."""
+"""A managing node invites its children, floods its domain, and folds the reports into an EFM."""
 
 from abc import ABC, abstractmethod
-from collections import defaultdict
-from collections.abc import Callable, Iterable
-from typing import TYPE_CHECKING
-
-from msgspec.structs import replace
+from collections.abc import Iterable
 
 from ...routing.distances import Weights
 from ...routing.macro.efm import EFM, Pair, Vector
@@ -15,72 +11,38 @@ from ..mechanism.credit import WHOLE, ReturnedCredit, split
 from ..mechanism.place import Place
 from ..mechanism.wave import ProtocolWave
 from .explorer import Explore, Scout
-from .query import Border, CacheInfo, Delays
-from .replies import BestCase, Ready, Refund, Report
-from .scouting import Bounds, Briefing, Offer, bounds_within
-from .store import Record, domain_cache_info, radius, store_at
-from .timer import Poll, Timer
+from .query import CacheInfo, Query
+from .replies import Inbox
+from .scouting import Bounds, Briefing, bounds_within
+from .store import Record, domain_cache_info, store_at
 from .transit import Cross
-
-if TYPE_CHECKING:
-    from .participants import Invite
-
-_Step = Callable[[], list[Action]]
 
 
 class Manager(ABC):
     """One domain's part in one search. `roles` has what differs between the top and the rest."""
 
-    def __init__(self, place: Place, invite: "Invite") -> None:
-        """`invite` is for its children."""
-        self._place, self._invite = place, invite
-        self._job, self._level, self._query = invite.job, invite.level, invite.query
-        self._selection = self._query.selection_at(self._level)
-        self._keeps = self._query.keeps(place.site, self._level)
-        self._store = store_at(place, self._level)
+    def __init__(self, place: Place, job: int, level: int, query: Query) -> None:
+        self._place, self._job, self._level, self._query = place, job, level, query
+        self._selection = query.selection_at(level)
+        self._keeps = query.keeps(place.site, level)
+        self._store = store_at(place, level)
         self._version = self._store.version
-        self._replies: dict[int, Ready] = {}  # the latest of each child
-        self._awaited: set[int] = set()
+        self._inbox = Inbox(place, job, level, self._advance)
         # Until it is briefed, its children make offers or its floods are of scouts.
-        self._scouting = self._query.scouts and (self._level > 1 or self._selection.scouts_first)
-        self._next: _Step = self._scouted if self._scouting and self._level > 1 else self._flood
-        self._returned: ReturnedCredit | None = None  # once the flood is on
-        self._reports: dict[tuple[int, int], list[Vector]] = defaultdict(list)
+        self._inbox.scouting = query.scouts and (level > 1 or self._selection.scouts_first)
         self._rooms: dict[int, Weights] = {}  # after scouts: the origins worth a flood
-        self._work = Work()  # its own
-        self.timer = Timer(place, self._poll, self._expire)
-        self.record: Record | None = None  # once the EFM stands
 
-    def begin(self) -> list[Action]:
+    def begin(self, invite: ProtocolWave) -> list[Action]:
+        """Answer from the store, or else send `invite` to each child."""
         if self._query.selection.precomputed:
             self._store.rely(self._place)
         if self._keeps and (record := self._store.recall(self._query)):
-            self._replies = {reply.child: reply for reply in record.replies}
-            work = Work(reused=record.work.built + record.work.reused)
-            self.record = record._replace(work=work)
-            return self._built(self.record)
+            self._inbox.replies = {reply.child: reply for reply in record.replies}
+            record = record._replace(work=Work(reused=record.work.built + record.work.reused))
+            self._place.keep(self._job, self._level, record)
+            return self._built(record)
         children = self._place.site.children.get(self._level, ())
-        return self._ask((child, self._invite) for child in children)
-
-    def hear(self, reply: Ready) -> list[Action]:
-        late = isinstance(reply, Offer) and not self._scouting
-        if late or reply.child not in self._awaited:
-            return []
-        self.timer.heard()
-        self._awaited.remove(reply.child)
-        if offer := self._replies.get(reply.child):  # which has named the border nodes already
-            reply = replace(reply, borders=offer.borders)
-        self._replies[reply.child] = reply
-        return [] if self._awaited else self._next()
-
-    def collect(self, wave: Report | Refund) -> list[Action]:
-        if self.record or not self._returned:
-            return []
-        self.timer.heard()
-        if isinstance(wave, Report) and isinstance(wave, BestCase) == self._scouting:
-            self._reports[wave.origin, wave.end] += wave.vectors
-        self._returned.add(wave.credit)
-        return self._settle()
+        return self._ask((child, invite) for child in children)
 
     @abstractmethod
     def _scouted(self) -> list[Action]:
@@ -96,109 +58,82 @@ class Manager(ABC):
 
     @abstractmethod
     def _built(self, record: Record) -> list[Action]:
-        """Its EFM stands."""
+        """Its EFM is built."""
+
+    def _advance(self) -> list[Action]:
+        """The next step, once the children have replied or a flood is over."""
+        flooded = self._inbox.credit is not None
+        if self._inbox.scouting and (flooded or self._level > 1):
+            return self._scouted()
+        return self._fold() if flooded else self._flood()
 
     def _ask(self, waves: Iterable[tuple[int, ProtocolWave]]) -> list[Action]:
         sends = [Send(wave, child) for child, wave in waves]
-        self._awaited = {send.to for send in sends}
-        return [*sends, *self._start_timer()] if sends else self._next()
+        self._inbox.awaited.update(send.to for send in sends)
+        return self._inbox.wait(sends)
 
     def _brief(self, own: Bounds) -> list[Action]:
-        """Pass the bounds on down."""
-        offers = [reply for reply in self._children() if isinstance(reply, Offer)]
+        """Pass the bounds on to the children."""
+        offers = self._inbox.offers()
         bounds = bounds_within(offers, own, [*self._origins()], self._selection.limits)
         # A domain that has its paths chooses as it is briefed, so the flood can set out at once.
         early = self._level == 2 and bool(offers) and not self._selection.scouts_first
-        self._scouting, self._next = False, self._settle if early else self._flood
+        self._inbox.scouting = False
         briefings = (Briefing(self._job, self._level, each) for each in bounds)
         actions = self._ask(zip((offer.child for offer in offers), briefings, strict=True))
         return actions + self._flood() if early else actions
 
     def _flood(self) -> list[Action]:
-        self._returned = ReturnedCredit()
         cache, origins = self._cache_info(), self._origins()
         if cache and (efm := self._store.efms.get(cache.state)) is not None:
             return self._finish(efm, Work(reused=1))
+        self._inbox.credit = ReturnedCredit()
         if not origins:
-            self._returned.add(WHOLE)
-            return self._settle()
+            self._inbox.credit.add(WHOLE)
+            return self._inbox.wait([])
         shares = zip(origins.items(), split(WHOLE, len(origins)), strict=True)
         sends = [Send(self._launch(origin, credit), child) for (origin, child), credit in shares]
-        return [*sends, *self._start_timer()]
+        return self._inbox.wait(sends)
 
     def _launch(self, origin: int, credit: int) -> ProtocolWave:
         zero = (0.0,) * len(self._selection.metrics)
-        if self._scouting:
+        if self._inbox.scouting:
             return Scout(self._job, 1, origin, None, zero, credit)
         if self._level == 1:
             room = self._rooms.get(origin, ())
             return Explore(self._job, 1, (origin,), (), zero, 0, credit, room)
         return Cross(self._job, self._level, origin, origin, (), (Vector((), zero, 0),), credit)
 
-    def _settle(self) -> list[Action]:
-        return (
-            self._conclude()
-            if self._returned and self._returned.complete and not self._awaited
-            else []
-        )
-
-    def _conclude(self) -> list[Action]:
-        if self._scouting:
-            return self._scouted()
+    def _fold(self) -> list[Action]:
         efm: EFM = {}
         notes: list[Action] = []
-        borders = {border.router for border in self._borders()}
+        borders = {border.router for border in self._inbox.borders()}
         chooses_later = self._chooses_later()
-        for (origin, end), candidates in sorted(self._reports.items()):
+        for (origin, end), candidates in sorted(self._inbox.reports.items()):
             kept = self._choose(origin, end, candidates)
             efm.setdefault(origin, {})[end] = Pair(len(candidates), kept)
             if end in borders and not chooses_later:
                 notes.append(Folded(self._level, origin, end, candidates, kept))
-        self._reports.clear()
         return notes + self._finish(efm, Work(built=int(self._level < self._query.top)))
 
     def _finish(self, efm: EFM, work: Work) -> list[Action]:
-        self.timer.stop()
-        replies, cache = self._children(), self._cache_info()
-        work = work.plus(self._work, *(reply.work for reply in replies))
-        self.record = Record(replies, efm, work, cache)
+        self._inbox.end_flood()
+        replies, cache = self._inbox.children(), self._cache_info()
+        work = work.plus(Work(self._inbox.complete), *(reply.work for reply in replies))
+        record = Record(replies, efm, work, cache)
+        self._place.keep(self._job, self._level, record)
         if cache and self._level < self._query.top:
             self._store.file(cache.state, efm)
         if self._store.version == self._version:
-            self._store.remember(self._query, self.record)
-        return self._built(self.record)
+            self._store.remember(self._query, record)
+        return self._built(record)
 
     def _chooses_later(self) -> bool:
         return self._query.scouts and self._level == 1 and not self._selection.scouts_first
 
     def _cache_info(self) -> CacheInfo | None:
-        caches = [r.cache for r in self._children() if r.cache and r.work.complete]
-        if not self._keeps or not self._work.complete or not 0 < len(caches) == len(self._replies):
+        replies = self._inbox.children()
+        caches = [r.cache for r in replies if r.cache and r.work.complete]
+        if not self._keeps or not self._inbox.complete or not 0 < len(caches) == len(replies):
             return None
         return domain_cache_info(self._place, self._level, self._query, caches)
-
-    def _children(self) -> list[Ready]:
-        return [self._replies[child] for child in sorted(self._replies)]
-
-    def _borders(self) -> list[Border]:
-        everyone = (border for reply in self._replies.values() for border in reply.borders)
-        return sorted((b for b in everyone if b.reach > self._level), key=lambda b: b.router)
-
-    def _delays(self) -> Delays:
-        delays = [reply.delays for reply in self._replies.values()]
-        lag = radius(self._place, self._level) + max((e.lag for e in delays), default=0)
-        return Delays(sum(delays.links for delays in delays), lag)
-
-    def _start_timer(self) -> list[Action]:
-        delays = self._delays()
-        return self.timer.start(2 * (delays.lag + delays.links))
-
-    def _poll(self) -> list[Action]:
-        children = sorted(self._awaited) if self._level > 1 else ()
-        return [Send(Poll(self._job, self._level), child) for child in children]
-
-    def _expire(self) -> list[Action]:
-        """Waves were lost: go on with what has come."""
-        self._work = self._work.plus(Work(complete=False))
-        self._awaited.clear()
-        return self._conclude() if self._returned else self._next()

@@ -1,4 +1,4 @@
-"""`pareto` looks near the source first, and troubles no managing node if that settles it."""
+"""`pareto` looks near the source first. If that finds the optimum, no managing node takes part."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
@@ -11,9 +11,8 @@ from ..mechanism.actions import Action, Died, Send
 from ..mechanism.credit import ReturnedCredit, split
 from ..mechanism.place import Place
 from ..mechanism.wave import PATHS, ProtocolWave
-from .links import sort_links
+from .outcomes import Outcome
 from .query import Query
-from .replies import Outcome
 
 
 class Probe(ProtocolWave, frozen=True):
@@ -34,11 +33,11 @@ class Probe(ProtocolWave, frozen=True):
             return [Died("arrived"), self._echo(self.credit, [arrival])]
         if not place.memory(self.job, Front).admit(self.weights):
             return [Died("dominated"), self._echo(self.credit)]
-        open_, shut = sort_links(place, self.query)
-        actions: list[Action] = [Died(cause, port.arc) for port, cause in shut]
+        usable, refused = place.split_ports(self.query.rule, self.query.top)
+        actions: list[Action] = [Died(cause, port.arc) for port, cause in refused]
         onward, stopped, limits = [], False, self.query.selection.limits
-        for port, added in open_:
-            link = port.peer, port.level, added
+        for port in usable:
+            link = port.peer, port.level, self.query.weights(port)
             fate, weights = self.ring.step(limits, self.routers, self.weights, link)
             if fate == "on":
                 onward.append((port, weights))
@@ -76,7 +75,7 @@ class Echo(ProtocolWave, frozen=True):
 
     phase = PATHS
     vectors: tuple[Vector, ...]
-    stopped: bool  # by the ring's edge
+    stopped: bool  # by the ring's limit, though it could have gone on
     credit: int
 
     def run(self, place: Place) -> list[Action]:

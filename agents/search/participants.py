@@ -7,7 +7,6 @@ from ..mechanism.actions import Action, Send
 from ..mechanism.place import Place
 from ..mechanism.wave import PARTICIPANTS, ProtocolWave
 from .explorer import Explorer
-from .memory import Memory
 from .query import Delays, Query
 from .replies import Joining
 from .roles import Domain, Top
@@ -25,8 +24,8 @@ class Climb(ProtocolWave, frozen=True):
         highest, reenters = len(site.domains) - 1, query.selection.reenters
         sees_both = level > 0 and site.domains[level] == query.homes[1][level]
         if level == highest or (sees_both and not reenters):
-            invite = Invite(self.job, level, replace(query, top=level), site.router)
-            return Top(place, invite).begin()
+            query = replace(query, top=level)
+            return Top(place, self.job, query).begin(Invite(self.job, level, query, site.router))
         # A path that may leave the lowest common domain and come back concerns every domain.
         above = highest if reenters else level + 1
         return [Send(replace(self, level=above), site.managers[above])]
@@ -42,9 +41,9 @@ class Invite(ProtocolWave, frozen=True):
     def run(self, place: Place) -> list[Action]:
         site, query = place.site, self.query
         if self.level > 1:
-            invite = Invite(self.job, self.level - 1, query, site.router)
-            return Domain(place, invite, self.parent).begin()
-        explorer = place.memory(self.job, Memory).explorer = Explorer(place, query)
+            domain = Domain(place, self.job, self.level - 1, query, self.parent)
+            return domain.begin(Invite(self.job, self.level - 1, query, site.router))
+        place.keep(self.job, 1, explorer := Explorer(place, query))
         cache, actions = router_cache_info(place, query) if query.keeps(site, 1) else (None, [])
         delays = Delays(sum(port.latency for port in site.ports))
         reply = Joining(self.job, 1, site.router, explorer.borders(), delays, Work(), cache)

@@ -24,9 +24,9 @@ from ..mechanism.tally import Tally
 from ..mechanism.wave import ProtocolWave
 from ..transports.runtime import Runtime
 from .near import Probe
+from .outcomes import Outcome
 from .participants import Climb, Invite
 from .query import NOBODY, Mode, Query
-from .replies import Outcome
 
 
 def search(
@@ -100,11 +100,7 @@ class _Source:
         if rings.settled:
             return Outcome(NEW_JOB, 0, tuple(rings.arrivals), Work())
         mode: Mode = "splice" if splices else "flood"
-        return (
-            yield from self._climb(
-                replace(query, mode=mode, waits_for_changes=selection.precomputed)
-            )
-        )
+        return (yield from self._climb(replace(query, mode=mode, cautious=selection.precomputed)))
 
     def _climb(self, query: Query, built: int = 0) -> Procedure[Outcome | None]:
         """`built` counts the EFMs that earlier attempts flooded for."""
@@ -116,11 +112,9 @@ class _Source:
             work = replace(work, built=work.built + built, reused=max(0, work.reused - built))
             return replace(outcome, work=work)
         # The first attempt waited for the news of every change made before the request.
-        mode = query.mode if outcome.retry == "stale" and query.waits_for_changes else "flood"
+        mode = query.mode if outcome.retry == "stale" and query.cautious else "flood"
         return (
-            yield from self._climb(
-                replace(query, mode=mode, waits_for_changes=False), built + work.built
-            )
+            yield from self._climb(replace(query, mode=mode, cautious=False), built + work.built)
         )
 
     def _launch(self, wave: ProtocolWave) -> Procedure[Outcome | None]:

@@ -8,22 +8,22 @@ from ...routing.distances import Weights
 from ...routing.link_rule import LinkRule
 from ...routing.macro.selection import Selection
 from ...routing.macro.splice import Leg
-from ..mechanism.site import Site
+from ..mechanism.site import Port, Site
 
-# What the top managing node does once its children stand: flood from the source, splice a route
-# from stored paths, or nothing, so that the search only fills the stores.
+# What the top managing node does once its children are ready: flood from the source, splice a
+# route from stored paths, or nothing, so that the search only fills the stores.
 Mode = Literal["flood", "splice", "store"]
 NOBODY = -1
 
 
 class Query(Struct, frozen=True, array_like=True):
-    source: int  # both NOBODY when one domain's EFM is wanted for its own sake
+    source: int  # both NOBODY when only one domain's EFM is wanted
     target: int
     selection: Selection
     rule: LinkRule
     homes: tuple[tuple[int, ...], ...] = ()  # the source's and the target's domain at each level
     mode: Mode = "flood"
-    waits_for_changes: bool = False  # news of an earlier change may still be on its way up
+    cautious: bool = False  # wait for news of earlier changes, which may still be on its way up
     top: int = 0  # the level of the domain that holds all participants; set by the climb
 
     @property
@@ -38,8 +38,15 @@ class Query(Struct, frozen=True, array_like=True):
     def selection_at(self, level: int) -> Selection:
         return self.selection.at(level, self.top)
 
+    def weights(self, port: Port) -> Weights:
+        return tuple(port.weights[metric] for metric in self.selection.metrics)
+
+    def reach(self, site: Site) -> int:
+        """The highest level among a router's links, usable or not, that join participants."""
+        return max((port.level for port in site.ports if port.level <= self.top), default=1)
+
     def keeps(self, site: Site, level: int) -> bool:
-        """Will what this site's domain does at `level` be of use to later requests?"""
+        """Should this site's domain of `level` store its EFM for later requests?"""
         if self.mode != "flood":
             return level == self.top or self.selection.stores(level, self.top)
         holds_end = any(home[level] == site.domains[level] for home in self.homes)
@@ -64,9 +71,9 @@ class Border(Struct, frozen=True, array_like=True):
 
 
 class Delays(Struct, frozen=True, array_like=True):
-    """How large a child is, in nanoseconds."""
+    """Upper bounds on how long things take inside a child, in nanoseconds."""
 
-    links: int  # all its links together: no wave stays in it for longer
+    links: int  # the sum over its links: no wave stays in it for longer
     lag: int = 0  # the longest that news of a change in it takes to reach its managing node
 
 
@@ -83,7 +90,8 @@ class Validity(Struct, frozen=True, array_like=True):
 
 
 class CacheInfo(Struct, frozen=True, array_like=True):
-    """A child's promise to say when its reply no longer holds, with what storing it needs."""
+    """What a managing node needs to store a child's reply. A child that sends this will also
+    tell it when the reply no longer holds."""
 
     state: bytes  # a digest of all that the child's EFM depends on
     validity: Validity

@@ -1,9 +1,10 @@
-"""Lower bounds: best cases go up the hierarchy, and what follows from them comes down."""
+"""Lower bounds: each domain's best cases go up the hierarchy, and bounds on the route come down."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from itertools import permutations
 from math import inf
 from operator import le
+from typing import NamedTuple
 
 from msgspec import Struct
 
@@ -13,8 +14,7 @@ from ...routing.macro.selection import Outlook, Selection
 from ..mechanism.actions import Action, Folded
 from ..mechanism.place import Place
 from ..mechanism.wave import SCOUTING, ProtocolWave
-from .memory import Memory
-from .replies import Ready
+from .replies import Offer
 
 
 class Bounds(Struct, frozen=True, array_like=True):
@@ -58,21 +58,10 @@ class Bounds(Struct, frozen=True, array_like=True):
         return rooms
 
 
-class Offer(Ready, frozen=True):
-    """A domain offers the best case for each pair of its border nodes, before it chooses."""
+class AwaitedBriefing(NamedTuple):
+    """What a domain that has made its offer does with the bounds that come back."""
 
-    phase = SCOUTING
-    best: tuple[Weights, ...]  # for the `permutations` of its border nodes
-
-    def edges(self) -> list[Edge]:
-        """Its best cases, and its links to the other children."""
-        pairs = permutations((border.router for border in self.borders), 2)
-        return [(a, b, best) for (a, b), best in zip(pairs, self.best, strict=True)] + [
-            (border.router, link.peer, link.weights)
-            for border in self.borders
-            for link in border.exits
-            if link.level == self.level
-        ]
+    then: Callable[[Bounds], list[Action]]
 
 
 class Briefing(ProtocolWave, frozen=True):
@@ -82,8 +71,8 @@ class Briefing(ProtocolWave, frozen=True):
     bounds: Bounds
 
     def run(self, place: Place) -> list[Action]:
-        child = place.memory(self.job, Memory).domains.get(self.level - 1)
-        return child.brief(self.bounds) if child else []
+        awaited = place.find(self.job, self.level, AwaitedBriefing)
+        return awaited.then(self.bounds) if awaited else []
 
 
 def best_between(routers: Sequence[int], edges: list[Edge], metrics: int) -> tuple[Weights, ...]:

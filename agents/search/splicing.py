@@ -14,16 +14,16 @@ from ...routing.macro.splice import Leg, splice
 from ..mechanism.actions import Action, Send
 from ..mechanism.place import Place
 from ..mechanism.wave import PATHS, ProtocolWave
-from .memory import Memory
+from .outcomes import Retry
 from .query import Border, Query
-from .replies import Retry
 from .store import Record, store_at
 
 SOURCE, TARGET = 0, 1
 
 
 class Subgraph(Struct, frozen=True, array_like=True):
-    """What one domain adds to the graph that routes are spliced from. An end's is of level 0."""
+    """What one domain adds to the graph that routes are spliced from. At level 0: the
+    paths between the source or the target and the border nodes of its domain."""
 
     level: int
     number: int
@@ -57,8 +57,8 @@ class Fetch(ProtocolWave, frozen=True):
     subgraphs: tuple[Subgraph, ...]
 
     def run(self, place: Place) -> list[Action]:
-        manager = place.memory(self.job, Memory).managers.get(self.level)
-        record = manager.record if manager else store_at(place, self.level).recall(self.query)
+        record = place.find(self.job, self.level, Record)
+        record = record or store_at(place, self.level).recall(self.query)
         if record is None:
             return self._reply(place, (), "stale")
         if self.level > 1:
@@ -66,7 +66,7 @@ class Fetch(ProtocolWave, frozen=True):
         end = (self.query.source, self.query.target)[self.side]
         legs = [Leg(b, end, pairs[end].paths) for b, pairs in record.efm.items() if end in pairs]
         if self.side == SOURCE:
-            # The floods ran from the border nodes, so their paths must be turned round.
+            # The floods ran from the border nodes, so their paths must be reversed.
             arcs = {arc for reply in record.replies if reply.cache for arc in reply.cache.arcs}
             if any(opposite(arc) not in arcs for arc in arcs):
                 return self._reply(place, (), "flood")
@@ -98,7 +98,7 @@ class Fetched(ProtocolWave, frozen=True):
     retry: Retry | None
 
     def run(self, place: Place) -> list[Action]:
-        splicer = place.memory(self.job, Memory).splicer
+        splicer = place.find(self.job, self.level, Splicer)
         return splicer.take(self) if splicer else []
 
 

@@ -13,18 +13,18 @@ from typing import NamedTuple, get_args
 
 from msgspec.structs import replace
 
+from ...routing.link_rule import Objection
 from ...routing.macro.efm import EFM
 from ...routing.macro.search import Work
-from ..mechanism.actions import Action, Cause, Send
+from ..mechanism.actions import Action, Send
 from ..mechanism.events import Change, ChangeKind
 from ..mechanism.place import Place
 from ..mechanism.site import Port
 from ..mechanism.wave import STANDING, UPKEEP, ProtocolWave
-from .links import reach, sort_links
 from .query import NOBODY, CacheInfo, Query, Validity
 from .replies import Ready
 
-_MOST = 64  # EFMs, records or caches at one place and level
+_MOST = 64  # EFMs, records or watched queries at one place and level
 
 
 def digest(*facts: object) -> bytes:
@@ -41,7 +41,7 @@ class Record(NamedTuple):
 
 
 class Store:
-    """One place's lasting memory for one level. At level 0 it is a router's, of its caches."""
+    """One place's lasting memory for one level. At level 0, the links that a router watches."""
 
     def __init__(self, level: int) -> None:
         self.version = 0  # how many changes it has heard of
@@ -50,13 +50,11 @@ class Store:
         self.unconfirmed = 0  # the version that it told of, until that is confirmed
         self._level = level
         self._records: list[tuple[Hashable, Validity, Record]] = []
-        self._facts: dict[Query | None, object] = {}  # what its replies rest on
+        self._facts: dict[Query | None, object] = {}  # what its replies depend on
 
     def recall(self, query: Query) -> Record | None:
         kind = _kind(query)
-        held = (
-            r for k, validity, r in self._records if k == kind and validity.holds_for(query.rule)
-        )
+        held = (r for k, valid, r in self._records if k == kind and valid.holds_for(query.rule))
         return next(held, None)
 
     def remember(self, query: Query, record: Record) -> None:
@@ -98,10 +96,10 @@ class Store:
     def _look(self, place: Place, query: Query | None) -> object:
         if query is None:
             children = place.site.children.get(self._level, ())
-            return children, radius(place, self._level)
-        open_, shut = sort_links(place, query)
-        links = [(port.arc, port.peer_manager, port.latency, weights) for port, weights in open_]
-        return reach(place.site, query), links, _holders(place, shut)
+            return children, place.radius(self._level)
+        usable, refused = place.split_ports(query.rule, query.top)
+        links = [(p.arc, p.peer_manager, p.latency, query.weights(p)) for p in usable]
+        return query.reach(place.site), links, _holders(place, refused)
 
     def _tell(self, place: Place) -> list[Action]:
         notice = Changed(STANDING, self._level + 1, place.site.router, self.unconfirmed)
@@ -143,42 +141,37 @@ class Heard(ProtocolWave, frozen=True):
 
 
 def router_cache_info(place: Place, query: Query) -> tuple[CacheInfo, list[Action]]:
-    """It covers half of what is free, so that most new reservations do not break it."""
-    rule, (open_, _) = query.rule, sort_links(place, query)
-    free = (place.bookings.free(port) for port, _ in open_)
-    _, shut_to_others = sort_links(place, replace(query, rule=replace(rule, connection=0)))
-    full = any(cause == "bandwidth" for _, cause in shut_to_others)
+    """It is valid up to half of the free bandwidth, so that most new reservations leave it so."""
+    rule, (usable, _) = query.rule, place.split_ports(query.rule, query.top)
+    free = (place.bookings.free(port) for port in usable)
+    _, refused = place.split_ports(replace(rule, connection=0), query.top)  # to other connections
+    full = any(cause == "bandwidth" for _, cause in refused)
     high = max(rule.bandwidth, min(free, default=inf) / 2)
-    validity = Validity(rule.bandwidth if full else 0.0, high, _holders(place, shut_to_others))
+    validity = Validity(rule.bandwidth if full else 0.0, high, _holders(place, refused))
     actions: list[Action] = []
     for bandwidth in (validity.low, validity.high) if validity.holds_for(rule) else ():
         edge = replace(rule.kind, bandwidth=bandwidth)
         bare = Query(NOBODY, NOBODY, query.selection_at(1), edge, top=query.top)
         actions += store_at(place, 0).rely(place, bare)
-    links = [(port.arc, port.latency, weights) for port, weights in open_]
-    state = digest(place.site.router, reach(place.site, query), links)
-    arcs = tuple(port.arc for port, _ in open_ if port.level == 1 and query.selection.splices)
+    links = [(port.arc, port.latency, query.weights(port)) for port in usable]
+    state = digest(place.site.router, query.reach(place.site), links)
+    arcs = tuple(port.arc for port in usable if port.level == 1 and query.selection.splices)
     return CacheInfo(state, validity, place.site.router, arcs=arcs), actions
 
 
 def domain_cache_info(place: Place, level: int, query: Query, caches: list[CacheInfo]) -> CacheInfo:
     """It holds for the requests that all the children's hold for."""
-    covers = [cache.validity for cache in caches]
-    holders = frozenset[int]().union(*(validity.holders for validity in covers))
+    ranges = [cache.validity for cache in caches]
+    holders = frozenset[int]().union(*(validity.holders for validity in ranges))
     return CacheInfo(
         digest(query.selection_at(level), [cache.state for cache in caches]),
-        Validity(max(c.low for c in covers), min(c.high for c in covers), holders),
+        Validity(max(c.low for c in ranges), min(c.high for c in ranges), holders),
         place.site.domains[level],
     )
 
 
-def radius(place: Place, level: int) -> int:
-    """Nanoseconds from a managing node to its furthest child."""
-    return max(map(place.latency, place.site.children.get(level, ())), default=0)
-
-
-def _holders(place: Place, shut: list[tuple[Port, Cause]]) -> frozenset[int]:
-    full = [port.arc for port, cause in shut if cause == "bandwidth"]
+def _holders(place: Place, refused: list[tuple[Port, Objection]]) -> frozenset[int]:
+    full = [port.arc for port, cause in refused if cause == "bandwidth"]
     return frozenset(holder for arc in full for holder in place.bookings.holders(arc))
 
 

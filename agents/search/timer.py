@@ -1,51 +1,54 @@
 """A managing node's own timer. It only ever runs out when waves are lost for good."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 
 from ..mechanism.actions import Action, After, Send
 from ..mechanism.place import Place
 from ..mechanism.wave import UPKEEP, ProtocolWave
-from .memory import Memory
 
-PATIENCE = 5 * 10**9  # nanoseconds of silence, beyond the time that waves may be in flight
+TIMEOUT = 5 * 10**9  # nanoseconds of silence, beyond the time that waves may be in flight
 
 
 class Timer:
-    """After one silence it asks the children whether they still work. After another it gives up."""
+    """After one silence it polls the `awaited` children. After another it calls `expire`."""
 
     def __init__(
-        self, place: Place, ask: Callable[[], list[Action]], expire: Callable[[], list[Action]]
+        self,
+        place: Place,
+        job: int,
+        level: int,
+        awaited: Collection[int],
+        expire: Callable[[], list[Action]],
     ) -> None:
-        self._place, self._ask, self._expire = place, ask, expire
+        self._place, self._poll, self._expire = place, Poll(job, level), expire
+        self._awaited = awaited if level > 1 else ()  # a router answers at once or never
         self._wait = self._since = 0
-        self._asked = self._set = self.running = False
+        self._polled = self._set = self.running = False
+        place.keep(job, level, self)
 
     def start(self, flight: int) -> list[Action]:
-        self._wait, self.running = PATIENCE + flight, True
+        self._wait, self.running = TIMEOUT + flight, True
         self.heard()
-        return [] if self._set else self._again()
+        return [] if self._set else self._schedule()
 
     def heard(self) -> None:
-        self._since, self._asked = self._place.now, False
+        self._since, self._polled = self._place.now, False
 
-    def stop(self) -> None:
-        self.running = False
-
-    def _again(self) -> list[Action]:
+    def _schedule(self) -> list[Action]:
         self._set = True
-        return [After(self._since + self._wait - self._place.now, self._ring)]
+        return [After(self._since + self._wait - self._place.now, self._check)]
 
-    def _ring(self) -> list[Action]:
+    def _check(self) -> list[Action]:
         self._set = False
         if not self.running:
             return []
         if self._place.now < self._since + self._wait:
-            return self._again()
-        if self._asked:
-            self.stop()
+            return self._schedule()
+        if self._polled:
+            self.running = False
             return self._expire()
-        self._since, self._asked = self._place.now, True
-        return self._ask() + self._again()
+        self._since, self._polled = self._place.now, True
+        return [*(Send(self._poll, child) for child in sorted(self._awaited)), *self._schedule()]
 
 
 class Poll(ProtocolWave, frozen=True):
@@ -54,17 +57,17 @@ class Poll(ProtocolWave, frozen=True):
     phase = UPKEEP
 
     def run(self, place: Place) -> list[Action]:
-        child = place.memory(self.job, Memory).managers.get(self.level - 1)
-        busy = child and child.timer.running
+        timer = place.find(self.job, self.level - 1, Timer)
+        busy = timer and timer.running
         return [Send(Busy(self.job, self.level), place.site.managers[self.level])] if busy else []
 
 
 class Busy(ProtocolWave, frozen=True):
-    """Tells the managing node above to wait on."""
+    """Tells the managing node above to keep waiting."""
 
     phase = UPKEEP
 
     def run(self, place: Place) -> list[Action]:
-        if manager := place.memory(self.job, Memory).managers.get(self.level):
-            manager.timer.heard()
+        if timer := place.find(self.job, self.level, Timer):
+            timer.heard()
         return []

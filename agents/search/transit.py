@@ -11,7 +11,6 @@ from ..mechanism.credit import split
 from ..mechanism.place import Place
 from ..mechanism.site import Site
 from ..mechanism.wave import PATHS, ProtocolWave
-from .memory import Memory
 from .query import Border, Exit, Query
 from .replies import Refund, Report, unexpected
 from .scouting import Bounds
@@ -28,11 +27,19 @@ class Cross(ProtocolWave, frozen=True):
     credit: int
 
     def run(self, place: Place) -> list[Action]:
-        child = place.memory(self.job, Memory).domains.get(self.level - 1)
-        return child.cross(self) if child else unexpected(place, self.job, self.level, self.credit)
+        if transit := place.find(self.job, self.level, Transit):
+            return transit.cross(self)
+        if (early := place.find(self.job, self.level, EarlyWaves)) is None:
+            return unexpected(place, self.job, self.level, self.credit)
+        early.append(self)
+        return []
 
     def payload(self) -> int:
         return sum(8 * len(path.weights) + 4 * len(path.arcs) for path in self.vectors)
+
+
+class EarlyWaves(list[Cross]):
+    """Those that reached a domain before its briefing did. They wait for its `Transit`."""
 
 
 class Transit:

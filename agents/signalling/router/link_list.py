@@ -51,7 +51,7 @@ class ListLinks(ProtocolWave, frozen=True):
             return [Send(clone, child) for child in children]
         hops = tuple(
             Hop(p.arc, site.router, p.peer, tuple(p.weights[m] for m in self.metrics), p.srlg)
-            for p in place.usable_ports(self.rule)
+            for p in place.split_ports(self.rule)[0]
         )
         return [Send(LinkList(self.job, 1, hops), self.parent)]
 
