@@ -107,7 +107,8 @@ def is_clean(lab):
     status = lab.status()
     in_switches = any(flows or meters for flows, meters in switch_state(lab).values())
     booked = any(use.reserved for use in status.links)
-    return not (status.connections or status.tables or booked or in_switches)
+    groups = any("group_id" in ofctl(lab, "dump-groups", site.switch) for site in status.routers)
+    return not (status.connections or status.tables or booked or in_switches or groups)
 
 
 def processes():

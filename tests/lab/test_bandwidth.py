@@ -24,17 +24,9 @@ pytestmark = pytest.mark.lab
 
 
 @pytest.fixture(scope="module")
-def running():
+def shared():
     with Lab(diamond(bandwidth=20)) as lab:
         yield lab
-
-
-@pytest.fixture
-def lab(running):
-    yield running
-    for connection in running.status().connections:
-        running.disconnect(connection.id)
-    assert is_clean(running)
 
 
 def goodput(lab, connection, *options):

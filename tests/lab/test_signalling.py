@@ -26,14 +26,6 @@ def shared():
         yield running
 
 
-@pytest.fixture
-def lab(shared):
-    yield shared
-    for connection in shared.status().connections:
-        shared.disconnect(connection.id)
-    assert is_clean(shared)
-
-
 def state(lab):
     (connection,) = lab.status(read_switches=False).connections
     return connection

@@ -10,7 +10,7 @@ from pathlib import Path
 import pytest
 
 from macroroute.lab import Lab
-from tests.lab.probes import eventually, graph, is_clean, members, ofctl, passes
+from tests.lab.probes import eventually, graph, members, ofctl, passes
 
 pytestmark = pytest.mark.lab
 
@@ -20,19 +20,10 @@ DOMAINS = {"a": "x/1", "b": "x/1", "c": "x/1", "d": "y/2", "e": "y/2", "f": "x/3
 
 
 @pytest.fixture(scope="module")
-def running():
+def shared():
     links = [*pairwise(PATH), ("b", "f", {"cost": 5}), ("f", "d", {"cost": 5})]
     with Lab(graph(links, DOMAINS)) as lab:
         yield lab
-
-
-@pytest.fixture
-def lab(running):
-    yield running
-    for connection in running.status().connections:
-        running.disconnect(connection.id)
-    assert is_clean(running)
-    assert "group_id" not in ofctl(running, "dump-groups", "s2")
 
 
 @pytest.mark.parametrize(("bandwidth", "expected"), [(0, 0), (1, 5)])
