@@ -49,24 +49,20 @@ _ACTIONS = {
     "dec_mpls_ttl": (parser.OFPActionDecMplsTtl, []),
     "move": (parser.NXActionRegMove, ["src_field", "dst_field", "n_bits"]),
 }
-_QUESTIONS = {
-    "flows": parser.OFPFlowStatsRequest,
-    "groups": parser.OFPGroupDescStatsRequest,
-    "meters": parser.OFPMeterConfigStatsRequest,
-    "policed": parser.OFPMeterStatsRequest,
+# What a switch can list: the request for it, and the event that brings the reply.
+_LISTS = {
+    "flows": (parser.OFPFlowStatsRequest, ofp_event.EventOFPFlowStatsReply),
+    "groups": (parser.OFPGroupDescStatsRequest, ofp_event.EventOFPGroupDescStatsReply),
+    "meters": (parser.OFPMeterConfigStatsRequest, ofp_event.EventOFPMeterConfigStatsReply),
+    "policed": (parser.OFPMeterStatsRequest, ofp_event.EventOFPMeterStatsReply),
 }
-_ANSWERS = {
-    ofp_event.EventOFPFlowStatsReply: "flows",
-    ofp_event.EventOFPGroupDescStatsReply: "groups",
-    ofp_event.EventOFPMeterConfigStatsReply: "meters",
-    ofp_event.EventOFPMeterStatsReply: "policed",
-}
+_ANSWERS = {reply: kind for kind, (_, reply) in _LISTS.items()}
 
 
 def message(datapath: Any, verb: str, subject: Any) -> Any:
     """One message of an order, in OpenFlow."""
     if verb == "list":
-        return _QUESTIONS[subject](datapath)
+        return _LISTS[subject][0](datapath)
     if verb == "send":
         actions, frame = _actions(subject["actions"]), b64decode(subject["frame"])
         return parser.OFPPacketOut(datapath, ofp.OFP_NO_BUFFER, subject["in_port"], actions, frame)

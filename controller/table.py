@@ -63,9 +63,6 @@ class FlowTable:
         kinds += ["meters", "policed"] if any(flow.meter for flow in wanted.values()) else []
         self._ask([("list", kind) for kind in kinds], lambda held, _: then(Readback(wanted, held)))
 
-    def ping(self, then: Callable[[], None]) -> None:
-        self._ask([], lambda *_: then())
-
     def emit(self, packet: Packet) -> None:
         self._ask([("send", packet)], lambda *_: None)
 

@@ -16,8 +16,8 @@ from . import namespaces
 # Version 2.4, microseconds, whole frames, Ethernet.
 PCAP_HEADER = struct.pack("=IHHiIII", 0xA1B2C3D4, 2, 4, 0, 0, 65535, 1)
 
-_EVERY_ETHERTYPE = 3
-_SO_TIMESTAMP, _SO_RCVBUFFORCE, _SOL_PACKET, _PACKET_STATISTICS = 29, 33, 263, 6
+ETH_P_ALL = 3  # every ethertype
+_SO_TIMESTAMP, SO_RCVBUFFORCE, _SOL_PACKET, _PACKET_STATISTICS = 29, 33, 263, 6
 _BUFFER = 64 * 2**20  # bytes that the kernel may hold for a socket; it takes only what it needs
 _TIMEVAL = struct.Struct("ll")
 
@@ -53,7 +53,7 @@ def stamp(listener: socket.socket) -> None:
     # frame when it is read. The waves' sockets ask too, so stamping is on before any capture.
     listener.setsockopt(socket.SOL_SOCKET, _SO_TIMESTAMP, 1)
     try:
-        listener.setsockopt(socket.SOL_SOCKET, _SO_RCVBUFFORCE, _BUFFER)
+        listener.setsockopt(socket.SOL_SOCKET, SO_RCVBUFFORCE, _BUFFER)
     except PermissionError:
         listener.setsockopt(socket.SOL_SOCKET, socket.SO_RCVBUF, _BUFFER)
 
@@ -80,7 +80,7 @@ class Capture:
         with namespaces.inside(namespace):
             self._sockets = [packet_socket(0) for _ in devices]
         for listener, device in zip(self._sockets, devices, strict=True):
-            listener.bind((device, _EVERY_ETHERTYPE))
+            listener.bind((device, ETH_P_ALL))
 
     def __enter__(self) -> Self:
         return self
@@ -121,9 +121,8 @@ class Capture:
         heard, missed = struct.unpack("II", statistics)
         self._missed += missed
         waiting = heard - missed
-        listener.getsockopt(
-            socket.SOL_SOCKET, socket.SO_ERROR
-        )  # or a downed device keeps waking us
+        # Reading the error clears it. Otherwise a device that went down would keep waking us.
+        listener.getsockopt(socket.SOL_SOCKET, socket.SO_ERROR)
         while waiting:
             try:
                 data, when, (_, _, kind, *_) = receive_stamped(listener)

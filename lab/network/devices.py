@@ -53,13 +53,10 @@ def set_down(name: str) -> None:
 
 
 def add_address(name: str, address: str, netmask: str) -> None:
-    """A device's further addresses have names of their own, such as `h1-eth0:1`."""
+    """A device's further addresses have names of their own, such as `h1-eth0:1`.
+    Setting such a name down removes its address."""
     for request, value in ((_SIOCSIFADDR, address), (_SIOCSIFNETMASK, netmask)):
         _ioctl(request, name, struct.pack("H2x4s", socket.AF_INET, socket.inet_aton(value)))
-
-
-def remove_address(name: str) -> None:
-    set_down(name)
 
 
 def unsent() -> Counter[str]:

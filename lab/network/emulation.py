@@ -9,13 +9,16 @@ from typing import Any
 
 from mininet.net import Mininet
 
-from ...controller.openflow import HOST_PORT, host_mac
+from ...common.arcs import arcs_of
+from ...controller.openflow import DEEPEST_STACK, HOST_PORT, host_mac
 from ..control.home import Home
-from . import namespaces, ovs
+from . import devices, namespaces, ovs
 from .daemons import Daemon
 from .layout import Layout, address, host_name, switch_name
 from .nodes import CoreLink, Host, HostLink, Interface, Switch
 from .packet_sockets import PortSockets
+
+_LINK_MTU = 1500 + 4 * DEEPEST_STACK  # a host's, and room for the labels
 
 Mininet.inited = True  # or it would change the whole machine's kernel settings
 
@@ -29,7 +32,10 @@ class Emulation(Mininet):  # type: ignore[misc]
         self.daemons: list[Daemon] = []  # that run the switches
         self._sockets = [PortSockets() for _ in layout.daemons]
         self._access = [self._add_router(router) for router in range(len(layout.network.routers))]
-        self._core = {link: self._add_link(link) for link in layout.links}
+        for link in layout.links:
+            arcs = arcs_of([link])
+            switches = [self.switches[layout.tail(arc)] for arc in arcs]
+            self.addLink(*switches, *(layout.ports[arc] for arc in arcs), CoreLink)
 
     def build(self) -> None:
         """Make the namespaces and the devices."""
@@ -40,8 +46,9 @@ class Emulation(Mininet):  # type: ignore[misc]
             with namespaces.inside(self.switches[routers[0]].namespace):
                 batch = "".join(self._access[router].commands() for router in routers)
                 ovs.run(["ip", "-batch", "-"], input=batch)
-        for number, link in self._core.items():
-            self.taps[2 * number], self.taps[2 * number + 1] = link.create()
+        for arc in self.layout.ports:
+            with namespaces.inside(self.switches[self.layout.tail(arc)].namespace):
+                self.taps[arc] = devices.create_tap(self.layout.interface(arc), _LINK_MTU)
         super().build()
 
     def start(self, connected: Callable[[int], bool]) -> None:
@@ -82,12 +89,6 @@ class Emulation(Mininet):  # type: ignore[misc]
         switch = self.addSwitch(switch_name(router), namespace=domain, spawn=self._spawn)
         settings = {"addr1": host_mac(router), "params1": {"ip": ip}}
         link: HostLink = self.addLink(host, switch, 0, HOST_PORT, HostLink, **settings)
-        return link
-
-    def _add_link(self, number: int) -> CoreLink:
-        arcs = 2 * number, 2 * number + 1
-        switches = [self.switches[self.layout.tail(arc)] for arc in arcs]
-        link: CoreLink = self.addLink(*switches, *(self.layout.ports[a] for a in arcs), CoreLink)
         return link
 
     def _spawn(self, namespace: str, command: list[str], **options: Any) -> "Popen[Any]":

@@ -16,9 +16,6 @@ from mininet import link, node
 from . import devices, namespaces, ovs
 from .layout import NETMASK
 
-HOST_MTU = 1500
-LINK_MTU = HOST_MTU + 3 * 4  # room for the labels
-
 Spawn = Callable[..., "subprocess.Popen[Any]"]  # a namespace's name, a command, Popen's options
 
 
@@ -109,11 +106,3 @@ class HostLink(_Described):
 
 class CoreLink(_Described):
     """A tap device at each switch. The relay carries frames between them."""
-
-    def create(self) -> tuple[int, int]:
-        return _tap(self.intf1), _tap(self.intf2)
-
-
-def _tap(interface: Interface) -> int:
-    with namespaces.inside(interface.node.namespace):
-        return devices.create_tap(interface.name, LINK_MTU)

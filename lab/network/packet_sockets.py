@@ -13,12 +13,12 @@ from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
 from pathlib import Path
 
+from .capture import ETH_P_ALL, SO_RCVBUFFORCE
 from .links import HELLO_ETHERTYPE, WAVE_ETHERTYPE
 from .namespaces import system_call
 
-_SO_ATTACH_FILTER, _SO_RCVBUFFORCE, _SO_MEMINFO = 26, 33, 55
+_SO_ATTACH_FILTER, _SO_MEMINFO = 26, 55
 _PIDFD_OPEN, _PIDFD_GETFD = 434, 438  # some builds of Python lack os.pidfd_open
-_EVERY_ETHERTYPE = 3
 _DROPS = struct.Struct("32xI")  # the ninth figure of SO_MEMINFO
 # Room for 1,000 full frames, as a tap has. The usual 90 overflow while a switch waits for a core.
 _BUFFER = 1000 * 1152  # the kernel doubles it
@@ -50,7 +50,7 @@ _HELLOS_LEAVING = (
 
 def hello_socket() -> socket.socket:
     """A socket that gets a copy of each hello that leaves a device of this namespace."""
-    listener = socket.socket(socket.AF_PACKET, socket.SOCK_RAW, socket.htons(_EVERY_ETHERTYPE))
+    listener = socket.socket(socket.AF_PACKET, socket.SOCK_RAW, socket.htons(ETH_P_ALL))
     _tune(listener, _HELLOS_LEAVING)
     listener.setblocking(False)
     return listener
@@ -109,4 +109,4 @@ def _tune(listener: socket.socket, steps: Sequence[tuple[int, int, int, int]]) -
     program = struct.pack("HP", len(steps), ctypes.addressof(code))
     listener.setsockopt(socket.SOL_SOCKET, _SO_ATTACH_FILTER, program)
     with suppress(PermissionError):  # in a user namespace
-        listener.setsockopt(socket.SOL_SOCKET, _SO_RCVBUFFORCE, _BUFFER)
+        listener.setsockopt(socket.SOL_SOCKET, SO_RCVBUFFORCE, _BUFFER)

@@ -71,22 +71,18 @@ async def _build(home: Home) -> tuple[Operations, Switches]:
     emulation = Emulation(layout, home, os.getpid())
     emulation.build()
     (home.namespaces / namespaces.HOSTS).write_text(hosts_file(layout.network))
-    link_control = LinkControl(emulation, home)
+    links = LinkControl(emulation, home)
     switches.await_controller()
     emulation.start(lambda router: switches.tables[router].synced)
     switches.on_connect = emulation.switch_connected
     switches.on_expiry = partial(answer_expired, layout.network, switches.tables)
-    switches.daemon.probe = switches.ping
     databases = [daemon.needs for daemon in emulation.daemons if daemon.needs]
-    children = [switches.daemon, link_control.daemon, *emulation.daemons, *databases]
+    children = [switches.daemon, links.daemon, *emulation.daemons, *databases]
     # The controller notices only later that a daemon's switches have gone.
     Watchdog(children, lambda daemon: switches.lose(emulation.routers_of(daemon))).start()
     await switches.serve()
     controller = plan.ryu_manager or "os-ken"
-    hello_ms = plan.hello_ms
-    operations = Operations(
-        home, layout, switches, link_control, children, controller, hello_ms=hello_ms
-    )
+    operations = Operations(home, layout, switches, links, children, controller, plan.hello_ms)
     return operations, switches
 
 

@@ -48,4 +48,4 @@ class Addresses:
                     devices.add_address(alias, address(router, subnet), NETMASK)
                 elif not before + change:
                     with suppress(OSError):  # its user may have taken it off already
-                        devices.remove_address(alias)
+                        devices.set_down(alias)

@@ -9,6 +9,7 @@ from functools import partial
 from typing import TYPE_CHECKING
 
 from ...common.arcs import arcs_of, link_of, opposite
+from ...topologies.network import Link
 from ..control.home import Home
 from ..control.strain import Strain
 from ..network import devices, links, namespaces, relay
@@ -33,9 +34,7 @@ class LinkControl:
         self._memory.truncate(8 * len(links.COLUMNS) * (len(layout.network.tails) + 1))
         self._rows = links.rows(self._memory.fileno())
         for number in layout.links:
-            link = layout.network.links[number]
-            delay, loss = link.metrics.get("delay", 0), link.metrics.get("loss", 0)
-            self.set(number, delay=delay, bandwidth=link.bandwidth, loss=loss)
+            self.set(number, layout.network.links[number])
         self.daemon = self._start_relay()
 
     def cut(self, down: frozenset[int], silent: frozenset[int] = frozenset()) -> None:
@@ -56,22 +55,13 @@ class LinkControl:
                     self._dark[arc] = devices.unsent()[device]
                     devices.set_carrier(tap, device, False)
 
-    def set(
-        self,
-        link: int,
-        *,
-        delay: float | None = None,
-        bandwidth: float | None = None,
-        loss: float | None = None,
-    ) -> None:
-        """Change both directions, from the next frame on: ms, Mbit/s and a probability."""
-        for row in self._rows[2 * link : 2 * link + 2]:
-            if delay is not None:
-                row[links.DELAY] = delay / 1000
-            if bandwidth is not None:
-                row[links.RATE] = bandwidth * _BYTES_PER_MBIT
-            if loss is not None:
-                row[links.LOSS] = loss
+    def set(self, number: int, link: Link) -> None:
+        """Give both directions this link's delay, bandwidth and loss, from the next frame on."""
+        for arc in arcs_of([number]):
+            row = self._rows[arc]
+            row[links.DELAY] = link.metrics.get("delay", 0) / 1000
+            row[links.RATE] = link.bandwidth * _BYTES_PER_MBIT
+            row[links.LOSS] = link.metrics.get("loss", 0)
 
     @property
     def pulse(self) -> float:
@@ -92,10 +82,8 @@ class LinkControl:
         """What the machine did to frames, which `counters` leave out."""
         frames = sum(row[links.DELIVERED] for row in self._rows)
         late = sum(row[links.LATE_IN_ALL] for row in self._rows)
-        overruns, routers = (
-            self._emulation.unread() + self._overflows(),
-            self._layout.network.routers,
-        )
+        overruns = self._emulation.unread() + self._overflows()
+        routers = self._layout.network.routers
         return Strain(
             frames=int(frames),
             late_mean_ms=1000 * late / frames if frames else 0.0,

@@ -40,6 +40,7 @@ class Switches:
         # The framework insists on a TCP port too. Nothing else is in this network namespace.
         command += ["--ofp-listen-host=127.0.0.1", "--ofp-tcp-listen-port=6653", str(_APP)]
         self.daemon = Daemon("the controller", command, cwd=home.ovs)
+        self.daemon.probe = self._ping
 
     def await_controller(self) -> None:
         """A switch that finds nobody listening would not try again for a second."""
@@ -73,15 +74,12 @@ class Switches:
         for router in routers:
             self.tables[router].hear(Event(router + 1, "down"))
 
-    async def ping(self, router: int | None = None) -> None:
-        """Returns once the controller, or a router's switch, has answered. That may be never."""
+    async def _ping(self) -> None:
+        """Returns once the controller has answered. That may be never."""
         xid, answered = next(self._xids), asyncio.Event()
         self._pings[xid] = answered
         try:
-            if router is None:
-                self._send(Order(CONTROLLER, xid, []))
-            else:
-                self.tables[router].ping(answered.set)
+            self._send(Order(CONTROLLER, xid, []))
             await answered.wait()
         finally:
             del self._pings[xid]

@@ -16,6 +16,7 @@ from ...agents.transports.runtime import SECOND
 from ...agents.transports.tasks import Done
 from ...common.arcs import opposite
 from ...controller.openflow import cookie, flow
+from ...controller.packets import ETHERNET_HEADER
 from ...controller.table import FlowTable
 from ...topologies.network import Link
 from ..network import namespaces
@@ -26,7 +27,6 @@ from .carrier import CarrierWatch
 from .link_control import LinkControl
 
 _NEXT_HOP = bytes.fromhex("0180c200000e")  # the group address that no bridge passes on
-_ETHERNET_HEADER = 14
 _RELAY_TIMEOUT = 0.02  # seconds
 _BURST = 64  # frames taken from one domain before the others get a turn
 
@@ -91,8 +91,7 @@ class LiveRuntime(FramedRuntime):
 
     def alter(self, links: dict[int, Link]) -> None:
         for number, link in links.items():
-            delay, loss = link.metrics.get("delay"), link.metrics.get("loss")
-            self._link_control.set(number, delay=delay, bandwidth=link.bandwidth, loss=loss)
+            self._link_control.set(number, link)
         super().alter(links)
 
     def apply(self, rule: Rule, install: bool, done: Callable[[str | None], None]) -> None:
@@ -137,4 +136,4 @@ class LiveRuntime(FramedRuntime):
             except BlockingIOError:
                 return
             if device in self._entries:
-                self.receive(self._entries[device], frame[_ETHERNET_HEADER:])
+                self.receive(self._entries[device], frame[ETHERNET_HEADER:])
