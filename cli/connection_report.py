@@ -30,7 +30,7 @@ def show_protection(connected: "Connected") -> None:
         show(f"no bypass from {naming.name(near)} to {naming.name(far)}")
 
 
-def show_recoveries(recoveries: Sequence["Recovery"], naming: "Naming | None" = None) -> None:
+def show_recoveries(recoveries: Sequence["Recovery"], naming: "Naming") -> None:
     for recovery in recoveries:
         if not recovery.route or not recovery.by:
             show(f"connection {recovery.id} is down: {recovery.reason}")
@@ -38,7 +38,7 @@ def show_recoveries(recoveries: Sequence["Recovery"], naming: "Naming | None" = 
         if recovery.by == "bypass":
             show(f"connection {recovery.id} stays on its bypass: {recovery.reason}")
         else:
-            path = naming.path(recovery.route.path) if naming else " ".join(recovery.route.path)
+            path = naming.path(recovery.route.path)
             took = f" in {recovery.ms:,.0f} ms" if recovery.ms else ""
             how = f"{_MEANS[recovery.by]}{took}, with {recovery.waves:,} waves"
             show(f"connection {recovery.id} moved {how}: {path}")

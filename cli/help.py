@@ -4,9 +4,10 @@ import."""
 import inspect
 from collections import defaultdict
 from collections.abc import Callable
+from functools import partial
 from typing import Any
 
-from typer import Typer
+from typer import Option, Typer
 from typer.core import TyperCommand, TyperGroup
 
 from .network_flags import with_file
@@ -41,6 +42,14 @@ class _Group(TyperGroup):
 def register(app: Typer, topic: str, **commands: Callable[..., None]) -> None:
     for name, command in commands.items():
         app.command(name, rich_help_panel=topic)(command)
+
+
+def options_of(topic: str) -> Callable[..., Any]:
+    """Typer's `Option`, for those that --help lists under this topic."""
+    return partial(Option, rich_help_panel=topic)
+
+
+output_option = options_of("Output")
 
 
 def by_topic(app: Typer) -> None:

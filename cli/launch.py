@@ -1,10 +1,11 @@
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Annotated, Any
 
-from typer import Argument, Option
+from typer import Argument
 
 from ..common.atomic import keep_apart
 from .flags import JsonFlag, ReplayFlag, TraceFlag, grouped
+from .help import options_of
 from .network_flags import NetworkFile, NetworkFlags
 from .output import say, show, show_json, show_rows
 
@@ -12,7 +13,7 @@ if TYPE_CHECKING:
     from ..agents.custom.launch import LaunchResult
 
 _REPORTS_SHOWN = 50
-_PANEL = "The wave"
+_wave_option = options_of("The wave")
 
 
 @dataclass
@@ -24,20 +25,14 @@ class LaunchFlags:
     ]
     settings: Annotated[
         list[str] | None,
-        Option(
-            "--set",
-            metavar="FIELD=VALUE",
-            help="Give a field of the wave. Repeat it for more.",
-            rich_help_panel=_PANEL,
+        _wave_option(
+            "--set", metavar="FIELD=VALUE", help="Give a field of the wave. Repeat it for more."
         ),
     ] = None
     max_waves: Annotated[
-        int | None,
-        Option(metavar="N", help="Stop past N waves (default 100,000).", rich_help_panel=_PANEL),
+        int | None, _wave_option(metavar="N", help="Stop past N waves (default 100,000).")
     ] = None
-    seed: Annotated[
-        int, Option(metavar="N", help="Seed for place.random.", rich_help_panel=_PANEL)
-    ] = 0
+    seed: Annotated[int, _wave_option(metavar="N", help="Seed for place.random.")] = 0
     replay: ReplayFlag = None
     trace: TraceFlag = None
     json: JsonFlag = False

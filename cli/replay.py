@@ -1,21 +1,15 @@
 from typing import Annotated
 
-from typer import Argument, Option
+from typer import Argument
 
+from .help import output_option
 from .output import say
 
 
 def command(
     trace: Annotated[str, Argument(metavar="TRACE", help="A trace, as route --trace writes it.")],
     output: Annotated[
-        str,
-        Option(
-            "--output",
-            "-o",
-            metavar="OUT.html",
-            help="The page to write.",
-            rich_help_panel="Output",
-        ),
+        str, output_option("--output", "-o", metavar="OUT.html", help="The page to write.")
     ],
 ) -> None:
     """Turn a recorded trace into a page that replays it.

@@ -1,11 +1,11 @@
 import os
 import sys
+from contextlib import suppress
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Annotated
 
-from typer import Option
-
 from .flags import JsonFlag, grouped
+from .help import options_of
 from .network_flags import NetworkFile, NetworkFlags
 from .output import say, show, show_json
 
@@ -13,47 +13,38 @@ if TYPE_CHECKING:
     from ..lab.client.lab import Lab
     from ..topologies.network import Network
 
-_PANEL = "The page"
+_page_option = options_of("The page")
 
 
 @dataclass
 class ServeFlags:
     port: Annotated[
         int,
-        Option(
+        _page_option(
             metavar="N",
             help="Listen on this port of 127.0.0.1 (default: a free one).",
             show_default=False,
-            rich_help_panel=_PANEL,
         ),
     ] = 0
     wave: Annotated[
         list[str] | None,
-        Option(
+        _page_option(
             metavar="MODULE:CLASS",
             help="Let the page launch this wave of yours. Repeat it for more.",
-            rich_help_panel=_PANEL,
         ),
     ] = None
     selector: Annotated[
         list[str] | None,
-        Option(
+        _page_option(
             metavar="MODULE:NAME",
             help="Add this selector of yours to the page's. Repeat it for more.",
-            rich_help_panel=_PANEL,
         ),
     ] = None
     max_waves: Annotated[
         int | None,
-        Option(
-            metavar="N",
-            help="Stop a search or a launch past N waves (default 300,000).",
-            rich_help_panel=_PANEL,
-        ),
+        _page_option(metavar="N", help="Stop a search or a launch past N waves (default 300,000)."),
     ] = None
-    no_open: Annotated[
-        bool, Option("--no-open", help="Do not open a browser.", rich_help_panel=_PANEL)
-    ] = False
+    no_open: Annotated[bool, _page_option("--no-open", help="Do not open a browser.")] = False
     json: JsonFlag = False
 
     def serve(self, network: "Network | Lab") -> None:
@@ -62,19 +53,17 @@ class ServeFlags:
 
         budget = {} if self.max_waves is None else {"max_waves": self.max_waves}
         own = {"waves": self.wave or (), "selectors": self.selector or ()}
-        with serve(network, port=self.port, **own, **budget) as server:  # type: ignore[arg-type]
-            try:
-                if self.json:
-                    show_json({"url": server.url})
-                else:
-                    show(server.url)
-                    sys.stdout.flush()
-                    say("Open this address in a browser. Ctrl-C ends the server.")
-                if not self.no_open and not self.json:
-                    _open_browser(server.url)
-                server.wait()
-            except KeyboardInterrupt:
-                pass
+        server = serve(network, port=self.port, **own, **budget)  # type: ignore[arg-type]
+        with server, suppress(KeyboardInterrupt):
+            if self.json:
+                show_json({"url": server.url})
+            else:
+                show(server.url)
+                sys.stdout.flush()
+                say("Open this address in a browser. Ctrl-C ends the server.")
+            if not self.no_open and not self.json:
+                _open_browser(server.url)
+            server.wait()
 
 
 def _open_browser(url: str) -> None:

@@ -8,8 +8,9 @@ from itertools import islice
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
-from typer import Argument, Option
+from typer import Argument
 
+from ..help import options_of, output_option
 from ..output import say, show
 from .naming import DEFAULT_NAME, LabName, attach
 
@@ -18,6 +19,7 @@ if TYPE_CHECKING:
     from ...topologies.network import Network
 
 _PLUGIN = "~/.local/lib/wireshark/plugins/macroroute.lua"
+_stop_option = options_of("Stopping")
 
 
 def command(
@@ -25,31 +27,21 @@ def command(
     v: Annotated[str, Argument(metavar="V", help="Its neighbour.")],
     write: Annotated[
         str | None,
-        Option(
+        output_option(
             "-w",
             "--write",
             metavar="OUT.pcap",
             help="Write a pcap; - is standard output. `lab dissector` teaches Wireshark its waves.",
-            rich_help_panel="Output",
         ),
     ] = None,
     count: Annotated[
-        int | None,
-        Option(
-            "-c", "--count", metavar="N", min=1, help="After N frames.", rich_help_panel="Stopping"
-        ),
+        int | None, _stop_option("-c", "--count", metavar="N", min=1, help="After N frames.")
     ] = None,
     seconds: Annotated[
-        float | None,
-        Option("--seconds", metavar="S", min=0, help="After so long.", rich_help_panel="Stopping"),
+        float | None, _stop_option("--seconds", metavar="S", min=0, help="After so long.")
     ] = None,
     hellos: Annotated[
-        bool,
-        Option(
-            "--hellos",
-            help="Include the hellos that keep watch on the link.",
-            rich_help_panel="Output",
-        ),
+        bool, output_option("--hellos", help="Include the hellos that keep watch on the link.")
     ] = False,
     name: LabName = DEFAULT_NAME,
 ) -> None:
@@ -74,9 +66,7 @@ def command(
 
 
 def dissector(
-    install: Annotated[
-        bool, Option("--install", help=f"Write it to {_PLUGIN}.", rich_help_panel="Output")
-    ] = False,
+    install: Annotated[bool, output_option("--install", help=f"Write it to {_PLUGIN}.")] = False,
 ) -> None:
     """Print or install the Wireshark dissector for waves.
 

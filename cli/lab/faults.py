@@ -2,10 +2,11 @@
 
 from typing import TYPE_CHECKING, Annotated
 
-from typer import Argument, Option
+from typer import Argument
 
 from ..connection_report import show_recoveries
 from ..flags import JsonFlag
+from ..help import options_of
 from ..output import show, show_json
 from .naming import DEFAULT_NAME, LabName, attach
 
@@ -13,13 +14,12 @@ if TYPE_CHECKING:
     from ...agents.signalling.records import Recovery
     from ...lab import Lab
 
-_FAILURE, _LINK = "Failure", "New values"
+_failure_option, _value_option = options_of("Failure"), options_of("New values")
 _Routers = Annotated[
     list[str] | None, Argument(metavar="ROUTER", help="One router, or the two ends of a link.")
 ]
 _Srlg = Annotated[
-    int | None,
-    Option(metavar="N", help="Every link of this shared-risk group.", rich_help_panel=_FAILURE),
+    int | None, _failure_option(metavar="N", help="Every link of this shared-risk group.")
 ]
 
 
@@ -28,10 +28,8 @@ def fail(
     srlg: _Srlg = None,
     silent: Annotated[
         bool,
-        Option(
-            "--silent",
-            help="Keep the carrier on, so that only hellos find the failure.",
-            rich_help_panel=_FAILURE,
+        _failure_option(
+            "--silent", help="Keep the carrier on, so that only hellos find the failure."
         ),
     ] = False,
     name: LabName = DEFAULT_NAME,
@@ -64,19 +62,14 @@ def restore(
 def set_link(
     u: Annotated[str, Argument(metavar="U", help="The router at one end.")],
     v: Annotated[str, Argument(metavar="V", help="The one at the other.")],
-    delay: Annotated[
-        float | None, Option(metavar="MS", help="One way.", rich_help_panel=_LINK)
-    ] = None,
+    delay: Annotated[float | None, _value_option(metavar="MS", help="One way.")] = None,
     bandwidth: Annotated[
-        float | None, Option(metavar="MBIT", help="Mbit/s each way.", rich_help_panel=_LINK)
+        float | None, _value_option(metavar="MBIT", help="Mbit/s each way.")
     ] = None,
     loss: Annotated[
-        float | None,
-        Option(metavar="P", help="The share of frames lost, such as 0.05.", rich_help_panel=_LINK),
+        float | None, _value_option(metavar="P", help="The share of frames lost, such as 0.05.")
     ] = None,
-    cost: Annotated[
-        float | None, Option(metavar="N", help="For later searches.", rich_help_panel=_LINK)
-    ] = None,
+    cost: Annotated[float | None, _value_option(metavar="N", help="For later searches.")] = None,
     name: LabName = DEFAULT_NAME,
     json: JsonFlag = False,
 ) -> None:

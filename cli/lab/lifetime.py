@@ -3,12 +3,13 @@
 import time
 from typing import Annotated
 
-from typer import Option
-
 from ..flags import JsonFlag, grouped
+from ..help import options_of
 from ..network_flags import NetworkFile, NetworkFlags
 from ..output import say, show, show_json
 from .naming import DEFAULT_NAME, LabName
+
+_lab_option = options_of("The lab")
 
 
 @grouped
@@ -18,19 +19,13 @@ def up(
     name: LabName = DEFAULT_NAME,
     hello: Annotated[
         float | None,
-        Option(
+        _lab_option(
             metavar="MS",
             help="Send hellos this often (default 200). Two silent intervals mean a failed link.",
-            rich_help_panel="The lab",
         ),
     ] = None,
     ryu_manager: Annotated[
-        str | None,
-        Option(
-            metavar="PATH",
-            help="Run the controller under Ryu, not os-ken.",
-            rich_help_panel="The lab",
-        ),
+        str | None, _lab_option(metavar="PATH", help="Run the controller under Ryu, not os-ken.")
     ] = None,
     reading: NetworkFlags,
     json: JsonFlag = False,

@@ -32,7 +32,7 @@ def command(context: Context, name: LabName = DEFAULT_NAME) -> None:
 
     def routers(line: str) -> None:
         """List each router's switch, host and address."""
-        show_routers(lab.status())
+        show_routers(lab.status(read_switches=False))
 
     say("Mininet calls the routers s1, s2, ... and their hosts h1, h2, ...; `routers` lists them.")
     prompt(lab, verbs | {"routers": routers})

@@ -3,9 +3,8 @@
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import TYPE_CHECKING, Annotated
 
-from typer import Option
-
 from ..flags import JsonFlag
+from ..help import output_option
 from ..output import show, show_json, show_table
 from ..report import number, stack
 from .naming import DEFAULT_NAME, LabName, attach
@@ -19,8 +18,7 @@ _MOST_NAMED = 8
 
 def command(
     everything: Annotated[
-        bool,
-        Option("--all", help="List the routers and the idle links too.", rich_help_panel="Output"),
+        bool, output_option("--all", help="List the routers and the idle links too.")
     ] = False,
     name: LabName = DEFAULT_NAME,
     json: JsonFlag = False,
