@@ -5,7 +5,9 @@ router is the switch `s1`, with the host `h1` at 10.0.0.1 behind it.
 """
 
 import math
+import re
 from collections import defaultdict
+from pathlib import Path
 
 from ...common.arcs import arcs_of
 from ...common.errors import InputError, LimitError
@@ -15,6 +17,7 @@ from ...topologies.network import Network
 SUBNETS = 256  # and so the most connections that two routers can have at once
 NETMASK = "255.255.0.0"
 MOST_ROUTERS = 9999  # so that `h9999-eth0:255` fits the 15 characters of an interface's name
+_ROUTERS_FROM = 128 * 256  # routers' own addresses take the upper half of the hosts' subnet
 
 # A daemon polls all its ports for every packet, but each costs some 30 MB.
 _MOST_SWITCHES_PER_DAEMON, _MOST_PORTS_PER_DAEMON = 32, 256
@@ -32,6 +35,22 @@ def host_name(router: int) -> str:
 def address(router: int, subnet: int = 0) -> str:
     """Each connection between two routers has a subnet of its own, and the first has subnet 0."""
     return "10.{}.{}.{}".format(subnet, *divmod(router + 1, 256))
+
+
+def router_address(router: int) -> str:
+    """A router's own, 10.0.128.N, as against its host's. It is the source of its ICMP messages."""
+    return address(_ROUTERS_FROM + router)
+
+
+def hosts_file(network: Network) -> str:
+    """The machine's /etc/hosts and then the lab's own names, for `traceroute` to print."""
+    machines = Path("/etc/hosts")
+    lines = machines.read_text(errors="replace").splitlines() if machines.exists() else []
+    lines += [f"{address(n)} {host_name(n)}" for n in range(len(network.routers))]
+    for router, name in enumerate(network.names):
+        plain = re.sub(r"[^\w.-]+", "-", name, flags=re.ASCII).strip("-")[:63]
+        lines.append(f"{router_address(router)} {plain} {switch_name(router)}")
+    return "\n".join(lines) + "\n"
 
 
 class Layout:

@@ -18,8 +18,8 @@ from ..control import calls
 from ..control.home import Home
 from ..control.records import Plan
 from ..network import devices, limits, namespaces
-from ..network.layout import Layout, switch_name
-from .expiry import answer_expired, hosts_file
+from ..network.layout import Layout, hosts_file, switch_name
+from .expiry import answer_expired
 from .link_control import LinkControl
 from .operations import Operations
 from .server import explained, serve

@@ -1,9 +1,7 @@
 """A router's answer to a packet whose TTL ran out, which is what `traceroute` lists."""
 
-import re
 import socket
 from collections.abc import Sequence
-from pathlib import Path
 
 from ...controller.lsp import follow
 from ...controller.messages import Packet
@@ -11,25 +9,7 @@ from ...controller.openflow import Flow
 from ...controller.packets import time_exceeded, unwrap, wrap
 from ...controller.table import FlowTable
 from ...topologies.network import Network
-from ..network.layout import address, host_name, switch_name
-
-_ROUTERS_FROM = 128 * 256  # the upper half of the hosts' subnet
-
-
-def router_address(router: int) -> str:
-    """A router's own, 10.0.128.N, as against its host's. It is the source of its ICMP messages."""
-    return address(_ROUTERS_FROM + router)
-
-
-def hosts_file(network: Network) -> str:
-    """The machine's /etc/hosts and then the lab's own names, for `traceroute` to print."""
-    machines = Path("/etc/hosts")
-    lines = machines.read_text(errors="replace").splitlines() if machines.exists() else []
-    lines += [f"{address(n)} {host_name(n)}" for n in range(len(network.routers))]
-    for router, name in enumerate(network.names):
-        plain = re.sub(r"[^\w.-]+", "-", name, flags=re.ASCII).strip("-")[:63]
-        lines.append(f"{router_address(router)} {plain} {switch_name(router)}")
-    return "\n".join(lines) + "\n"
+from ..network.layout import router_address
 
 
 def answer_expired(

@@ -23,9 +23,8 @@ from ..control.records import (
     Traffic,
 )
 from ..network.daemons import Daemon
-from ..network.layout import Layout, address, host_name, switch_name
+from ..network.layout import Layout, address, host_name, router_address, switch_name
 from .addresses import Addresses
-from .expiry import router_address
 from .link_control import LinkControl
 from .switches import Switches
 
