@@ -18,7 +18,7 @@ if TYPE_CHECKING:
     from ..lab.client.lab import Lab
     from ..topologies.network import Network
 
-# The cheapest path between these two is too slow, so the bound has a say.
+# The cheapest path between these two is too slow, so the bound changes the answer.
 _PRESET, _SOURCE, _TARGET, _BOUNDS = "paper-9x9", "1.5", "8.2", {"delay": 240.0}
 # The paper's best selector. Its full flood gives the replay more to show than `pareto` would.
 _SELECTOR, _T = "tr", 3

@@ -1,7 +1,7 @@
 """Standard output whose reader may leave early, as `head` does.
 
-That is no failure, and must not change the exit code. So a command gets a moment to finish unheard.
-One that is still writing after that, such as a capture, ends with 0.
+That is no failure, and must not change the exit code. So a command gets a second to finish, and its
+output is dropped. One that is still writing after that, such as a capture, ends with 0.
 """
 
 import io
@@ -9,20 +9,20 @@ import sys
 import time
 from typing import Any
 
-_MOMENT = 1.0  # seconds
+_GRACE = 1.0  # seconds
 
 
 class _Pipe(io.FileIO):
-    _left: float | None = None
+    _closed_at: float | None = None
     _ending = False
 
     def write(self, data: Any) -> int:
         try:
             return super().write(data)
         except BrokenPipeError:
-            self._left = self._left or time.monotonic()
-        if not self._ending and time.monotonic() - self._left > _MOMENT:
-            self._ending = True  # what is left to flush goes quietly
+            self._closed_at = self._closed_at or time.monotonic()
+        if not self._ending and time.monotonic() - self._closed_at > _GRACE:
+            self._ending = True  # later flushes must not exit again
             sys.exit(0)
         return len(data)
 

@@ -23,17 +23,17 @@ from typing import Any
 _FRAMEWORK = "ryu" if "ryu" in sys.modules else "os_ken"
 
 
-def _part(name: str) -> Any:
+def _module(name: str) -> Any:
     return import_module(f"{_FRAMEWORK}.{name}")
 
 
-app_manager = _part("base.app_manager")  # first, or the next import is circular
-controller = _part("controller.controller")
-handler = _part("controller.handler")
-ofp_event = _part("controller.ofp_event")
-hub = _part("lib.hub")
-ofp = _part("ofproto.ofproto_v1_3")
-parser = _part("ofproto.ofproto_v1_3_parser")
+app_manager = _module("base.app_manager")  # first, or the next import is circular
+controller = _module("controller.controller")
+handler = _module("controller.handler")
+ofp_event = _module("controller.ofp_event")
+hub = _module("lib.hub")
+ofp = _module("ofproto.ofproto_v1_3")
+parser = _module("ofproto.ofproto_v1_3_parser")
 
 _App = app_manager.RyuApp if _FRAMEWORK == "ryu" else app_manager.OSKenApp
 _on: Callable[..., Callable[[Callable[..., None]], Callable[..., None]]] = handler.set_ev_cls
@@ -111,7 +111,7 @@ def _actions(actions: list[list[Any]]) -> list[Any]:
 
 
 def _plain(action: Any) -> list[Any]:
-    """The reverse of `_actions`. What we never send is given by its class's name."""
+    """The reverse of `_actions`. An action that we never send is given by its class's name."""
     if isinstance(action, parser.OFPActionSetField):
         return [action.key, action.value]
     for name, (kind, attributes) in _ACTIONS.items():
@@ -145,7 +145,7 @@ def _row(kind: str, held: Any) -> Any:
     return entry, held.packet_count, held.byte_count
 
 
-class _Line:
+class _SwitchSocket:
     """A switch's Unix socket, made to suit a framework that expects TCP and green threads."""
 
     def __init__(self, connection: socket.socket) -> None:
@@ -186,15 +186,15 @@ class LabelSwitching(_App):  # type: ignore[misc, valid-type]
         self._orders.connect("orders")
         self.register_handler(_Ping, lambda ping: self._report(_ITSELF, "done", xid=ping.xid))
         super().start()
-        hub.spawn(self._vital, self._accept_switches)
-        return hub.spawn(self._vital, self._obey)
+        hub.spawn(self._run_then_exit, self._accept_switches)
+        return hub.spawn(self._run_then_exit, self._send_orders)
 
-    def _vital(self, work: Callable[[], None]) -> None:
+    def _run_then_exit(self, work: Callable[[], None]) -> None:
         try:
             work()
         except Exception:
             self.logger.exception("the controller cannot go on")
-        os._exit(1)  # the framework's threads cannot be stopped; the supervisor starts us anew
+        os._exit(1)  # the framework's threads cannot be stopped; the supervisor restarts us
 
     def _accept_switches(self) -> None:
         # Each domain has a network namespace of its own, and only Unix sockets reach across.
@@ -204,12 +204,12 @@ class LabelSwitching(_App):  # type: ignore[misc, valid-type]
         listener.bind("openflow")
         listener.listen(4096)
         while True:
-            hub.spawn(_Line(listener.accept()[0]).serve)
+            hub.spawn(_SwitchSocket(listener.accept()[0]).serve)
 
-    def _obey(self) -> None:
+    def _send_orders(self) -> None:
         for line in self._orders.makefile("rb"):
             order = json.loads(line)
-            if order["switch"] == _ITSELF:  # answered by the event loop, to show that both run
+            if order["switch"] == _ITSELF:  # a ping; the reply shows that the event loop runs too
                 self.send_event(self.name, _Ping(order["xid"]))
             elif datapath := self._datapaths.get(order["switch"]):
                 messages = [message(datapath, *each) for each in order["messages"]]
@@ -226,7 +226,7 @@ class LabelSwitching(_App):  # type: ignore[misc, valid-type]
     def _state_changed(self, event: Any) -> None:
         datapath = event.datapath
         if event.state == handler.MAIN_DISPATCHER:
-            # Of all that a switch can announce, we want the packets whose TTL ran out.
+            # The only event that a switch should send us is a packet whose TTL ran out.
             expired = [1 << ofp.OFPR_INVALID_TTL, 0]
             datapath.send_msg(parser.OFPSetAsync(datapath, expired, [0, 0], [0, 0]))
             self._datapaths[datapath.id] = datapath

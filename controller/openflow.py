@@ -89,7 +89,7 @@ def flow(rule: Rule, ports: Mapping[int, int], addresses: tuple[str, str] | None
 
 
 def _count_hop(rule: Rule) -> list[Action]:
-    """First of all, so that a packet that expires reaches the controller as it arrived."""
+    """This comes first, so that a packet that expires reaches the controller as it arrived."""
     if rule.hop >= COUNTED_ROUTERS:
         return []
     return [("dec_ttl",) if rule.arrives is None else ("dec_mpls_ttl",)]
@@ -106,14 +106,14 @@ def _relabel(rule: Rule) -> list[Action]:
         actions += [("pop", MPLS if n else IPV4) for n in reversed(range(left, rule.depth))]
         actions.append(("move", "reg0", "mpls_ttl" if left else "nw_ttl", _TTL_BITS))
     if rule.arrives is not None or not rule.push:
-        return actions + _put_on(rule.push, swap)
+        return actions + _push(rule.push, swap)
     # The first push takes its class from the host's DSCP, so that is always overwritten. Every
     # later push copies the class of the label beneath.
-    actions += [*_put_on(rule.push[-1:]), ("mpls_tc", RESERVED_CLASS if rule.bandwidth else 0)]
-    return actions + _put_on(rule.push[:-1])
+    actions += [*_push(rule.push[-1:]), ("mpls_tc", RESERVED_CLASS if rule.bandwidth else 0)]
+    return actions + _push(rule.push[:-1])
 
 
-def _put_on(labels: tuple[int, ...], swap: bool = False) -> list[Action]:
+def _push(labels: tuple[int, ...], swap: bool = False) -> list[Action]:
     """With `swap`, the lowest of them overwrites the label that is on top."""
     actions: list[Action] = []
     for label in reversed(labels):

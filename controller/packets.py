@@ -11,7 +11,7 @@ ETHERNET_HEADER = 14
 _ICMP, _TIME_EXCEEDED = 1, 11
 _ICMP_ERRORS = {3, 4, 5, 11, 12}
 _IP_HEADER = struct.Struct("!BBHHHBBH4s4s")
-_QUOTED = 128  # bytes of the packet that go back; RFC 4884 puts extensions after as many
+_QUOTED = 128  # bytes of the packet that go back; RFC 4884 puts extensions after them
 _BOTTOM = 0x100
 _FULL_TTL = 255
 

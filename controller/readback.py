@@ -1,4 +1,4 @@
-"""What a switch holds, beside what it should."""
+"""What a switch says that it holds, compared with what it should hold."""
 
 from collections.abc import Mapping
 from typing import Literal
@@ -24,7 +24,7 @@ class Readback:
                 continue
             self.counters[entry.cookie] = packets, size
             self.faults[entry.cookie] = "changed"
-            group_stands = flow.group is None or flow.group in held.groups
-            meter_stands = flow.meter is None or flow.meter in held.meters
-            if entry == flow.entry() and group_stands and meter_stands:
+            group_matches = flow.group is None or flow.group in held.groups
+            meter_matches = flow.meter is None or flow.meter in held.meters
+            if entry == flow.entry() and group_matches and meter_matches:
                 del self.faults[entry.cookie]

@@ -1,7 +1,7 @@
-"""What one switch should hold, and the orders that make it so. It does no I/O.
+"""What one switch should hold, and the orders that bring it there. It does no I/O.
 
 The table outlives the controller. Whenever the switch connects, the table reads what it holds and
-mends the difference, and only then confirms the changes that were waiting.
+corrects the difference, and only then confirms the changes that were waiting.
 """
 
 from collections.abc import Callable
@@ -32,7 +32,7 @@ class FlowTable:
         self._unconfirmed: dict[object, Done] = {}
 
     def install(self, flow: Flow, done: Done) -> None:
-        """A flow with the same cookie is replaced in one step, and its meter runs on."""
+        """A flow with the same cookie is replaced in one step, and keeps its meter."""
         old = self.flows.get(flow.cookie)
         messages: list[Message] = [("add meter", flow.meter)] if flow.meter and not old else []
         if flow.group:
@@ -56,7 +56,7 @@ class FlowTable:
 
     def read(self, then: Callable[[Readback], None]) -> None:
         """Ask what the switch holds. No reply comes if it is or becomes unreachable."""
-        # A switch obeys in order, so its answer is of this moment, whatever is ordered next.
+        # A switch works in order, so later changes cannot show in its answer.
         wanted = dict(self.flows)
         kinds = ["flows"]
         kinds += ["groups"] if any(flow.group for flow in wanted.values()) else []
@@ -96,7 +96,7 @@ class FlowTable:
         messages: list[Message] = [*meters, *groups, *(("delete flow", c) for c in strays)]
         # Adding a flow that is already there disturbs neither its traffic nor its counters.
         messages += [("add flow", flow.entry()) for flow in flows]
-        messages += [*old_groups, *old_meters]  # last, since each takes its flows with it
+        messages += [*old_groups, *old_meters]  # last, since deleting one deletes its flows too
         self.synced = True
         if messages or self._unconfirmed:
             self._order(messages, list(self._unconfirmed))

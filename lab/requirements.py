@@ -37,7 +37,7 @@ _MODULES = {
     "distutils": "setuptools",
 }
 _PRIVILEGED = "in a container, docker run --privileged"
-# The steps of trial.py, and how to mend each.
+# The steps of trial.py, and the remedy for each.
 _STEPS = {
     "namespaces": _PRIVILEGED,
     str(ROOT): f"mount -t tmpfs tmpfs {ROOT.parent}",
@@ -51,7 +51,7 @@ _TIMEOUT = 60  # seconds for the trial
 class Requirement(NamedTuple):
     name: str
     met: bool
-    mend: str  # the command, or failing that the step, that meets it
+    mend: str  # the remedy: a command if there is one, or else what to do
     only_for: str | None = None  # set if a lab runs without it
     cause: str | None = None  # what the kernel said
 
@@ -73,15 +73,15 @@ def requirements() -> list[Requirement]:
     sudo = "" if root else "sudo "  # which a container may not have
     needs.append(Requirement("root", root, as_root()))
     for name, (package, only_for) in _PROGRAMS.items():
-        mend = f"{sudo}apt-get install --no-install-recommends {package}"
-        needs.append(Requirement(name, bool(shutil.which(name, path=path())), mend, only_for))
+        remedy = f"{sudo}apt-get install --no-install-recommends {package}"
+        needs.append(Requirement(name, bool(shutil.which(name, path=path())), remedy, only_for))
     for module, package in _MODULES.items():
-        mend = shlex.join([sys.executable, "-m", "pip", "install", package])
-        needs.append(Requirement(f"Python's {module}", bool(find_spec(module)), mend))
+        remedy = shlex.join([sys.executable, "-m", "pip", "install", package])
+        needs.append(Requirement(f"Python's {module}", bool(find_spec(module)), remedy))
     if root and all(shutil.which(name, path=path()) for name in ("unshare", "ip")):
-        return needs + _tried()
-    mend = sudo + _STEPS["/dev/net/tun"]
-    return [*needs, Requirement("/dev/net/tun", os.path.exists("/dev/net/tun"), mend)]
+        return needs + _kernel_requirements()
+    remedy = sudo + _STEPS["/dev/net/tun"]
+    return [*needs, Requirement("/dev/net/tun", os.path.exists("/dev/net/tun"), remedy)]
 
 
 def as_root() -> str:
@@ -107,7 +107,7 @@ def path() -> str:
     return os.pathsep.join([os.environ.get("PATH", os.defpath), "/usr/sbin", "/sbin"])
 
 
-def _tried() -> list[Requirement]:
+def _kernel_requirements() -> list[Requirement]:
     """The steps that work, and the first that does not. Later ones build on it."""
     try:
         passed, cause = _trial(), None
@@ -116,10 +116,10 @@ def _tried() -> list[Requirement]:
     except subprocess.TimeoutExpired:
         passed, cause = [], f"no answer in {_TIMEOUT} s"
     needs: list[Requirement] = []
-    for step, mend in _STEPS.items():
+    for step, remedy in _STEPS.items():
         if step not in passed:
-            return [*needs, Requirement(step, False, mend, cause=cause)]
-        needs.append(Requirement(step, True, mend))
+            return [*needs, Requirement(step, False, remedy, cause=cause)]
+        needs.append(Requirement(step, True, remedy))
     return needs
 
 

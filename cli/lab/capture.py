@@ -31,7 +31,7 @@ def command(
             "-w",
             "--write",
             metavar="OUT.pcap",
-            help="Write a pcap; - is standard output. `lab dissector` teaches Wireshark its waves.",
+            help="Write a pcap; - is standard output. `lab dissector` lets Wireshark read waves.",
         ),
     ] = None,
     count: Annotated[
@@ -41,7 +41,7 @@ def command(
         float | None, _stop_option("--seconds", metavar="S", min=0, help="After so long.")
     ] = None,
     hellos: Annotated[
-        bool, output_option("--hellos", help="Include the hellos that keep watch on the link.")
+        bool, output_option("--hellos", help="Include the hellos that test the link.")
     ] = False,
     name: LabName = DEFAULT_NAME,
 ) -> None:

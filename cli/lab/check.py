@@ -11,7 +11,7 @@ if TYPE_CHECKING:
 
 
 def command(name: LabName = DEFAULT_NAME, json: JsonFlag = False) -> None:
-    """Say whether a lab can run here, and how to mend it.
+    """Say whether a lab can run here, and what to fix.
 
     As root, it tries each thing that a lab asks of the kernel.
 
@@ -26,9 +26,9 @@ def command(name: LabName = DEFAULT_NAME, json: JsonFlag = False) -> None:
     else:
         show_table(("requirement", "state"), [(need.name, _state(need)) for need in needs])
         # Below the table, so that a command is never wrapped or cut.
-        for mend in dict.fromkeys(need.mend for need in needs if not need.met):
-            names = ", ".join(need.name for need in needs if not need.met and need.mend == mend)
-            show(f"\nFor {names}:\n  {mend}")
+        for remedy in dict.fromkeys(need.mend for need in needs if not need.met):
+            names = ", ".join(need.name for need in needs if not need.met and need.mend == remedy)
+            show(f"\nFor {names}:\n  {remedy}")
         show("\nA lab can run here." if ready else "\nA lab cannot run here; `route` still can.")
     raise Exit(0 if ready else 3)
 

@@ -13,7 +13,7 @@ def command(
 ) -> None:
     """Run a command in the host behind a router.
 
-    The command's exit code is ours.
+    It exits with the command's exit code.
 
     Example: macroroute lab exec 0.0 -- ping -c 3 10.0.0.10
     """

@@ -7,7 +7,7 @@ from .naming import DEFAULT_NAME, LabName, attach
 def command(*, page: ServeFlags, name: LabName = DEFAULT_NAME) -> None:
     """Open the running lab in a browser.
 
-    The page is that of `serve`, with measured link use and a ping button. The lab outlives it.
+    It is the page of `serve`, with measured link use and a ping button. The lab stays up after it.
 
     Example: macroroute lab serve --port 8000
     """

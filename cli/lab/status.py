@@ -89,7 +89,7 @@ def _health(status: "Status", names: Names) -> Iterator[str]:
         )
     if strain.overrun:
         where = _some(list(strain.overrun_by_router), names)
-        yield f"{strain.overrun:,} frames were lost for want of CPU, at {where}"
+        yield f"{strain.overrun:,} frames were lost because the CPU was too busy, at {where}"
     if not strain.kept_up:
         yield "the lab has not kept up: some loss or delay was this machine's, not the links'"
     if not status.connections:

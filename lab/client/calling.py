@@ -31,7 +31,7 @@ _DEADLINES = {
 }
 _USUAL_DEADLINE, _VARIABLE = 120, "MACROROUTE_DEADLINE"
 _LAST_QUESTION = 2  # seconds for the supervisor to say what held it up
-_LOOK = 0.5  # seconds between two looks at a silent supervisor
+_CHECK_PERIOD = 0.5  # seconds between two checks of a silent supervisor
 
 log = logging.getLogger(__name__)
 
@@ -67,7 +67,7 @@ def read_line(source: int, seconds: float, meanwhile: Callable[[], None]) -> byt
     parts, end, ready = [b""], time.monotonic() + seconds, select.poll()
     ready.register(source, select.POLLIN)
     while not parts[-1].endswith(b"\n"):
-        if ready.poll(1000 * min(max(end - time.monotonic(), 0), _LOOK)):
+        if ready.poll(1000 * min(max(end - time.monotonic(), 0), _CHECK_PERIOD)):
             parts.append(os.read(source, 2**20))
             if not parts[-1]:
                 return b""
@@ -79,7 +79,7 @@ def read_line(source: int, seconds: float, meanwhile: Callable[[], None]) -> byt
 
 
 def resume(home: Home, pid: int) -> None:
-    """The watchdog cannot look after the supervisor, which it lives in. So its clients do."""
+    """Continue a stopped supervisor. The watchdog cannot, since it runs in that process."""
     if procfs.is_stopped(pid):
         log.warning("the supervisor of lab %r was stopped; resuming it", home.name)
         with suppress(OSError):
@@ -108,9 +108,9 @@ def dial(home: Home) -> socket.socket:
 
 
 def supervisor(home: Home) -> int:
-    """Its process id, from the kernel: it cannot be stale, and needs no answer."""
+    """Its process id. The kernel gives it, so it is right even if the supervisor hangs."""
     with dial(home) as control:
-        if pid := _peer(control):
+        if pid := _peer_pid(control):
             return pid
     raise MachineError("the lab was started outside this PID namespace; use it from there")
 
@@ -131,7 +131,7 @@ def running() -> list[str]:
 def _exchange(home: Home, kind: Any, verb: str, arguments: Any, seconds: float) -> Any:
     reply = b""
     with dial(home) as control, suppress(ConnectionError):
-        pid = _peer(control)
+        pid = _peer_pid(control)
         resume(home, pid)
         control.settimeout(seconds)
         control.sendall(calls.encode((verb, arguments)))
@@ -149,7 +149,7 @@ def _obstacle(home: Home) -> str:
         return "its supervisor does not answer (`macroroute lab down` still ends it)"
 
 
-def _peer(control: socket.socket) -> int:
+def _peer_pid(control: socket.socket) -> int:
     credentials = control.getsockopt(socket.SOL_SOCKET, socket.SO_PEERCRED, 12)
     return int(struct.unpack("3i", credentials)[0])
 

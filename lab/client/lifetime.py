@@ -30,15 +30,15 @@ def start(home: Home, plan: Plan) -> IO[bytes]:
         raise InputError(
             f"lab {home.name!r} is already up; take it down first, or choose another --name"
         )
-    # The pipe is ours before the process exists, so that Ctrl-C at any moment can close it.
-    listener, speaker = os.pipe()
-    lifeline = os.fdopen(speaker, "wb", buffering=0)
+    # We hold the pipe before the process exists, so that Ctrl-C at any moment can close it.
+    read_end, write_end = os.pipe()
+    lifeline = os.fdopen(write_end, "wb", buffering=0)
     try:
         try:
-            process = _spawn(home, plan, lock, listener)
+            process = _spawn(home, plan, lock, read_end)
         finally:
             os.close(lock)
-            os.close(listener)
+            os.close(read_end)
         _await_ready(home, process)
         return lifeline
     except BaseException:
@@ -48,14 +48,14 @@ def start(home: Home, plan: Plan) -> IO[bytes]:
 
 
 def _await_ready(home: Home, process: "subprocess.Popen[bytes]") -> None:
-    def look() -> None:
+    def resume() -> None:
         with suppress(InputError):  # it has no socket yet
             calling.resume(home, calling.supervisor(home))
 
     assert process.stdout
     with process.stdout:
         try:
-            reply = calling.read_line(process.stdout.fileno(), calling.deadline("up"), look)
+            reply = calling.read_line(process.stdout.fileno(), calling.deadline("up"), resume)
         except TimeoutError:
             process.kill()
             raise calling.overdue(home, "up", home.last_log_line()) from None

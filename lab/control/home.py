@@ -11,7 +11,7 @@ from ...common.errors import InputError
 
 ROOT = Path("/run/macroroute")
 DEFAULT_NAME = "default"
-_SETTLED = 60  # seconds after which a folder that nobody has locked is not about to be
+_STALE = 60  # seconds; an unlocked folder that is older belongs to no lab that is starting
 
 
 class Home:
@@ -74,8 +74,8 @@ class Home:
 
 
 def sweep() -> None:
-    """Remove the folders of labs that were killed, and so could not."""
+    """Remove the folders of labs that were killed before they could remove their own."""
     for plan in ROOT.glob("*/plan"):
         with suppress(OSError, InputError):
-            if time.time() - plan.stat().st_mtime > _SETTLED:
+            if time.time() - plan.stat().st_mtime > _STALE:
                 Home(plan.parent.name).remove()

@@ -6,7 +6,7 @@ _NOTICEABLE_MS = 5.0
 
 
 class Strain(Struct):
-    """What the machine has done to frames since `lab up`, apart from what the links were to do."""
+    """The delay and loss that a slow machine has added since `lab up`, beyond the links' own."""
 
     frames: int  # that links have delivered
     late_mean_ms: float  # how long after its time the relay delivered a frame

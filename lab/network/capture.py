@@ -40,7 +40,7 @@ class Frame(NamedTuple):
 
 
 def packet_socket(ethertype: int) -> socket.socket:
-    """Hears an ethertype on every device of the current namespace; with 0, nothing until bound."""
+    """Receives an ethertype on every device of this namespace; with 0, nothing until bound."""
     listener = socket.socket(socket.AF_PACKET, socket.SOCK_RAW, socket.htons(ethertype))
     stamp(listener)
     return listener
@@ -49,8 +49,8 @@ def packet_socket(ethertype: int) -> socket.socket:
 def stamp(listener: socket.socket) -> None:
     """Make a socket fit for `receive_stamped`: it never blocks, and has room for a long burst."""
     listener.setblocking(False)
-    # Linux starts stamping frames a moment after the first socket asks, and dates an unstamped
-    # frame when it is read. The waves' sockets ask too, so stamping is on before any capture.
+    # Linux starts stamping frames a moment after the first socket asks, and gives an unstamped
+    # frame the time of reading. The waves' sockets ask too, so stamping is on before any capture.
     listener.setsockopt(socket.SOL_SOCKET, _SO_TIMESTAMP, 1)
     try:
         listener.setsockopt(socket.SOL_SOCKET, SO_RCVBUFFORCE, _BUFFER)
@@ -128,7 +128,7 @@ class Capture:
                 data, when, (_, _, kind, *_) = receive_stamped(listener)
             except BlockingIOError:
                 return
-            except OSError:  # said once, ahead of the frames, when the device goes down
+            except OSError:  # raised once, before the frames, when the device goes down
                 continue
             waiting -= 1
             sender, receiver = self._ends if kind == socket.PACKET_OUTGOING else self._ends[::-1]

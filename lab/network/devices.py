@@ -24,7 +24,7 @@ def create_tap(name: str, mtu: int) -> int:
     """A device whose frames are read from, and written to, the descriptor returned."""
     tap = os.open("/dev/net/tun", os.O_RDWR | os.O_NONBLOCK)
     fcntl.ioctl(tap, _TUNSETIFF, _request(name, struct.pack("H", _IFF_TAP | _IFF_NO_PI)))
-    # It then goes with its namespace, in one batch. Closing taps one by one takes many seconds.
+    # It is then deleted with its namespace. Closing taps one by one takes many seconds.
     fcntl.ioctl(tap, _TUNSETPERSIST, 1)
     _ioctl(_SIOCSIFMTU, name, struct.pack("i", mtu))
     set_up(name)
@@ -40,7 +40,7 @@ def set_carrier(tap: int, name: str, present: bool) -> None:
     # Linux announces such changes once a second. Since 6.8, asking for the state announces it now.
     _ethtool(name, _ETHTOOL_GLINK)
     if not present and _flags(name) & _IFF_RUNNING:
-        set_down(name)  # which no kernel puts off
+        set_down(name)  # every kernel announces this at once
 
 
 def set_up(name: str) -> None:

@@ -65,7 +65,7 @@ class Emulation(Mininet):  # type: ignore[misc]
             self.daemons += pool.map(start_domain, self.layout.daemons)
 
     def switch_connected(self, router: int) -> None:
-        """Its daemon, which may be a restarted one, has its ports open by now."""
+        """Tune the sockets of its daemon, which has opened them by now and may be a new process."""
         number = self.layout.daemon(router)
         self._sockets[number].adopt(self.daemons[number].process.pid)
 
@@ -79,7 +79,7 @@ class Emulation(Mininet):  # type: ignore[misc]
         return counts
 
     def routers_of(self, daemon: Daemon) -> list[int]:
-        """Those whose switches it runs. The controller and the relay run none."""
+        """The routers whose switches it runs. The controller and the relay run none."""
         return dict(zip(self.daemons, self.layout.daemons, strict=True)).get(daemon, [])
 
     def _add_router(self, router: int) -> HostLink:

@@ -38,7 +38,7 @@ def address(router: int, subnet: int = 0) -> str:
 
 
 def router_address(router: int) -> str:
-    """A router's own, 10.0.128.N, as against its host's. It is the source of its ICMP messages."""
+    """The source of a router's ICMP messages, 10.0.128.N. Its host has another address."""
     return address(_ROUTERS_FROM + router)
 
 
@@ -66,7 +66,7 @@ class Layout:
         for arc in arcs_of(self.links):
             last[self.tail(arc)] += 1
             self.ports[arc] = last[self.tail(arc)]
-        self.daemons = _share_out(network, last)  # the routers of each
+        self.daemons = _assign_daemons(network, last)  # the routers of each
         self._daemon = {r: n for n, routers in enumerate(self.daemons) for r in routers}
 
     def tail(self, arc: int) -> int:
@@ -77,7 +77,7 @@ class Layout:
         return f"{switch_name(self.tail(arc))}-eth{self.ports[arc]}"
 
     def daemon(self, router: int) -> int:
-        """Its place in `daemons`."""
+        """The index in `daemons` of the one that runs this router."""
         return self._daemon[router]
 
     def domain(self, router: int) -> str:
@@ -85,7 +85,7 @@ class Layout:
         return f"d{self._daemon[router] + 1}"
 
 
-def _share_out(network: Network, ports: list[int]) -> list[list[int]]:
+def _assign_daemons(network: Network, ports: list[int]) -> list[list[int]]:
     """A daemon per domain. A large or dense domain gets several, and very many small ones share."""
 
     def daemons_for(routers: list[int]) -> int:

@@ -15,7 +15,7 @@ def allow_many_files() -> None:
 
 
 def raise_priority() -> None:
-    """Put this process and its children before other work, since they keep to the real clock."""
+    """Run this process and its children before other work, since they work in real time."""
     with suppress(OSError):
         os.setpriority(os.PRIO_PROCESS, 0, _NICENESS)
     # Most desktops share the cores out by session first, and a lab is a session of its own.

@@ -27,8 +27,8 @@ PULSE = 0  # in one more row, after the arcs': when the relay last looked for fr
 
 _QUEUE_SECONDS = 0.1  # how much each class may have waiting
 _SHORTEST_QUEUE = 32 * 1514  # bytes
-# Waiting frames leave in trains of up to this long, as from a network card's ring. A train costs
-# little more than one frame, and arrives with its last.
+# Waiting frames leave in batches, called trains, that take up to this long to send. A train costs
+# little more CPU time than one frame, and all of it arrives when its last frame does.
 _TRAIN_SECONDS = 0.0005
 # Waking for a hello costs more than carrying it, so those of all links arrive together, this often.
 _HELLO_ROUND = 0.01  # seconds
@@ -61,7 +61,7 @@ class Line:
             if ethertype == _MPLS_TYPE:  # any traffic class but 0 is reserved
                 kind = _RESERVED if len(frame) > 16 and frame[16] & 0x0E else _BEST_EFFORT
             elif ethertype == _HELLO_TYPE:
-                continue  # its copy has gone ahead, through `Links.greet`
+                continue  # `Links.greet` has carried a copy already
             else:
                 kind = _WAVE if ethertype == _WAVE_TYPE else _BEST_EFFORT
             if (filled := queued[kind] + len(frame)) > rooms[kind]:
@@ -99,7 +99,7 @@ class Line:
 
     def arrive(self, train: list[bytes], late: float) -> None:
         row, deliver = self.row, self.deliver
-        if row[DOWN]:  # it failed under them
+        if row[DOWN]:  # it failed while they were on it
             row[DROPPED] += len(train)
             return
         try:
@@ -118,7 +118,7 @@ class Links:
     """The frames on all the lines: `accept` more, and `advance` the time."""
 
     def __init__(self) -> None:
-        # A train arrives or, where there is none, a line with waiting frames comes free.
+        # Each event is a train's arrival or, with None, the time when a busy line is free again.
         self._events: list[tuple[float, int, Line, list[bytes] | None]] = []
         self._order = count()
 
@@ -132,8 +132,8 @@ class Links:
                 heappush(self._events, (line.free_at, next(self._order), line, None))
 
     def greet(self, line: Line, hello: bytes, now: float) -> None:
-        """A hello meets the link's delay, loss and failure alone. It comes with the last round
-        before it is due: early does no harm, where late could raise a false alarm."""
+        """A hello waits in no queue, but has the link's delay, loss and failure. It arrives in the
+        last round before it is due, since a late hello could be taken for a failure."""
         if not line.row[DOWN] and random() >= line.row[LOSS]:
             due = max(now, (now + line.row[DELAY]) // _HELLO_ROUND * _HELLO_ROUND)
             heappush(self._events, (due, next(self._order), line, [hello]))

@@ -21,7 +21,7 @@ _OWN_VIEW = ("unshare", "--mount-proc", "sh", "-c", _MOUNTS, "lab")
 def create(path: Path) -> None:
     """A network namespace, held by a mount at `path`. It has no IPv6 but on its loopback."""
     path.touch()
-    with _returning("net"):
+    with _restoring("net"):
         system_call("unshare", _KINDS["net"])
         system_call("mount", b"/proc/thread-self/ns/net", bytes(path), None, _MS_BIND, None)
         ipv6 = Path("/proc/sys/net/ipv6/conf/default/disable_ipv6")
@@ -32,7 +32,7 @@ def create(path: Path) -> None:
 @contextmanager
 def inside(path: str | Path, kind: str = "net") -> Iterator[None]:
     """Sockets, devices and processes made in this block belong to the namespace at `path`."""
-    with open(path, "rb") as namespace, _returning(kind):
+    with open(path, "rb") as namespace, _restoring(kind):
         system_call("setns", namespace.fileno(), _KINDS[kind])
         yield
 
@@ -50,7 +50,8 @@ def spawn(
 
 
 @contextmanager
-def _returning(kind: str) -> Iterator[None]:
+def _restoring(kind: str) -> Iterator[None]:
+    """After the block, the thread is back in the namespace that it had."""
     with open(f"/proc/thread-self/ns/{kind}", "rb") as own:
         try:
             yield

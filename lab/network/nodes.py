@@ -26,22 +26,22 @@ class _OnDemand(node.Node):  # type: ignore[misc]
 
     @classmethod
     def checkSetup(cls) -> None:
-        """`lab check` has done so."""
+        """`lab check` does this job."""
 
     def startShell(self, mnopts: str | None = None) -> None:
-        """Put off until `sendCmd`."""
+        """Delayed until `sendCmd`."""
 
-    def _wake(self) -> None:
+    def _ensure_shell(self) -> None:
         if not self.shell:
             self.inNamespace = False  # or the shell would make a namespace of its own
             super().startShell()
 
     def cmd(self, *command: Any, **options: Any) -> Any:
-        self._wake()
+        self._ensure_shell()
         return super().cmd(*command, **options)
 
     def sendCmd(self, *command: Any, **options: Any) -> None:
-        self._wake()
+        self._ensure_shell()
         super().sendCmd(*command, **options)
 
     def popen(self, *command: Any, **options: Any) -> Any:
@@ -91,7 +91,7 @@ class Interface(link.Intf):  # type: ignore[misc]
 class _Described(link.Link):  # type: ignore[misc]
     @classmethod
     def makeIntfPair(cls, *_: Any, **__: Any) -> None:
-        """Put off until the network is built."""
+        """Delayed until the network is built."""
 
 
 class HostLink(_Described):

@@ -14,7 +14,7 @@ from . import procfs as procfs
 from .daemons import Daemon, ask
 
 _TIMEOUT = 120  # seconds
-# Without their warnings of a busy machine, and of a probe that has left.
+# No warnings about a busy machine, or about a probe that has hung up.
 _QUIET = ("-vconsole:warn", "-vsyslog:off", "-vtimeval:console:err", "-vjsonrpc:console:err")
 _SETTINGS = {
     # No flow cache. It is refreshed only after a barrier is answered, so the first packets of a
@@ -69,11 +69,11 @@ def start(
     transact(database, server, _configuration(bridges, f"unix:{folder}/openflow"))
     command = ["ovs-vswitchd", f"unix:{server}", f"--unixctl={control}", "--disable-system"]
     command += [*_QUIET, "-vofproto_dpif_upcall:console:err"]  # or it warns of the flow limit
-    # Left alone, it would wait up to 8 s before it tried a new database, and forward nothing.
+    # It restarts with its database. Otherwise it would forward nothing for up to 8 s.
     switch = Daemon(f"ovs-vswitchd {name}", command, namespace, needs=database, env=env)
-    database.probe = lambda: _probe(database, server, may_sleep=True)
-    # It can fall asleep halfway through greeting the controller, and a question wakes it.
-    switch.probe = lambda: _probe(switch, control, may_sleep=connected())
+    database.probe = lambda: _probe(database, server, trust_sleep=True)
+    # It can stall in its handshake with the controller, and a request makes it go on.
+    switch.probe = lambda: _probe(switch, control, trust_sleep=connected())
     return switch
 
 
@@ -87,7 +87,7 @@ def transact(database: Daemon, path: Path, operations: list[Any]) -> None:
                 raise MachineError(f"{database.name} did not start")
             time.sleep(0.002)
         server.sendall(_request("transact", "Open_vSwitch", *operations))
-        while (reply := _whole(received)) is None:
+        while (reply := _parse_if_complete(received)) is None:
             if not (more := server.recv(2**20)):
                 raise MachineError(f"{database.name} ended during a transaction")
             received += more
@@ -97,9 +97,10 @@ def transact(database: Daemon, path: Path, operations: list[Any]) -> None:
             raise MachineError(f"{database.name} refused a transaction: {cause}")
 
 
-async def _probe(daemon: Daemon, path: Path, may_sleep: bool) -> None:
-    # A question would make a switch daemon poll all its ports, several times over.
-    if not (may_sleep and procfs.is_polling(daemon.process.pid)):
+async def _probe(daemon: Daemon, path: Path, trust_sleep: bool) -> None:
+    """With `trust_sleep`, a daemon that waits in its main loop counts as alive, and is not asked.
+    A request would make a switch daemon poll all its ports several times."""
+    if not (trust_sleep and procfs.is_polling(daemon.process.pid)):
         await ask(path, _request("echo"))
 
 
@@ -107,7 +108,7 @@ def _request(method: str, *parameters: Any) -> bytes:
     return json.dumps({"method": method, "params": parameters, "id": 0}).encode()
 
 
-def _whole(reply: bytes) -> Any:
+def _parse_if_complete(reply: bytes) -> Any:
     """None while more is to come. Nothing else marks the end of a JSON-RPC message."""
     try:
         return json.JSONDecoder().raw_decode(reply.decode())[0]

@@ -1,4 +1,4 @@
-"""The packet sockets that Open vSwitch reads its ports with, and the one that overhears hellos.
+"""The packet sockets that Open vSwitch reads its ports with, and the one that copies hellos.
 
 The daemon has no options for its sockets, so we borrow them from it. Where the kernel does not
 allow that (before Linux 5.6), a lab is slower, and what a switch had no time to read is uncounted.
@@ -28,7 +28,7 @@ _LOAD, _EQUALS, _RETURN = 0x28, 0x15, 0x06
 _PACKET_TYPE, _ETHERTYPE = (_LOAD, 0, 0, 0xFFFFF004), (_LOAD, 0, 0, 12)
 _KEEP, _DROP = (_RETURN, 0, 0, 0xFFFF), (_RETURN, 0, 0, 0)
 # A switch has no rule for a wave and drops it, but first its daemon wakes and polls every port.
-# That costs several times what the places do, and holds data up.
+# That costs several times the agents' own work, and holds data up.
 _DATA_ARRIVING = (
     _PACKET_TYPE,
     (_EQUALS, 4, 0, socket.PACKET_OUTGOING),  # as the daemon's own filter does
@@ -51,13 +51,13 @@ _HELLOS_LEAVING = (
 def hello_socket() -> socket.socket:
     """A socket that gets a copy of each hello that leaves a device of this namespace."""
     listener = socket.socket(socket.AF_PACKET, socket.SOCK_RAW, socket.htons(ETH_P_ALL))
-    _tune(listener, _HELLOS_LEAVING)
+    _filter_and_enlarge(listener, _HELLOS_LEAVING)
     listener.setblocking(False)
     return listener
 
 
 class PortSockets:
-    """Those of one domain's daemon, and of each that replaces it."""
+    """The sockets of one domain's daemon, and of each process that replaces it."""
 
     def __init__(self) -> None:
         self._pid = 0
@@ -65,7 +65,7 @@ class PortSockets:
         self._earlier, self._latest = Counter[str](), Counter[str]()
 
     def adopt(self, pid: int) -> None:
-        """Hide waves and hellos from a daemon that has opened its ports, and give it room."""
+        """Hide waves and hellos from a daemon whose ports are open, and enlarge its buffers."""
         if pid == self._pid:
             return
         self._pid, self._devices = pid, {}
@@ -75,7 +75,7 @@ class PortSockets:
             for number, theirs in _borrow(pid, numbers):
                 if device := theirs.getsockname()[0]:  # the one that it sends by has none
                     self._devices[number] = device
-                    _tune(theirs, _DATA_ARRIVING)
+                    _filter_and_enlarge(theirs, _DATA_ARRIVING)
 
     def overruns(self) -> Counter[str]:
         """By device: the frames that came while its socket was full."""
@@ -87,7 +87,7 @@ class PortSockets:
 
 
 def _borrow(pid: int, numbers: Iterable[int]) -> Iterator[tuple[int, socket.socket]]:
-    """Those of a process's descriptors that are packet sockets, each until the next is taken."""
+    """Copies of the descriptors that are packet sockets. Each is closed when the next is taken."""
     with open(system_call("syscall", _PIDFD_OPEN, pid, 0), "rb", buffering=0) as process:
         for number in numbers:
             try:
@@ -104,7 +104,9 @@ def _borrow(pid: int, numbers: Iterable[int]) -> Iterator[tuple[int, socket.sock
                     yield number, theirs
 
 
-def _tune(listener: socket.socket, steps: Sequence[tuple[int, int, int, int]]) -> None:
+def _filter_and_enlarge(
+    listener: socket.socket, steps: Sequence[tuple[int, int, int, int]]
+) -> None:
     code = ctypes.create_string_buffer(b"".join(struct.pack("HBBI", *step) for step in steps))
     program = struct.pack("HP", len(steps), ctypes.addressof(code))
     listener.setsockopt(socket.SOL_SOCKET, _SO_ATTACH_FILTER, program)

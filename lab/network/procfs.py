@@ -30,7 +30,7 @@ def cpu_seconds(pid: int) -> float:
 
 
 def _stat(folder: Path) -> list[str]:
-    """The fields from its state on. One that has gone is in state X."""
+    """The fields from its state on. A process that has gone is in state X."""
     try:
         return (folder / "stat").read_text(errors="replace").rpartition(")")[2].split()
     except OSError:

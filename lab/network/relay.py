@@ -35,7 +35,7 @@ class Wiring(NamedTuple):
 
     taps: list[tuple[int, str, int, int]]  # an arc, its device, and the taps at its tail and head
     table: int  # the memory of `links.rows`
-    # Packet sockets that overhear each hello as it leaves. In a tap it would wait behind data, and
+    # Packet sockets that copy each hello as it leaves. In a tap it would wait behind data, and
     # be lost with it, whenever we fall behind.
     hellos: list[int]
     watchdog: int  # a listening socket, on which we show that we are alive

@@ -49,13 +49,13 @@ def main(home: Home) -> None:
             parent.flush()
             os._exit(1)
         parent.write(calls.success(None))
-    # All that exists by now stays. A collection that walked it would hold a recovery up.
+    # The objects made so far are permanent. A collection that scanned them would delay a recovery.
     gc.freeze()
     loop.run_until_complete(serve(control, operations, partial(_obstacle, switches)))
 
 
 def _follow_parent() -> None:
-    """End with whoever started us, unless it first asks us to stay."""
+    """End when the parent closes our standard input, unless it has written a byte to it."""
     if not os.read(0, 1):
         os._exit(1)
 

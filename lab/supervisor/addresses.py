@@ -20,7 +20,7 @@ class Addresses:
         self._users: Counter[tuple[int, int]] = Counter()  # by router and subnet
 
     def of(self, connection: int, source: int, target: int) -> tuple[str, str]:
-        """The addresses at the two ends, which are allotted when first asked for."""
+        """The addresses at the two ends, which are assigned when first asked for."""
         if connection not in self._held:
             ends = frozenset((source, target))
             taken = {subnet for pair, subnet in self._held.values() if pair == ends}

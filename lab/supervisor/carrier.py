@@ -13,13 +13,13 @@ _RUNNING = IFF_UP | IFF_LOWER_UP
 
 
 class CarrierWatch:
-    """Of the network namespace that it is made in."""
+    """Watches the network namespace that it is made in."""
 
     def __init__(self, changed: Callable[[str, bool], None]) -> None:
         """`changed` is given a device's name, and whether it now has carrier."""
         self._changed, self._marshal = changed, MarshalRtnl()
-        self._dark: set[str] = set()
-        self._missed = False  # has news been lost since we last asked for all?
+        self._no_carrier: set[str] = set()
+        self._missed = False  # messages were lost since we last listed all devices
         kind = socket.SOCK_RAW | socket.SOCK_NONBLOCK
         self._socket = socket.socket(socket.AF_NETLINK, kind, socket.NETLINK_ROUTE)
         self._socket.bind((0, RTMGRP_LINK))
@@ -32,12 +32,12 @@ class CarrierWatch:
             except BlockingIOError:
                 if not self._missed:
                     return
-                # Only now: until the queue is empty, the kernel reports no further loss, and
-                # may still be answering the last request, so that it refuses another.
+                # Ask only once the queue is empty. Before that, the kernel reports no further
+                # loss, and refuses a request while it is still answering the last one.
                 self._missed = False
                 self._ask_for_all()
                 continue
-            except OSError:  # the kernel had no room for some news
+            except OSError:  # the kernel had no room for some messages
                 self._missed = True
                 continue
             for message in self._marshal.parse(data):
@@ -47,8 +47,8 @@ class CarrierWatch:
                     self._note(message.get_attr("IFLA_IFNAME"), running)
 
     def _note(self, device: str, running: bool) -> None:
-        if running == (device in self._dark):
-            self._dark ^= {device}
+        if running == (device in self._no_carrier):
+            self._no_carrier ^= {device}
             self._changed(device, running)
 
     def _ask_for_all(self) -> None:

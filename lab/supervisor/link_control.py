@@ -1,4 +1,4 @@
-"""The supervisor's hold on the links: it starts the relay, changes links and reads counters."""
+"""The supervisor's side of the links: it starts the relay, changes links and reads counters."""
 
 import json
 import socket
@@ -27,9 +27,10 @@ class LinkControl:
         self._emulation, self._home, layout = emulation, home, emulation.layout
         self._layout, self._taps = layout, emulation.taps
         self._down = frozenset[int]()  # links
-        # A tap has one count for frames that found it full and for those that found no carrier.
-        self._dark: dict[int, int] = {}  # arc without carrier: that count when it lost it
-        self._refused = Counter[int]()  # by arc: what it counted in earlier spells without
+        # A tap has one counter for frames that found it full and for those that found no carrier.
+        # To tell them apart, we note the counter whenever the carrier goes or returns.
+        self._no_carrier: dict[int, int] = {}  # by arc: the counter when the carrier went
+        self._refused = Counter[int]()  # by arc: frames dropped in earlier times without carrier
         self._memory = tempfile.TemporaryFile(dir=home.folder)  # noqa: SIM115
         self._memory.truncate(8 * len(links.COLUMNS) * (len(layout.network.tails) + 1))
         self._rows = links.rows(self._memory.fileno())
@@ -45,14 +46,14 @@ class LinkControl:
         for arc in arcs_of(down ^ self._down):
             self._rows[arc][links.DOWN] = link_of(arc) in down
         self._down = down
-        for arc in self._dark.keys() ^ (self._taps.keys() & arcs_of(down - silent)):
-            with self._beside(self._layout.tail(arc)):
+        for arc in self._no_carrier.keys() ^ (self._taps.keys() & arcs_of(down - silent)):
+            with self._in_namespace_of(self._layout.tail(arc)):
                 tap, device = self._taps[arc], self._layout.interface(arc)
-                if arc in self._dark:
+                if arc in self._no_carrier:
                     devices.set_carrier(tap, device, True)
-                    self._refused[arc] += devices.unsent()[device] - self._dark.pop(arc)
+                    self._refused[arc] += devices.unsent()[device] - self._no_carrier.pop(arc)
                 else:
-                    self._dark[arc] = devices.unsent()[device]
+                    self._no_carrier[arc] = devices.unsent()[device]
                     devices.set_carrier(tap, device, False)
 
     def set(self, number: int, link: Link) -> None:
@@ -72,14 +73,14 @@ class LinkControl:
         """Whether it is down, and then its packets, bytes, waves, dropped and lost."""
         row = self._rows[arc].tolist()
         row[links.DROPPED] += self._refused[arc]
-        if arc in self._dark:
-            with self._beside(self._layout.tail(arc)):
+        if arc in self._no_carrier:
+            with self._in_namespace_of(self._layout.tail(arc)):
                 unsent = devices.unsent()[self._layout.interface(arc)]
-            row[links.DROPPED] += unsent - self._dark[arc]
+            row[links.DROPPED] += unsent - self._no_carrier[arc]
         return [int(count) for count in (row[links.DOWN], *row[links.PACKETS : links.LOST + 1])]
 
     def strain(self) -> Strain:
-        """What the machine did to frames, which `counters` leave out."""
+        """The delay and loss that a slow machine caused, which `counters` leave out."""
         frames = sum(row[links.DELIVERED] for row in self._rows)
         late = sum(row[links.LATE_IN_ALL] for row in self._rows)
         overruns = self._emulation.unread() + self._overflows()
@@ -96,17 +97,17 @@ class LinkControl:
         """By router: the frames that it sent and that the relay was too slow to read."""
         unsent, counts = Counter[str](), Counter[int]()
         for routers in self._layout.daemons:
-            with self._beside(routers[0]):
+            with self._in_namespace_of(routers[0]):
                 unsent += devices.unsent()
         for arc in self._taps if unsent else ():
-            count = self._dark.get(arc, unsent[self._layout.interface(arc)])
+            count = self._no_carrier.get(arc, unsent[self._layout.interface(arc)])
             counts[self._layout.tail(arc)] += count - self._refused[arc]
         return counts
 
     def _start_relay(self) -> Daemon:
         taps, table, hellos = self._taps, self._memory.fileno(), []
         for routers in self._layout.daemons:
-            with self._beside(routers[0]):
+            with self._in_namespace_of(routers[0]):
                 hellos.append(hello_socket().detach())
         file, control = self._home.folder / "wiring", self._home.folder / "relay"
         listener = socket.create_server(str(control), family=socket.AF_UNIX).detach()
@@ -114,10 +115,10 @@ class LinkControl:
         file.write_text(json.dumps(relay.Wiring(ends, table, hellos, listener)))
         command = [*python(relay.__name__), str(file)]
         shared = [*taps.values(), table, *hellos, listener]
-        # It goes before the switches, since a frame's delay counts from when the relay sees it.
+        # It runs before the switches, since a frame's delay counts from when the relay sees it.
         daemon = Daemon("the relay", command, niceness=-20, pass_fds=shared)
         daemon.probe = partial(ask, control)
         return daemon
 
-    def _beside(self, router: int) -> AbstractContextManager[None]:
+    def _in_namespace_of(self, router: int) -> AbstractContextManager[None]:
         return namespaces.inside(self._home.namespaces / self._layout.domain(router))

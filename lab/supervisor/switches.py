@@ -1,4 +1,4 @@
-"""The supervisor's hold on the switches: their tables, and the controller that fills them."""
+"""The supervisor's side of the switches: their tables, and the controller that fills them."""
 
 import asyncio
 import socket
@@ -90,7 +90,7 @@ class Switches:
         routers = [router for router, table in enumerate(self.tables) if table.synced]
         for start in range(0, len(routers), _READ_TOGETHER):
             answers = await self._read(routers[start : start + _READ_TOGETHER])
-            if not answers:  # the controller is away
+            if not answers:  # the controller is not answering
                 break
             readbacks |= answers
         return readbacks
@@ -121,7 +121,7 @@ class Switches:
 
     async def _listen(self, reader: asyncio.StreamReader, writer: asyncio.StreamWriter) -> None:
         self._controller, decode = writer, msgspec.json.Decoder(Event).decode
-        for xid in self._pings:  # asked while there was nobody to ask
+        for xid in self._pings:  # those asked while no controller was connected
             self._send(Order(CONTROLLER, xid, []))
         try:
             async for line in reader:
@@ -130,6 +130,6 @@ class Switches:
             pass  # it was killed, perhaps in mid-line
         finally:
             writer.close()
-            if self._controller is writer:  # and not its successor already
+            if self._controller is writer:  # and no new one has connected yet
                 self._controller = None
                 self.lose(range(len(self.tables)))

@@ -46,7 +46,7 @@ class LiveRuntime(FramedRuntime):
         super().__init__(layout.network)
         self._layout, self._tables, self._addresses = layout, tables, addresses
         self._link_control = link_control
-        self._unheard = 0.0  # when we sent the first hello that the relay may not have seen
+        self._hello_sent = 0.0  # when we sent the first hello that the relay may not have seen
         self._loop = asyncio.get_running_loop()
         self._exits: dict[int, tuple[socket.socket, str, bytes]] = {}  # by arc
         # Only links' interfaces are listed, so nothing that a host sends is taken for a wave.
@@ -75,15 +75,17 @@ class LiveRuntime(FramedRuntime):
     def transmit(self, arc: int, frame: bytes) -> None:
         sender, device, macs = self._exits[arc]
         kind = HELLO_ETHERTYPE if is_hello(frame) else WAVE_ETHERTYPE
-        with suppress(OSError):  # a full or dead device loses the frame, and the channel copes
+        with suppress(
+            OSError
+        ):  # a full or dead device loses the frame, which the channel allows for
             now = time.monotonic()
             sender.sendto(macs + kind.to_bytes(2) + frame, (device, kind))
-            if kind == HELLO_ETHERTYPE and self._link_control.pulse >= self._unheard:
-                self._unheard = now
+            if kind == HELLO_ETHERTYPE and self._link_control.pulse >= self._hello_sent:
+                self._hello_sent = now
 
     def held_up(self) -> bool:
         """A relay that is short of CPU, or being replaced, is no failure of the links."""
-        return self._link_control.pulse < self._unheard < time.monotonic() - _RELAY_TIMEOUT
+        return self._link_control.pulse < self._hello_sent < time.monotonic() - _RELAY_TIMEOUT
 
     def cut(self, down: frozenset[int], silent: frozenset[int] = frozenset()) -> None:
         super().cut(down, silent)
@@ -110,7 +112,7 @@ class LiveRuntime(FramedRuntime):
         self._loop.run_in_executor(None, work).add_done_callback(finish)
 
     async def run(self, procedure: Procedure[T], undo: Callable[[T], object] | None = None) -> T:
-        """If the caller is cancelled, so is the procedure. Should it succeed all the same, `undo`
+        """If the caller is cancelled, so is the procedure. If it succeeds anyway, `undo`
         is given its outcome."""
         ending: asyncio.Future[tuple[T, Exception | None]] = self._loop.create_future()
         task = self.start(procedure, lambda *both: ending.set_result(both))

@@ -1,7 +1,7 @@
 """Replacing any process of the lab that ends or stops answering.
 
-Silence alone proves nothing on an overloaded machine. It is held against a process only while that
-process rests, and so could have answered, or once it has had ample CPU time to answer in.
+On an overloaded machine, a healthy process may be slow to answer. So silence counts only while the
+process is idle, and could have answered, or once it has had plenty of CPU time.
 """
 
 import asyncio
@@ -15,10 +15,10 @@ from contextlib import suppress
 from ..network import procfs as procfs
 from ..network.daemons import Daemon
 
-_PERIOD = 0.5  # seconds between two looks at a process
-_RESTING_LOOKS = 4  # that find it silent and at rest, before it is replaced
-_AMPLE_CPU = 20.0  # seconds; no honest piece of work keeps a process from answering for longer
-_SHORTEST_LIFE = 1.0  # seconds between two starts of one daemon
+_PERIOD = 0.5  # seconds between two checks of a process
+_IDLE_CHECKS = 4  # that find it silent and idle, before it is replaced
+_MOST_CPU = 20.0  # seconds; no normal work keeps a process from answering for longer
+_RESTART_GAP = 1.0  # seconds between two starts of one daemon
 
 log = logging.getLogger(__name__)
 
@@ -30,18 +30,18 @@ class _Watch:
         self._daemon, self._pid = daemon, daemon.process.pid
         self._probes: set[asyncio.Task[None]] = set()  # those that are unanswered
         self._silent = False
-        self._resting = 0  # looks
+        self._idle_checks = 0
         self._cpu_at_first = self._cpu = 0.0
 
-    def look(self, punctual: bool) -> str | None:
-        """What is wrong with it, if anything. A look that is not `punctual` shows that we were
-        held up ourselves, perhaps with its answer unread."""
-        complaint = self._judge(punctual) if self._silent else None
-        # Each look asks anew, since a question may be lost on a process that is still starting.
+    def check(self, on_time: bool) -> str | None:
+        """What is wrong with it, if anything. A check that is not `on_time` shows that we were
+        delayed ourselves, and may not have read its answer yet."""
+        problem = self._diagnose(on_time) if self._silent else None
+        # Each check asks again, since a question may be lost on a process that is still starting.
         self._silent = True
         self._probes.add(probe := asyncio.create_task(self._ask()))
         probe.add_done_callback(self._probes.discard)
-        return complaint
+        return problem
 
     def close(self) -> None:
         for probe in self._probes:
@@ -50,22 +50,22 @@ class _Watch:
     async def _ask(self) -> None:
         with suppress(OSError):
             await self._daemon.probe()
-            self._silent, self._resting, self._cpu_at_first = False, 0, 0.0
+            self._silent, self._idle_checks, self._cpu_at_first = False, 0, 0.0
             for probe in self._probes - {asyncio.current_task()}:
                 probe.cancel()
 
-    def _judge(self, punctual: bool) -> str | None:
+    def _diagnose(self, on_time: bool) -> str | None:
         if procfs.is_stopped(self._pid):
             return "was stopped"
         before, self._cpu = self._cpu, procfs.cpu_seconds(self._pid)
         self._cpu_at_first = self._cpu_at_first or self._cpu
         worked = self._cpu - before > _PERIOD / 10
-        if punctual and not worked and not procfs.is_busy(self._pid):
-            self._resting += 1
-        if self._resting >= _RESTING_LOOKS:
+        if on_time and not worked and not procfs.is_busy(self._pid):
+            self._idle_checks += 1
+        if self._idle_checks >= _IDLE_CHECKS:
             return "does not answer"
-        if self._cpu - self._cpu_at_first > _AMPLE_CPU:
-            return f"has run for {_AMPLE_CPU:g} s without answering"
+        if self._cpu - self._cpu_at_first > _MOST_CPU:
+            return f"has run for {_MOST_CPU:g} s without answering"
         return None
 
 
@@ -73,7 +73,7 @@ class Watchdog:
     def __init__(self, daemons: Sequence[Daemon], lost: Callable[[Daemon], None]) -> None:
         """`lost` is told as soon as a process is given up."""
         self._daemons, self._lost = daemons, lost
-        self._watches = {daemon: _Watch(daemon) for daemon in daemons}  # but those being replaced
+        self._watches = {daemon: _Watch(daemon) for daemon in daemons}  # while not being replaced
         self._replacing: dict[Daemon, asyncio.Task[None]] = {}
 
     def start(self) -> None:
@@ -85,10 +85,10 @@ class Watchdog:
         while True:
             began = time.monotonic()
             await asyncio.sleep(_PERIOD)
-            punctual = time.monotonic() - began < 1.5 * _PERIOD
+            on_time = time.monotonic() - began < 1.5 * _PERIOD
             for daemon in self._daemons:
-                if daemon in self._watches and (complaint := self._watches[daemon].look(punctual)):
-                    self._give_up(daemon, complaint)
+                if daemon in self._watches and (problem := self._watches[daemon].check(on_time)):
+                    self._give_up(daemon, problem)
 
     def _reap(self) -> None:
         """Collect every child that has ended. As a namespace's first process, we get orphans."""
@@ -102,10 +102,10 @@ class Watchdog:
                 how = f"ended with code {code}" if code >= 0 else f"was ended by signal {-code}"
                 self._give_up(daemon, how)
 
-    def _give_up(self, daemon: Daemon, complaint: str) -> None:
+    def _give_up(self, daemon: Daemon, problem: str) -> None:
         if daemon not in self._watches:
             return
-        log.warning("%s %s; replacing it", daemon.name, complaint)
+        log.warning("%s %s; replacing it", daemon.name, problem)
         self._watches.pop(daemon).close()
         daemon.process.kill()
         self._lost(daemon)
@@ -119,7 +119,7 @@ class Watchdog:
         while daemon.process.poll() is None:  # it may hold sockets and devices until it is gone
             await asyncio.sleep(0.01)
         while daemon not in self._watches:
-            await asyncio.sleep(daemon.started + _SHORTEST_LIFE - time.monotonic())
+            await asyncio.sleep(daemon.started + _RESTART_GAP - time.monotonic())
             while daemon.needs and not await self._answers(daemon.needs):
                 await asyncio.sleep(0.01)
             try:

@@ -42,7 +42,7 @@ def watch(daemons, until):
 @pytest.fixture(autouse=True)
 def hurry(monkeypatch):
     monkeypatch.setattr(watchdog, "_PERIOD", 0.03)
-    monkeypatch.setattr(watchdog, "_SHORTEST_LIFE", 0)
+    monkeypatch.setattr(watchdog, "_RESTART_GAP", 0)
 
 
 def test_silence_counts_against_a_resting_process_and_not_against_a_starved_one(caplog):
@@ -53,7 +53,7 @@ def test_silence_counts_against_a_resting_process_and_not_against_a_starved_one(
 
 
 def test_a_process_that_only_spins_is_given_up_in_the_end(monkeypatch, caplog):
-    monkeypatch.setattr(watchdog, "_AMPLE_CPU", 0.1)
+    monkeypatch.setattr(watchdog, "_MOST_CPU", 0.1)
     spinning = daemon("spinning", WORKS, answers=False)
     watch([spinning], until=lambda: spinning.restarts)
     assert "spinning has run for 0.1 s without answering" in caplog.text
