@@ -133,7 +133,7 @@ def _exchange(home: Home, kind: Any, verb: str, arguments: Any, seconds: float) 
     with dial(home) as control, suppress(ConnectionError):
         pid = _peer_pid(control)
         resume(home, pid)
-        control.settimeout(seconds)
+        control.settimeout(min(seconds, 86400))  # for sending; a huge timeout would overflow
         control.sendall(calls.encode((verb, arguments)))
         control.shutdown(socket.SHUT_WR)
         reply = read_line(control.fileno(), seconds, lambda: resume(home, pid))

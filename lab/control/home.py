@@ -19,7 +19,7 @@ class Home:
         if not re.fullmatch(r"\w[\w.-]{0,39}", name, re.ASCII):
             raise InputError(
                 f"a lab's name is up to 40 ASCII letters, digits, '.', '-' and '_', "
-                f"starting with a letter or digit, not {name!r}"
+                f"starting with a letter, a digit or '_', not {name!r}"
             )
         self.name = name
         self.folder = ROOT / name

@@ -1,6 +1,7 @@
 """The frames on a link, and the label stacks that they carry."""
 
 import logging
+import math
 import os
 import select
 import socket
@@ -10,6 +11,7 @@ from collections.abc import Iterator, Sequence
 from typing import Any, NamedTuple, Self
 
 from ...common.atomic import write_atomically
+from ...common.errors import InputError
 from ...controller.packets import unwrap
 from . import namespaces
 
@@ -95,6 +97,8 @@ class Capture:
 
     def follow(self, seconds: float | None = None) -> Iterator[Frame]:
         """Yield frames as they come, instead of keeping them, for so long or until the lab ends."""
+        if seconds is not None and math.isnan(seconds):
+            raise InputError("a capture's length must be a number of seconds, not nan")
         deadline = None if seconds is None else time.monotonic() + seconds
         events = select.poll()
         for each in (self._lab_ended, *(listener.fileno() for listener in self._sockets)):

@@ -64,6 +64,11 @@ def test_a_pipe_gets_the_header_before_any_frame(lab):
         capture.terminate()
 
 
+def test_a_length_that_is_no_number_is_refused(lab):
+    with lab.capture("a", "b") as capture, pytest.raises(macroroute.InputError, match="not nan"):
+        next(capture.follow(float("nan")))
+
+
 def test_hellos_are_shown_only_on_request(lab, capsys, monkeypatch):
     monkeypatch.setattr(signal, "signal", lambda *_: None)
     connection = lab.connect("a", "b")  # only a link in use is watched

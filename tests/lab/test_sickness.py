@@ -112,6 +112,11 @@ def test_an_overdue_command_says_what_it_waited_for_and_holds_nothing(lab, monke
     eventually(lambda: is_clean(lab))
 
 
+def test_a_deadline_may_be_of_any_length(lab, monkeypatch):
+    monkeypatch.setenv("MACROROUTE_DEADLINE", "99999999999")
+    assert lab.status().name == lab.name
+
+
 def test_a_supervisor_that_never_answers_is_named(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     monkeypatch.setattr(calling, "_LAST_QUESTION", 0.01)
