@@ -8,6 +8,9 @@ from typing import Any
 import numpy as np
 import yaml
 
+from ...routing.spec import FIELDS
+from ...routing.spec.kinds import CODE
+
 
 class Objects:
     def __init__(self, study: Mapping[str, Any]) -> None:
@@ -27,7 +30,7 @@ class Objects:
             return [self._plain(item, key) for item in value]
         if isinstance(value, os.PathLike):
             return {"file": os.fspath(value)} if key == "networks" else os.fspath(value)
-        if callable(value) and key in ("selector", "algorithm"):
+        if callable(value) and key in FIELDS and FIELDS[key].about.kind is CODE:
             return self._name(value)
         if key == "networks" and not isinstance(value, str | None):
             return {"graph": value}

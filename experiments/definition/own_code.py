@@ -8,36 +8,35 @@ from typing import Any
 from ...routing.spec import user_code
 from .study import Method, Study, digest
 
-_loaded_editions: dict[str, str] = {}
+_Own = tuple[str, str]  # the role and the name, as in `Options.own_code`
+_loaded_editions: dict[_Own, str] = {}
 
 
-def load_own_code(study: Study) -> dict[str, str]:
-    """Load it afresh. Returns each name's *edition*, a digest of its source."""
+def load_own_code(study: Study) -> dict[_Own, str]:
+    """Load it afresh. Returns the *edition* of each, a digest of its source."""
     editions = {}
     for method in (method for e in study.experiments for method in e.methods):
-        name = method.own_code
-        if name and name not in editions:
-            code = _load(method, name, study.folder, study.code)
-            file = None if name in study.code else user_code.source_file(name)
+        if (own := method.options.own_code) and own not in editions:
+            code = _load(*own, study.folder, study.code)
+            file = None if own[1] in study.code else user_code.source_file(own[1])
             edition = digest(Path(file).read_bytes() if file else _description(code))
-            editions[name] = _loaded_editions[name] = edition
+            editions[own] = _loaded_editions[own] = edition
     return editions
 
 
 def load_in_worker(method: Method, folder: str, given: dict[str, Any]) -> None:
     """A cluster's workers outlive a study, and may hold older code of the same name."""
-    name = method.own_code
-    if name and (name in given or _loaded_editions.get(name) != method.edition):
-        _load(method, name, folder, given)
-        _loaded_editions[name] = method.edition
+    own = method.options.own_code
+    if own and (own[1] in given or _loaded_editions.get(own) != method.edition):
+        _load(*own, folder, given)
+        _loaded_editions[own] = method.edition
 
 
-def _load(method: Method, name: str, folder: str, given: dict[str, Any]) -> Any:
+def _load(role: str, name: str, folder: str, given: dict[str, Any]) -> Any:
     if name in given:
         user_code.adopt(given[name], name)
         return given[name]
-    kind = "selector" if method.options.algorithm == "macro" else "algorithm"
-    return user_code.load(kind, name, folder, fresh=True)
+    return user_code.load(role, name, folder, fresh=True)
 
 
 def _description(code: Any, depth: int = 3) -> list[Any]:

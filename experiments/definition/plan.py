@@ -8,18 +8,23 @@ from msgspec.structs import replace
 
 from ...common.errors import InputError, MachineError, as_key, as_key_without_load, located, spelled
 from ...routing.macro.selection import load_selector
-from ...routing.spec import Request, Spec, user_code
+from ...routing.spec import FIELDS, Request, Spec, user_code
 from ...routing.spec.request_file import read_requests
 from ...topologies.demands import demands
 from ...topologies.formats import inputs, load
+from ...topologies.formats.table import read_table
+from ...topologies.formats.text import read_text
 from ...topologies.network import Network
 from ...topologies.options import Reading
 from .own_code import load_own_code
 from .setting import Setting, pack
-from .study import Experiment, Method, Networks, Requests, Study
+from .study import Experiment, Networks, Requests, Study
 
 _QUICK_REQUESTS = 120  # shared out among a study's settings
 _QUICK_LEAST = 4
+_OF_METHODS = {
+    n.casefold() for f in FIELDS.values() if f.part != "request" for n in (f.key, f.name)
+}
 
 
 class Plan(Struct, frozen=True):
@@ -37,7 +42,11 @@ def make_plan(study: Study, quick: bool = False) -> Plan:
     settings: list[Setting] = []
     notices = []
     for number, experiment in enumerate(study.experiments):
-        methods = [_checked(method, editions) for method in experiment.methods]
+        methods = [
+            replace(method, edition=editions[own]) if (own := method.options.own_code) else method
+            for method in experiment.methods
+        ]
+        notices += [notice for method in methods for notice in method.ignored]
         try:
             with located(experiment.name):
                 settings += list(_settings(study, number, replace(experiment, methods=methods)))
@@ -47,19 +56,15 @@ def make_plan(study: Study, quick: bool = False) -> Plan:
             notices.append(f"an experiment was skipped: {error}")
     if quick:
         settings = [_shrunk(setting, len(settings)) for setting in settings]
-    importable = (n for n in editions if getattr(user_code.find(n), "__module__", "") != "__main__")
+    importable = (
+        n for _, n in editions if getattr(user_code.find(n), "__module__", "") != "__main__"
+    )
     modules = sorted(set(filter(None, map(user_code.source_file, importable))))
     read = [Path(module) for module in modules]
     for setting in settings:
         read += inputs(_source(setting.networks, study.folder), **setting.networks.load)
         read += [Path(study.folder, setting.requests.file)] if setting.requests.file else []
-    return Plan(settings, modules, read, notices)
-
-
-def _checked(method: Method, editions: dict[str, str]) -> Method:
-    if method.own_code:
-        method = replace(method, edition=editions[method.own_code])
-    return method
+    return Plan(settings, modules, read, list(dict.fromkeys(notices)))
 
 
 def _settings(study: Study, number: int, experiment: Experiment) -> Iterator[Setting]:
@@ -107,26 +112,34 @@ def _resolved(setting: Setting, folder: str) -> Setting:
     if requests.file is None:
         requests = replace(requests, metrics=_metrics(requests, network))
     else:
-        with spelled(as_key_without_load):
-            defaults = Spec(Request("", "", requests.max))
-            listed = [
-                s.request for s in read_requests(Path(folder, requests.file), network, defaults)
-            ]
+        listed = _listed(Path(folder, requests.file), network, requests)
         metrics = dict.fromkeys(m for asked in listed for m in (asked.minimize, *asked.bounds))
         requests = replace(requests, metrics=tuple(metrics), count=len(listed))
     if requests.erlangs and all(link.bandwidth == float("inf") for link in network.links):
         raise InputError("`erlangs` needs link bandwidths; give `load: {assume: {bandwidth: 100}}`")
     for method in setting.methods:
-        if method.options.algorithm == "macro":
+        if method.options.selecting:
             load_selector(method.options.selector, requests.metrics, folder)
     graphs = min(requests.runs or setting.networks.graphs, requests.count)
     networks, routers = replace(setting.networks, graphs=graphs), len(network.routers)
     return replace(setting, networks=networks, requests=requests, listed=listed, routers=routers)
 
 
+def _listed(file: Path, network: Network, requests: Requests) -> list[Request]:
+    """A row says what is asked. How it is searched for and set up is the method's to say."""
+    with spelled(as_key_without_load):
+        with located(file):
+            for column in read_table(read_text(file, None, []), None, []).columns:
+                if column in _OF_METHODS:
+                    raise InputError(f"column {column!r}: in a study, give this under `methods`")
+        return [spec.request for spec in read_requests(file, network, Spec(requests.shared))]
+
+
 def _metrics(requests: Requests, network: Network) -> tuple[str, ...]:
-    usual = network.metrics[:1] if requests.max and requests.bounds == "none" else network.metrics
-    offered = tuple(dict.fromkeys(requests.metrics or usual))
+    first = [requests.shared.minimize] if "minimize" in requests.asked else []
+    fixed = requests.max and requests.bounds == "none"
+    usual = (first or network.metrics[:1]) if fixed else network.metrics
+    offered = tuple(dict.fromkeys([*first, *(requests.metrics or usual)]))
     if (requests.constraints or 0) > len(offered):
         raise InputError(f"{requests.constraints} constraints need more than {', '.join(offered)}")
     metrics = tuple(dict.fromkeys([*offered[: requests.constraints], *requests.max]))

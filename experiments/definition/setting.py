@@ -12,10 +12,10 @@ import msgspec
 from msgspec import Struct
 from msgspec.structs import replace
 
-from ...routing.spec import Request
+from ...routing.spec import FIELDS, Request, Spec
 from ...topologies.generators import generate
 from ...topologies.network import Link, Network, Router
-from .study import ON_OFF, Extra, Method, Networks, Requests, Row, digest
+from .study import ON_OFF, Extra, Method, Networks, Requests, Row, as_cell, digest
 
 
 class Setting(Struct, frozen=True, kw_only=True):
@@ -35,9 +35,7 @@ class Setting(Struct, frozen=True, kw_only=True):
         """What its trials are stored under: digests of the study's words, the network file and
         the request file. Values at their default are left out, so a new key changes none."""
         words = self.experiment, self.seed, self.networks, self.requests, self.extras
-        listed = [
-            (r.source, r.target, r.bounds, r.minimize, r.bandwidth, r.avoid) for r in self.listed
-        ]
+        listed = [*map(_stored, self.listed)]
         return " ".join(map(digest, (words, (self.packed, self.demands), listed)))
 
     @property
@@ -68,6 +66,7 @@ class Setting(Struct, frozen=True, kw_only=True):
             "buffer": requests.buffer if "packet_loss" in self.extras else None,
         }
         columns |= {key: getattr(requests, key) for key in ON_OFF if requests.sources}
+        columns |= {FIELDS[name].key: as_cell(value) for name, value in requests.asked.items()}
         return {key: value for key, value in columns.items() if value is not None}
 
     def graph_of(self, trial: int) -> int:
@@ -90,6 +89,16 @@ class Setting(Struct, frozen=True, kw_only=True):
         """A generator that depends on no worker, method or earlier trial. Entries of `requests`
         share it, so a sweep of the bounds keeps its sources and targets."""
         return random.Random(" ".join(map(str, (self.seed, *purpose))))
+
+
+def _stored(request: Request) -> list[object]:
+    """Stored digests cover the first six fields always, and any later one where it is set."""
+    later = Spec(request).changes()
+    first = [request.source, request.target]
+    for own in map(FIELDS.__getitem__, ("bounds", "minimize", "bandwidth", "avoid")):
+        first.append(getattr(request, own.name))
+        later.pop(own.key, None)
+    return [*first, *sorted(later.items())]
 
 
 def pack(network: Network) -> bytes:

@@ -6,8 +6,7 @@ from typing import Annotated, Any, Literal
 import msgspec
 from msgspec import Meta, Struct
 
-from ...routing.spec import Options
-from ...routing.spec.user_code import is_users
+from ...routing.spec import Options, Request, Service
 
 FORMAT_VERSION = 1
 
@@ -51,6 +50,7 @@ class Requests(Struct, frozen=True, kw_only=True, omit_defaults=True):
     unknown_b: Annotated[int, Meta(ge=2)] = 7  # MEFPA's b, for the rule `unknown`
     max: dict[str, Annotated[float, Meta(ge=0)]] = {}  # fixed bounds; they override drawn ones
     file: str | None = None
+    asked: dict[str, Any] = {}  # the other fields of `Request` that the study gives, by name
 
     # Without `sources` or `erlangs`, each request meets an idle network.
     runs: _Count | None = None  # of the traffic; by default one on each graph
@@ -72,23 +72,23 @@ class Requests(Struct, frozen=True, kw_only=True, omit_defaults=True):
     def traffic(self) -> bool:
         return bool(self.sources or self.erlangs)
 
+    @property
+    def shared(self) -> Request:
+        """What each request starts from."""
+        return Request(bounds=self.max, **self.asked)
+
 
 class Method(Struct, frozen=True, kw_only=True):
     name: str | None = None
     options: Options
-    setup: Literal["parallel", "sequential"] | None = None  # None: search only
+    service: Service | None = None  # None: search only
+    setup: Literal["parallel", "sequential"] | None = None  # as the study gave it
     install_ms: Annotated[float, Meta(ge=0, le=100)] = 1.0
     lab: bool = False
     refresh: Annotated[float, Meta(ge=0, le=1e9)] | None = None  # of EFMs, in mean holding times
     columns: Row = {}  # how results.csv tells it from the others
+    ignored: tuple[str, ...] = ()  # notices of the keys that make no difference
     edition: str = ""  # a digest of its own code
-
-    @property
-    def own_code(self) -> str | None:
-        """The name of the user's selector or algorithm."""
-        options = self.options
-        name = options.selector if options.algorithm == "macro" else options.algorithm
-        return name if is_users(name) and not name.startswith("ts:") else None
 
     @property
     def key(self) -> str:
@@ -132,6 +132,11 @@ class Study(Struct, frozen=True, kw_only=True):
     origin: str = "the study"  # what messages call it
     built_in: str | None = None  # its name, if it is one
     code: dict[str, Any] = {}  # the functions and classes that were given as objects, by name
+
+
+def as_cell(value: Any) -> Cell:
+    """An option's value. A list is written as in a request file."""
+    return value if isinstance(value, Cell) else ", ".join(str(as_cell(item)) for item in value)
 
 
 def digest(content: object) -> str:

@@ -6,14 +6,13 @@ from itertools import count
 from pathlib import Path
 from typing import Any, TypeVar
 
-import msgspec
 from msgspec.structs import replace
 
 from ...common.errors import InputError, as_key_without_load, located, spelled, unknown
 from ...common.plain_data import convert
-from ...routing.spec import Options
+from ...routing.spec import FIELDS, Options, Spec
 from ...topologies.formats.text import read_text
-from ...topologies.formats.yaml_file import parse_yaml
+from ...topologies.formats.yaml_file import compose
 from ...topologies.options import Reading
 from .objects import GIVEN, Objects
 from .records import (
@@ -37,6 +36,7 @@ from .study import (
     Requests,
     Row,
     Study,
+    as_cell,
 )
 
 _T = TypeVar("_T")
@@ -46,8 +46,13 @@ _SHARED = ("networks", "requests", "methods", "extras")  # experiments inherit t
 _TOP = ("format_version", "title", "about", "seed", "experiments", "figures", *_SHARED)
 _METHOD = ("name", "setup", "install_ms", "lab", "refresh")
 _DRAWING = {"count", "ends", "metrics", "constraints", "bounds", "slack", "sources", "erlangs"}
-_MACRO = {"selector", "T", "prune", "wave_cut", "reenter", "refresh"}
-_OPTIONS = {field.encode_name: field.name for field in msgspec.structs.fields(Options)}
+# The options of a connection. What is asked goes under `requests`, and the rest under `methods`.
+_OPTIONS = {own.key: own for own in FIELDS.values()}
+_ASKED = [key for key, own in _OPTIONS.items() if own.part == "request"]
+_REQUESTS = [*(key for key in Requests.__struct_fields__ if key != "asked"), *_ASKED]
+_METHODS = [*_METHOD, *(key for key in _OPTIONS if key not in _ASKED)]
+_LISTS = ["metrics", "sizes", *(k for k, own in _OPTIONS.items() if isinstance(own.default, tuple))]
+_OF_ROUTERS = frozenset(key for key, own in _OPTIONS.items() if own.about.kind.names)
 
 
 def built_in() -> dict[str, Path]:
@@ -77,7 +82,7 @@ def read_study(
 
 
 def parse_study(text: str, stem: str, folder: str, seed: int | None) -> Study:
-    return _study(parse_yaml(text), text, stem, folder, seed)
+    return _study(compose(text, _OF_ROUTERS)[0], text, stem, folder, seed)
 
 
 def _study(record: Any, text: str, stem: str, folder: str, seed: int | None) -> Study:
@@ -144,8 +149,8 @@ def _check_together(experiment: Experiment) -> None:
     )
     check_distinct("requests", requests)
     check_distinct("methods", [method.columns for method in methods])
-    if any(r.traffic for r in requests) and any(m.setup for m in methods):
-        raise InputError("`setup` is measured on an idle network, so it cannot go with traffic")
+    if any(r.traffic for r in requests) and any(m.service for m in methods):
+        raise InputError("`setup`, and any key that implies it, cannot go with traffic")
     if any(m.refresh for m in methods) and not all(r.erlangs for r in requests):
         raise InputError("`refresh` needs requests with `erlangs`")
 
@@ -169,7 +174,9 @@ def _networks(entry: Any, numbers: Iterator[int]) -> Iterator[Networks]:
 
 
 def _requests(entry: Any) -> Iterator[Requests]:
-    for record in sweep(checked(entry, Requests.__struct_fields__), whole=("metrics", "sizes")):
+    if isinstance(entry, dict) and entry.keys() & {"source", "target"}:
+        raise InputError("`source` and `target` are drawn; to choose them, list them in a `file`")
+    for record in sweep(checked(entry, _REQUESTS), whole=_LISTS):
         given = record.keys()
         if "sources" not in record and given & {*ON_OFF, "buffer"}:
             raise InputError("traffic needs `sources`, the number of ON/OFF sources at a router")
@@ -177,40 +184,63 @@ def _requests(entry: Any) -> Iterator[Requests]:
             raise InputError("give `sources` or `erlangs`, not both")
         if "erlangs" not in record and (extra := sorted(given & {"sizes", "runs", "settle"})):
             raise InputError(f"`{extra[0]}` needs `erlangs`, the offered load")
+        if given >= {"erlangs", "bandwidth"}:
+            raise InputError("with `erlangs`, give the bandwidths as `sizes`")
         if "file" in record and (extra := sorted(given & _DRAWING)):
             raise InputError(f"`{extra[0]}` is for drawn requests, and cannot go with `file`")
         defaults = {"bounds": "none" if given & {"max", "file"} else "pareto"}
-        yield convert(defaults | record | as_lists(record, "metrics", "sizes"), Requests)
+        request = Spec().given({key: record[key] for key in _ASKED if key in given}).request
+        names = (_OPTIONS[key].name for key in _ASKED if key in given and key != "max")
+        read = {"max": request.bounds, "asked": {name: getattr(request, name) for name in names}}
+        own = {key: value for key, value in record.items() if key not in _ASKED}
+        yield convert(defaults | own | as_lists(own, "metrics", "sizes") | read, Requests)
 
 
 def _methods(entry: Any, seed: int) -> Iterator[Method]:
-    for record in sweep(checked(entry, (*_METHOD, *_OPTIONS))):
-        own = {key: value for key, value in record.items() if key in _METHOD}
-        stated = {key: value for key, value in record.items() if key in _OPTIONS}
-        options = convert({"seed": seed} | stated, Options)
-        method = convert(own | {"options": options}, Method)
-        if method.setup is None and own.keys() & {"install_ms", "lab"}:
-            raise InputError("`install_ms` and `lab` need `setup: parallel` or `setup: sequential`")
-        if options.algorithm != "macro" and (extra := sorted(record.keys() & _MACRO)):
-            cause = f"Macro-routing's options, such as `{extra[0]}`, are not for"
-            raise InputError(f"{cause} {options.algorithm}")
-        yield replace(method, columns=_columns(method, record))
+    """A key gets a notice if it makes no difference to any method of the entry's sweep."""
+    stated = checked(entry, _METHODS)
+    methods = [_method(record, seed) for record in sweep(stated, whole=_LISTS)]
+    ignored = []
+    for key in (key for key in stated if key in _OPTIONS and _OPTIONS[key].part == "options"):
+        own = _OPTIONS[key]
+        reasons = [method.options.why_ignored(own.name) for method in methods]
+        if all(reasons) and stated[key] != own.default:
+            ignored.append(f"`{key}` is ignored: {reasons[0]}")
+    return (replace(method, ignored=tuple(ignored)) for method in methods)
 
 
-def _columns(method: Method, stated: Record) -> Row:
-    options = method.options
-    macro = options.algorithm == "macro"
-    name = (options.selector if macro else options.algorithm).removeprefix(GIVEN)
+def _method(record: Record, seed: int) -> Method:
+    own = {key: value for key, value in record.items() if key in _METHOD}
+    stated = {key: value for key, value in record.items() if key in _OPTIONS}
+    spec = Spec(options=Options(seed=seed)).given(stated)
+    options, method = spec.options, convert(own | {"options": spec.options}, Method)
+    if not options.selecting and (extra := sorted(record.keys() & {"selector", "T", "refresh"})):
+        cause = f"Macro-routing's options, such as `{extra[0]}`, are not for"
+        raise InputError(f"{cause} {options.algorithm}")
+    if method.setup and "sequential" in stated:
+        raise InputError("give `setup` or `sequential`, not both")
+    service = spec.service if any(_OPTIONS[key].part == "service" for key in stated) else None
+    if method.setup:
+        service = replace(spec.service, sequential=method.setup == "sequential")
+    if service is None and own.keys() & {"install_ms", "lab"}:
+        raise InputError("`install_ms` and `lab` need `setup: parallel` or `setup: sequential`")
+    return replace(method, service=service, columns=_columns(method, spec, record))
+
+
+def _columns(method: Method, spec: Spec, stated: Record) -> Row:
+    options, selector = spec.options, spec.options.selecting
+    name = (selector or options.method).name.removeprefix(GIVEN)
     columns: Row = {
         "method": method.name or method.setup or name,
         "algorithm": options.algorithm,
-        "selector": options.selector if macro else None,
-        "T": options.T if macro and options.selector != "pareto" else None,
+        "selector": selector.name if selector else None,
+        "T": None if options.why_ignored("T") else options.T,
     }
     for key in stated:
-        if key != "name":
-            value = getattr(method, key) if key in _METHOD else getattr(options, _OPTIONS[key])
-            columns.setdefault(key, value)
+        if own := _OPTIONS.get(key):
+            columns.setdefault(key, as_cell(getattr(getattr(spec, own.part), own.name)))
+        elif key != "name":
+            columns[key] = getattr(method, key)
     return columns
 
 

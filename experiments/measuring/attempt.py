@@ -68,8 +68,8 @@ def attempt(
 ) -> Attempt:
     """A search that has `seen` an outdated network gets the best of its paths that is open now."""
     try:
-        if method.setup:
-            cells, paths = _connect(problem, method, lab)
+        if method.service:
+            cells, paths = _connect(problem, method, method.service, lab)
         else:
             cells, paths = _search(seen, method)
     except LimitError:
@@ -93,7 +93,7 @@ def attempt(
 
 def _reachable(problem: Problem, options: Options, truth: Truth) -> bool | None:
     """Could it find a path for this feasible request with T unlimited? None if nobody can tell."""
-    if options.algorithm != "macro" or options.selector == "pareto" or options.reenter:
+    if not options.selecting or options.selecting.exhaustive or options.reenter:
         return True
     try:
         return not reentered(problem, truth.path) or best_without_reentry(problem) is not None
@@ -111,7 +111,7 @@ def _search(problem: Problem, method: Method) -> Attempt:
     if loads.buffer:  # loading a kernel is no part of an algorithm's time
         answer, ms = _timed(problem, method.options)
     cells: Row = {"status": answer.status, "ms": ms}
-    if method.options.algorithm == "macro" or answer.floods:
+    if method.options.method.by_agents or answer.floods:
         scouting = answer.details.get("scouting_bytes", 0)
         cells["waves"] = sum(flood.waves for flood in answer.floods)
         cells["bytes"] = sum(flood.payload for flood in answer.floods) + scouting
@@ -127,7 +127,7 @@ def _prepare(problem: Problem, options: Options) -> Network | None:
     """
     with suppress(LimitError):
         solve(problem, options, batch=True)
-    tabled = options.algorithm in ("mefpa", "mpas") or options.precomputed
+    tabled = options.method.precomputes or options.precomputed
     return copy.copy(problem.network) if tabled else None
 
 
@@ -137,9 +137,9 @@ def _timed(problem: Problem, options: Options) -> tuple[Answer, float]:
     return answer, round(1000 * (time.thread_time() - began), 4)
 
 
-def _connect(problem: Problem, method: Method, lab: Lab | None) -> Attempt:
+def _connect(problem: Problem, method: Method, service: Service, lab: Lab | None) -> Attempt:
     """Search, then set the path up in both directions."""
-    spec = Spec(problem.request, method.options, Service(sequential=method.setup == "sequential"))
+    spec = Spec(problem.request, method.options, service)
     if lab and method.lab:
         route = lab.establish(spec)
         if route.id is not None:

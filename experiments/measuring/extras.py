@@ -20,8 +20,8 @@ def of_attempt(
     setting: Setting, number: int, problem: Problem, method: Method, made: Attempt
 ) -> dict[str, Any]:
     cells: dict[str, Any] = {}
-    options = method.options
-    if setting.requests.sources and not number % _COUNT_TABLE_EVERY and options.algorithm == "mpas":
+    options, measures = method.options, method.options.method.measures
+    if setting.requests.sources and not number % _COUNT_TABLE_EVERY and "table_paths" in measures:
         tables = mpas.tables(problem.network, problem.request.minimize)
         cells["table_paths"] = tables.paths_found(problem)
     if setting.requests.traffic or made.cells["status"] == "limit":
@@ -30,9 +30,9 @@ def of_attempt(
         weights = np.array([problem.weigh(path) for path in made.paths])
         ranges = np.column_stack([weights[0], weights.min(axis=0), weights.max(axis=0)])
         cells[_OFFERED] = dict(zip(problem.metrics, ranges.tolist(), strict=True))
-    if "unknown_area" in setting.extras and options.algorithm == "mefpa":
+    if "unknown_area" in setting.extras and "unknown_area" in measures:
         cells["unknown_area"] = 100 * mefpa.table(problem, options).unknown_area(problem.target)
-    if "paths_within" in setting.extras and options.algorithm == "macro":
+    if "paths_within" in setting.extras and options.method.by_agents:
         share = share_within_bounds(problem, options, setting.rng("paths", number).getrandbits(63))
         cells["paths_within"] = None if share is None else round(100 * share, 6)
     return cells

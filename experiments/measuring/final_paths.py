@@ -91,7 +91,10 @@ def _efms(problem: Problem, level: int, selection: Selection, options: Options) 
     if level:
         outside = Router("\0", ("\0",) * (network.hierarchy.levels - 1))
         metrics, ends = dict.fromkeys(network.metrics, 0.0), (problem.source, problem.target)
-        links = [*network.links, *(Link(end, len(network.routers), metrics) for end in ends)]
+        # A link of 0 Mbit/s is in no path.
+        usable = zip(network.links, problem.usable[::2] | problem.usable[1::2], strict=True)
+        links = [link if allowed else replace(link, bandwidth=0.0) for link, allowed in usable]
+        links += [Link(end, len(network.routers), metrics) for end in ends]
         opened = Network([*network.routers, outside], links, directed=network.directed)
         compiled = replace(options, engine="compiled")
         for domain in range(len(network.hierarchy.names[level])):

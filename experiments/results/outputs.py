@@ -16,6 +16,7 @@ from ...common.atomic import write_atomically
 from ...common.csv_text import csv_text
 from ...common.errors import MachineError, Option
 from ...common.wording import plural
+from ...routing.spec import FIELDS
 from ..definition.plan import Plan
 from ..definition.setting import Setting
 from ..definition.study import FORMAT_VERSION, Cell, Experiment, Figure, Row, Study
@@ -98,6 +99,9 @@ def _section(
     experiment: Experiment, settings: list[Setting], rows: list[Row], results: Results, quick: bool
 ) -> Section:
     methods = [method.columns for method in experiment.methods]
+    for extra in experiment.extras:
+        if not any(column.startswith(extra) for row in rows for column in row):
+            results.notices.append(f"{experiment.name}: no row has the extra `{extra}`")
     exhibits = []
     for figure in experiment.figures:
         view = View(figure, rows, methods)
@@ -170,7 +174,7 @@ def _version_notices(rows: list[Row]) -> list[str]:
 
 
 def _is_bound(column: str) -> bool:
-    return column.startswith("max_") and column not in ("max_waves", "max_labels")
+    return column.startswith("max_") and column not in FIELDS
 
 
 def _csv(first: Sequence[str], rows: list[Row]) -> str:

@@ -7,14 +7,13 @@ from typing import NamedTuple
 
 from ...common.errors import InputError, unknown
 from ...common.wording import plural
-from ...routing.spec import Options
+from ...routing.spec import FIELDS
 from ..definition.setting import Setting
 from ..definition.study import Cell, Figure, Row
 from .measures import MEASURES, Reader, measure_of
 from .statistics import Estimate, mean, share
 
 _NAMING = ("method", "algorithm", "selector", "setup")  # what a method is named after
-_DEFAULTS = Options()
 
 
 class Point(NamedTuple):
@@ -158,6 +157,7 @@ def check_figure(figure: Figure, settings: Sequence[Setting]) -> None:
     _known("column", [*figure.where, *figure.against], columns)
     grouping = [None if scatter else figure.x, figure.panels, *figure.series]
     of_rows = ["version", *(n for n in numbers if n.startswith(("max_", "path_")))]
+    of_rows += [own.key for own in FIELDS.values() if own.part == "request" and own.key != "max"]
     _known("column", grouping, [*columns, *of_rows])
     if figure.against:
         baselines = [method for method in methods if _matches(method, figure.against)]
@@ -187,7 +187,7 @@ def _graph(row: Row) -> object:
 
 
 def _is_default_switch(row: Row, column: str) -> bool:
-    return row.get(column) is (getattr(_DEFAULTS, column, None) is True)
+    return row.get(column) is (column in FIELDS and FIELDS[column].default is True)
 
 
 def _known(kind: str, names: Iterable[str | None], known: Collection[str]) -> None:

@@ -135,7 +135,7 @@ def _differences(
     words and code."""
     for ours in planned:
         if (ours[0], ours[3]) == (stored[0], stored[3]):
-            code = "selector" if methods[ours[3]].options.algorithm == "macro" else "algorithm"
+            code = "selector" if methods[ours[3]].options.selecting else "algorithm"
             names = "study", "network file", "request file", "study", code
             return [name for name, a, b in zip(names, ours, stored, strict=True) if a != b]
     return ["study"]

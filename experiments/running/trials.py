@@ -7,10 +7,10 @@ from typing import Any, NamedTuple
 
 from ...common.errors import located
 from ...lab import Lab
-from ...routing.spec import Request
+from ...routing.spec import FIELDS, Request
 from ..definition.own_code import load_in_worker
 from ..definition.setting import Setting
-from ..definition.study import Row
+from ..definition.study import Row, as_cell
 from ..measuring import extras
 from ..measuring.attempt import Truth, attempt, in_turn, truth_of
 from ..workloads.reservations import Reservations
@@ -81,4 +81,8 @@ def _asked(setting: Setting, graph: int, number: int, request: Request) -> Row:
         "target": request.target,
         "minimize": request.minimize,
     }
+    for own in (own for own in FIELDS.values() if own.part == "request" and own.name != "bounds"):
+        value = getattr(request, own.name)
+        if value != own.default or own.name in setting.requests.asked:
+            asked[own.key] = as_cell(value)
     return asked | {f"max_{m}": bound for m, bound in request.bounds.items() if bound < math.inf}

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from random import Random
 
 import numpy as np
+from msgspec.structs import replace
 
 from ...common.errors import InputError
 from ...routing.problem import Problem
@@ -29,6 +30,7 @@ def draw_request(
     With `demands`, a pair of routers is as likely as its demand is large."""
     size = len(network.routers)
     unbounded = dict.fromkeys(wanted.metrics, math.inf)
+    shared = replace(wanted.shared, bounds=unbounded, minimize=wanted.metrics[0])
     for attempt in range(_TRIES if size > 1 else 0):
         start = rng.randrange(size) if source is None or attempt > _TRIES / 2 else source
         end = rng.randrange(size)
@@ -36,14 +38,14 @@ def draw_request(
             start, end, _ = rng.choices(demands, [demand[2] for demand in demands])[0]
         if start == end or (wanted.ends == "apart" and not _apart(network, start, end)):
             continue
-        ends = network.routers[start].id, network.routers[end].id
-        problem = Problem(network, Request(*ends, unbounded, wanted.metrics[0]))
+        request = replace(shared, source=network.routers[start].id, target=network.routers[end].id)
+        problem = Problem(network, request)
         if (drawn := _bounds(problem, wanted, rng)) is not None:
             bounds = {
                 metric: float(f"{network.value(metric, weight) * (1 + wanted.slack):.13g}")
                 for metric, weight in zip(problem.metrics, drawn.tolist(), strict=True)
             }
-            return Request(*ends, bounds | wanted.max, wanted.metrics[0])
+            return replace(request, bounds=bounds | wanted.max)
     hint = "; try `ends: any`" if wanted.ends == "apart" else ""
     raise InputError(f"{_TRIES:,} draws found no source and target that suit the requests{hint}")
 

@@ -52,7 +52,7 @@ class Reservations(Workload):
         usual = math.fsum(call.bandwidth for call in made[-len(counted) :]) / len(counted)
         for number, (start, end, bandwidth) in enumerate(made, counted.stop - len(made)):
             request = replace(draw(setting, trial, setting.rng(trial, number)), bandwidth=bandwidth)
-            cells: Row = {"start": round(start, 6), "bandwidth": bandwidth, "blocked": 0}
+            cells: Row = {"start": round(start, 6), "blocked": 0}
             # Weighted so that its mean over a run is the share of the bandwidth that was refused.
             blocked = round(100 * bandwidth / usual, 6)
             yield number, Arrival(request, start, end, cells, {"blocked": blocked})

@@ -15,6 +15,7 @@ class Algorithm(NamedTuple):
     by_agents: bool = False  # Macro-routing: it floods domains, and has a selector
     minimises: bool = True  # under bounds too; otherwise it seeks only a path that fits
     precomputes: bool = False  # it keeps tables for each network
+    measures: str = ""  # what a study can measure of those tables
     own: bool = False  # a user's
 
     def takes(self, option: str) -> bool:
@@ -49,9 +50,9 @@ ALGORITHMS = {
     for algorithm in (
         Algorithm("macro", _MACRO_READS, by_agents=True),
         Algorithm("exact", "max_labels front"),
-        Algorithm("mefpa", "b any_path", precomputes=True),
+        Algorithm("mefpa", "b any_path", precomputes=True, measures="unknown_area"),
         Algorithm("sa-mcp", "seed whole_trees T0 grad I", minimises=False),
-        Algorithm("mpas", "max_labels", precomputes=True),
+        Algorithm("mpas", "max_labels", precomputes=True, measures="table_paths"),
         Algorithm("h-mcop", "lambda_ any_path whole_trees"),
         Algorithm("samcra", "max_labels", minimises=False),
         Algorithm("tamcra", "max_labels k", minimises=False),
