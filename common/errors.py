@@ -12,6 +12,8 @@ from contextlib import contextmanager
 from contextvars import ContextVar
 from dataclasses import dataclass, replace
 
+from .wording import first_few
+
 
 @dataclass(frozen=True)
 class Option:
@@ -160,7 +162,7 @@ def unknown(kind: str, name: str, known: Iterable[str]) -> InputError:
     if nearest:
         advice = f"did you mean {' or '.join(map(repr, nearest))}?"
     elif names:
-        advice = f"choose from {', '.join(map(repr, names[:10]))}{', ...' * (len(names) > 10)}"
+        advice = f"choose from {first_few([*map(repr, names)], 10)}"
     else:
         advice = "there are none"
     return InputError(f"unknown {kind} {name!r}; {advice}")

@@ -53,7 +53,7 @@ def _pull(at: Floats) -> Floats:
     return np.array([3 * at * (1 - at) ** 2, 3 * at**2 * (1 - at)])
 
 
-class Sheet:
+class LabelPlacer:
     """What is drawn so far, so that each text can go where it covers the least."""
 
     def __init__(self, points: Points, lines: list[Points]) -> None:

@@ -2,7 +2,9 @@
 
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
+from typing import TypeVar
 
+_T = TypeVar("_T")
 Path = tuple[str, ...]
 Ends = Sequence[tuple[int, int]]
 
@@ -17,8 +19,8 @@ def neighbours(size: int, ends: Iterable[tuple[int, int]]) -> list[list[int]]:
     return [sorted(row) for row in peers]
 
 
-def components(size: int, ends: Iterable[tuple[int, int]]) -> list[int]:
-    """By router: the lowest router of its component."""
+def components(size: int, ends: Iterable[tuple[int, int]]) -> list[list[int]]:
+    """The routers of each component, all in rising order."""
     root = list(range(size))
     for a, b in ends:
         while root[a] != a:
@@ -29,21 +31,23 @@ def components(size: int, ends: Iterable[tuple[int, int]]) -> list[int]:
             root[b] = a
         else:
             root[a] = b
+    groups = defaultdict(list)
     for router in range(size):
         root[router] = root[root[router]]
-    return root
+        groups[root[router]].append(router)
+    return list(groups.values())
 
 
-def adopt_strays(paths: Sequence[Path], ends: Ends) -> list[Path]:
-    """Give each router without a domain that of the nearest router with one."""
-    adopted, peers = list(paths), neighbours(len(paths), ends)
-    queue = [router for router, path in enumerate(paths) if path]
+def from_nearest(values: Sequence[_T | None], ends: Ends, default: _T) -> list[_T]:
+    """By router: its own value or, if that is empty, the value of the nearest router with one."""
+    filled, peers = list(values), neighbours(len(values), ends)
+    queue = [router for router, value in enumerate(values) if value]
     for router in queue:
         for peer in peers[router]:
-            if not adopted[peer]:
-                adopted[peer] = adopted[router]
+            if not filled[peer]:
+                filled[peer] = filled[router]
                 queue.append(peer)
-    return [path or ("none",) for path in adopted]
+    return [value or default for value in filled]
 
 
 def split_disconnected(paths: Sequence[Path], ends: Ends) -> tuple[list[Path], list[str]]:
@@ -53,9 +57,9 @@ def split_disconnected(paths: Sequence[Path], ends: Ends) -> tuple[list[Path], l
     for depth in range(1, 1 + max(map(len, paths))):
         domains = [path[:depth] for path in paths]
         ends = [(a, b) for a, b in ends if domains[a] == domains[b]]
-        pieces: dict[Path, dict[int, list[int]]] = defaultdict(lambda: defaultdict(list))
-        for router, root in enumerate(components(len(paths), ends)):
-            pieces[domains[router]][root].append(router)
+        pieces: dict[Path, list[list[int]]] = defaultdict(list)
+        for piece in components(len(paths), ends):
+            pieces[domains[piece[0]]].append(piece)
         for domain, parts in pieces.items():
             if len(parts) > 1:
                 split.append("/".join(domain))
@@ -63,7 +67,7 @@ def split_disconnected(paths: Sequence[Path], ends: Ends) -> tuple[list[Path], l
             parent = domain[: depth - 1]
             names = ((*parent, f"{domain[-1]}-{n}") for n in range(2, 2 * len(paths) + 2))
             free = (name for name in names if name not in pieces)
-            for part in sorted(parts.values(), key=len, reverse=True)[1:]:
+            for part in sorted(parts, key=len, reverse=True)[1:]:
                 name = next(free)
                 for router in part:
                     paths[router] = name + paths[router][depth:]

@@ -18,10 +18,10 @@ from matplotlib.lines import Line2D
 
 from ..common.atomic import write_atomically
 from ..common.errors import InputError
-from .curves import MARK_RADIUS, Sheet, colours, curve
+from .curves import MARK_RADIUS, LabelPlacer, colours, curve
 from .layout import PADDING, Points, positions
 from .load_map import paint_use
-from .network import Floats, Network
+from .network import NO_NAME, Floats, Network
 
 _FORMATS = {"svg": {"Date": None}, "png": {}, "pdf": {"CreationDate": None}}  # no dates: one file
 _PALETTE = "#4477aa #228833 #ccaa22 #aa3377 #44aacc #997755 #6655bb #44aa99 #778899 #99aa33"
@@ -101,13 +101,12 @@ class _Picture:
             pair: curve(self.points, domains, *pair) if self.detailed else self.points[list(pair)]
             for pair in pairs
         }
-        self.sheet = Sheet(self.points, list(self.lines.values()) if self.detailed else [])
-        member = network.hierarchy.member[1]
-        firsts = np.unique(member, return_index=True)[1]
+        self.labels = LabelPlacer(self.points, list(self.lines.values()) if self.detailed else [])
+        firsts = np.unique(domains, return_index=True)[1]
         self.shades = _COLOURS[colours(self.points[firsts], len(_COLOURS))]  # by domain
 
     def _arcs(self) -> set[tuple[int, int]]:
-        return {(k.source, k.target) for k in self.network.links if k.source != k.target}
+        return {(a, b) for a, b in self.network.ends() if a != b}
 
     def _line(self, tail: int, head: int) -> Points:
         return self.lines[tail, head] if tail < head else self.lines[head, tail][::-1]
@@ -191,7 +190,7 @@ class _Picture:
     ) -> None:
         text = _short(text, 22)
         reach = complex(0.31 * len(text) + 0.12, 0.55) * size / self.unit
-        at = self.sheet.place(anchors, sides, reach)
+        at = self.labels.place(anchors, sides, reach)
         label = self.axes.text(at.real, at.imag, text, size=size, color=shade, weight=weight)
         label.set(ha="center", va="center_baseline", zorder=5)
 
@@ -204,7 +203,7 @@ def _caption(network: Network, number: int) -> str:
     """A label that several routers share is worth showing, beside the id that tells them apart."""
     name, label = network.names[number], str(network.routers[number].attrs.get("label")).strip()
     is_id = name == network.routers[number].id
-    return f"{label} ({name})" if is_id and label not in (name, "", "None", "?") else name
+    return f"{label} ({name})" if is_id and label not in (name, *NO_NAME) else name
 
 
 def _counts(network: Network) -> str:

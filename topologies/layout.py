@@ -10,7 +10,7 @@ from collections import defaultdict
 import numpy as np
 from numpy.typing import NDArray
 
-from .domains import neighbours
+from .domains import from_nearest, neighbours
 from .geometry import sites
 from .network import Floats, Ints, Network
 
@@ -53,17 +53,10 @@ def _sums(groups: Ints, values: Points, count: int = 0) -> Points:
 def _home_points(network: Network) -> tuple[Points | None, bool]:
     """Where the file puts the routers, if it puts most. The others go beside a neighbour."""
     known, geographic = sites([router.attrs for router in network.routers])
-    queue = [router for router, point in enumerate(known) if point]
-    if len({known[router] for router in queue}) < max(2, 0.4 * len(known)):
+    placed = [point for point in known if point]
+    if len(set(placed)) < max(2, 0.4 * len(known)):
         return None, False
-    ends = [(link.source, link.target) for link in network.links]
-    peers = neighbours(len(known), ends)
-    for router in queue:
-        for peer in peers[router]:
-            if known[peer] is None:
-                known[peer] = known[router]
-                queue.append(peer)
-    x, y = np.array([point or known[queue[0]] for point in known]).T
+    x, y = np.array(from_nearest(known, network.ends(), placed[0])).T
     if geographic:
         # Cut the globe at its widest gap, so that a Pacific network stays in one piece.
         around = np.sort(x % 360)

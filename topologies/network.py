@@ -26,7 +26,7 @@ _NOMINAL_DELAY_MS = 1.0  # how long a wave takes on a link whose file gives no d
 _LONGEST_DELAY_MS = 1e6  # keeps the simulated clock inside 64 bits
 _MOST_TABLES = 16
 _ROUNDING = 1 + 2**-51  # scaling a weight and scaling a bound may each round the last bit
-_NO_NAME = ("", "None", "?")  # the last two are the Topology Zoo's
+NO_NAME = ("", "None", "?")  # the last two are the Topology Zoo's
 
 
 class Router(Struct, frozen=True):
@@ -59,11 +59,20 @@ class Network:
         self.links = tuple(links)
         self.directed = directed
         self.attrs = attrs or {}
-        ends = np.array([(link.source, link.target) for link in self.links], dtype=np.int64)
+        ends = np.array(self.ends(), dtype=np.int64)
         self.tails: Ints = ends.reshape(-1)  # by arc
         self.heads: Ints = ends.reshape(-1, 2)[:, ::-1].flatten()
         self._weights: dict[str, Weights] = {}
         self._tables: dict[tuple[str, ...], Floats] = {}
+
+    def ends(self) -> list[tuple[int, int]]:
+        """By link: its source and its target."""
+        return [(link.source, link.target) for link in self.links]
+
+    def parallel_links(self) -> int:
+        """How many links have the same ends as an earlier one."""
+        pairs = self.ends() if self.directed else map(frozenset, self.ends())
+        return len(self.links) - len(set(pairs))
 
     def with_link(self, number: int, link: Link) -> "Network":
         """This network with other metrics or another bandwidth on one link. Its ends stay."""
@@ -92,7 +101,7 @@ class Network:
         labels = (router.attrs.get("label", router.attrs.get("name")) for router in self.routers)
         typed = ("" if label is None else _as_typed(str(label)) for label in labels)
         return tuple(
-            label if label not in _NO_NAME and self._aliases.get(label) == [number] else router.id
+            label if label not in NO_NAME and self._aliases.get(label) == [number] else router.id
             for number, (router, label) in enumerate(zip(self.routers, typed, strict=True))
         )
 

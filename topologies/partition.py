@@ -7,7 +7,7 @@ are wanted. Then annealing moves routers across the boundaries. No step can disc
 import heapq
 import math
 import random
-from collections import Counter, defaultdict, deque
+from collections import Counter, deque
 
 from .domains import Ends, components, neighbours
 
@@ -29,18 +29,16 @@ def partition(size: int, ends: Ends, count: int, exactly: bool = True) -> list[i
     Every component needs a domain of its own, so there may be more than `count`. Unless `exactly`
     that many are wanted, stray routers do not use up the share of the large components.
     """
-    peers, groups = neighbours(size, ends), defaultdict(list)
-    for router, root in enumerate(components(size, ends)):
-        groups[root].append(router)
-    sizes = [len(group) for group in groups.values()]
+    peers, groups = neighbours(size, ends), components(size, ends)
+    sizes = [len(group) for group in groups]
     shares = _allot(sizes, count) if exactly else [max(1, round(n * count / size)) for n in sizes]
     owner = [0] * size
-    for group, share in zip(groups.values(), shares, strict=True):
+    for group, share in zip(groups, shares, strict=True):
         for cluster in _merge(group, peers, share) if share > 1 else [group]:
             for router in cluster:
                 owner[router] = cluster[0]
     annealer = _Annealer(peers, owner)
-    for group, share in zip(groups.values(), shares, strict=True):
+    for group, share in zip(groups, shares, strict=True):
         if share > 1:
             annealer.run(group, len(group) / share, _WORK * len(group) // size)
     numbers: dict[int, int] = {}

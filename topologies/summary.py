@@ -10,9 +10,7 @@ from .network import Network, natural
 
 
 def summarise(network: Network, format: str | None = None) -> dict[str, Any]:
-    hierarchy, size = network.hierarchy, len(network.routers)
-    ends = [(link.source, link.target) for link in network.links]
-    pairs = set(ends) if network.directed else {(min(pair), max(pair)) for pair in ends}
+    hierarchy, size, ends = network.hierarchy, len(network.routers), network.ends()
     sizes = np.bincount(hierarchy.member[1])
     columns = {
         metric: [link.metrics.get(metric, 0) for link in network.links]
@@ -29,13 +27,13 @@ def summarise(network: Network, format: str | None = None) -> dict[str, Any]:
         "levels": hierarchy.levels,
         "metrics": list(network.metrics),
         "degree": round(len(ends) * (1 if network.directed else 2) / size, 3),
-        "components": len(set(components(size, ends))),
-        "parallel_links": len(ends) - len(pairs),
+        "components": len(components(size, ends)),
+        "parallel_links": network.parallel_links(),
         "self_loops": sum(a == b for a, b in ends),
         "domain_sizes": [int(sizes.min()), int(sizes.max())],
         "borders": int(hierarchy.borders(1).sum()),
         "inter_domain_links": int((hierarchy.arc_levels[::2] > 1).sum()),
-        "srlgs": len({group for link in network.links for group in link.srlg}),
+        "srlgs": len(network.srlgs),
         "ranges": {
             name: [natural("", min(values)), natural("", max(values))]
             for name, values in columns.items()

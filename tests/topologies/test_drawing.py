@@ -10,7 +10,7 @@ from scipy.spatial import Delaunay
 from scipy.spatial.distance import pdist
 
 import macroroute
-from macroroute.topologies.curves import MARK_RADIUS, Sheet, curve
+from macroroute.topologies.curves import MARK_RADIUS, LabelPlacer, curve
 from macroroute.topologies.formats import load
 from macroroute.topologies.generators import generate
 from macroroute.topologies.layout import positions
@@ -46,8 +46,8 @@ def test_links_bend_only_to_miss_a_router():
 
 def test_names_keep_off_links_and_each_other():
     sides, reach = np.array([-1j, 1j, 1, -1]), 0.15 + 0.1j
-    sheet = Sheet(np.array([0, -3j]), [np.array([0, -3j])])
-    spots = [sheet.place(0.2 * sides, sides, reach) for _ in range(3)]
+    placer = LabelPlacer(np.array([0, -3j]), [np.array([0, -3j])])
+    spots = [placer.place(0.2 * sides, sides, reach) for _ in range(3)]
     assert min(spot.imag for spot in spots) == 0
     assert all(abs(a - b) > 0.3 for a, b in combinations(spots, 2))
 

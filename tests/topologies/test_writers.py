@@ -77,6 +77,11 @@ def test_help_explains_every_option_of_read():
         macroroute.read(SAMPLES / "net.json", domain=2)
 
 
+def test_an_option_of_none_is_left_out():
+    graph = macroroute.read(SAMPLES / "net.json", use=None, assume=None, units=None)
+    assert nx.utils.graphs_equal(graph, macroroute.read(SAMPLES / "net.json"))
+
+
 def test_no_csv_cell_is_a_formula():
     text = render(load(nx.path_graph(["=1+1", "@SUM(A1)", "+x", "-y"])), "csv")
     assert [row[0] for row in csv.reader(text.splitlines())][1:] == ["'=1+1", "'@SUM(A1)", "'+x"]

@@ -6,8 +6,8 @@ from typing import Any
 import msgspec
 
 from ...common.errors import InputError, hint, load_option
-from ...common.wording import brief, plural
-from ..domains import adopt_strays, split_disconnected
+from ...common.wording import brief, first_few, plural
+from ..domains import Ends, Path, from_nearest, split_disconnected
 from ..limits import check_limit
 from ..network import Network, Router
 from ..options import Reading
@@ -17,9 +17,6 @@ from .metrics import LinkReader
 from .router_ids import as_id, number_routers, router_attribute
 
 FORMAT_VERSION = 1
-
-_Path = tuple[str, ...]
-_Ends = list[tuple[int, int]]
 
 
 class _OwnRequest(msgspec.Struct, forbid_unknown_fields=True):
@@ -76,7 +73,7 @@ def _check_graph(draft: Draft) -> None:
         draft.graph["request"] = msgspec.structs.asdict(request) | ends
 
 
-def _domains(draft: Draft, reading: Reading, ends: _Ends) -> list[_Path]:
+def _domains(draft: Draft, reading: Reading, ends: Ends) -> list[Path]:
     if reading.domains is not None:
         if reading.domain_by is not None:
             raise InputError(
@@ -92,19 +89,18 @@ def _domains(draft: Draft, reading: Reading, ends: _Ends) -> list[_Path]:
             f"{draft.node_place(paths.index(()))}: no {attribute} on {plural(strays, 'router')}; "
             f"each joins the nearest domain{hint('domains', 'N')}"
         )
-        paths = adopt_strays(paths, ends)
+        paths = from_nearest(paths, ends, ("none",))
     paths, split = split_disconnected(paths, ends)
     if split:
-        names = ", ".join(map(brief, split[:5])) + ", ..." * (len(split) > 5)
         draft.notes.append(
             f"split {plural(len(split), 'domain')} that {'is' if len(split) == 1 else 'are'} "
-            f"not connected: {names}{hint('domains', 'N')}"
+            f"not connected: {first_few([*map(brief, split)], 5)}{hint('domains', 'N')}"
         )
     return paths
 
 
-def _paths(draft: Draft, attribute: str) -> list[_Path]:
-    paths, known = [], dict[str, _Path]()
+def _paths(draft: Draft, attribute: str) -> list[Path]:
+    paths, known = [], dict[str, Path]()
     for number, node in enumerate(draft.nodes):
         value = node.get(attribute)
         if isinstance(value, list | tuple):
@@ -119,7 +115,7 @@ def _paths(draft: Draft, attribute: str) -> list[_Path]:
     return paths
 
 
-def _partition(draft: Draft, ends: _Ends, asked: int | None) -> list[_Path]:
+def _partition(draft: Draft, ends: Ends, asked: int | None) -> list[Path]:
     size = len(draft.nodes)
     if asked is not None and not 1 <= asked <= size:
         raise InputError(

@@ -42,8 +42,8 @@ READERS: dict[str, Callable[[File], Draft]] = {
     ),
 }
 
-# The options that only some formats heed.
-HEEDED_BY = {
+# The options that apply to only some formats.
+APPLIES_TO = {
     "columns": ("csv", "links"),
     "skip": ("csv", "links", "matrix", "adjlist"),
     "no_link": ("matrix",),
@@ -99,8 +99,8 @@ _YAML = re.compile(
 
 
 def formats_of(file: File) -> Iterator[str]:
-    """Ever closer names for the file's format; the last one holds. JSON, YAML and XML must be
-    parsed to be told apart, and a flaw found meanwhile belongs to the name before."""
+    """The file's format, first in general (JSON) and then exactly (MiniEdit). The second step
+    parses the file, so an error in it is reported under the general name."""
     yield (name := _by_text(file))
     if name == "json" and miniedit.is_miniedit(file.json):
         yield "miniedit"

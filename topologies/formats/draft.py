@@ -8,6 +8,7 @@ from ...common.errors import hint
 from ..limits import check_limit
 
 Record = dict[str, Any]
+ENDS = ("source", "target")
 
 
 @dataclass
@@ -29,8 +30,10 @@ class Draft:
     unknown_delays: bool = False  # the format itself lets some links go without
     decimal: str | None = None
     units: dict[str, float] = field(default_factory=dict)  # attribute: what a bare 1 is worth
-    defaults: dict[str, float] = field(default_factory=dict)  # metric: the tool's, for a gap
-    guesses: dict[str, str] = field(default_factory=dict)  # metric: a note, void once overridden
+    defaults: dict[str, float] = field(default_factory=dict)  # metric: the tool's own default
+    guesses: dict[str, str] = field(
+        default_factory=dict
+    )  # metric: a note, unless an option sets it
     notes: list[str] = field(default_factory=list)
 
     def add_node(self, line: int, record: Record) -> None:
@@ -75,9 +78,9 @@ class Draft:
         """For a file that does not say whether it is directed."""
         if self.directed or not self.edges:
             return
-        a, b = map(self.edges[0].get, ("source", "target"))
+        a, b = map(self.edges[0].get, ENDS)
         if not any(edge.get("source") == b and edge.get("target") == a for edge in self.edges):
-            return  # most files, and soon told
+            return  # the quick answer, for most files
         pairs = {(str(edge.get("source")), str(edge.get("target"))) for edge in self.edges}
         if all((b, a) in pairs and a != b for a, b in pairs):
             self.notes.append(
@@ -89,7 +92,7 @@ class Draft:
 
     def edge_place(self, number: int) -> str:
         place = f"line {self.edge_lines[number]}" if self.edge_lines else f"link {number + 1}"
-        ends = [self.edges[number].get(end) for end in ("source", "target")]
+        ends = [self.edges[number].get(end) for end in ENDS]
         if None in ends:
             return place
         names = [repr(str(end)[:40])[1:-1] for end in ends]

@@ -46,6 +46,11 @@ def find_ends(names: list[str]) -> tuple[str, str] | None:
     return None
 
 
+def ends_among(cells: list[str]) -> tuple[str, str] | None:
+    """`find_ends`, for headings as they are typed."""
+    return find_ends([heading(cell)[0] for cell in cells])
+
+
 def may_be_routers(ends: tuple[str, str]) -> bool:
     """Could these headings be a link, such as `node1,node2`, in a file that has no headings?"""
     return all(len(_FILLER.sub("", end)) <= 1 for end in ends)

@@ -3,6 +3,7 @@
 import math
 import re
 from collections.abc import Iterator
+from itertools import islice
 from typing import Any
 
 from ...common.errors import InputError
@@ -18,7 +19,7 @@ class Lines:
         self._rest = self._split(text, comment)
 
     def _split(self, text: str, comment: str | tuple[str, ...]) -> Iterator[list[str]]:
-        for number, line in enumerate(each_line(text), 1):
+        for number, line in numbered_lines(text):
             words = line.split(None, LIMITS["values"])
             check_limit("values", len(words))
             if words and not words[0].startswith(comment):
@@ -49,9 +50,9 @@ class Lines:
         return words
 
     def _mistake(self, cause: str) -> InputError:
-        """On the last line, the likely cause is another."""
+        """A mistake on the last line often means that the file is cut short."""
         error = self.error(cause)
-        return error if next(self._rest, None) else InputError(f"{error}; is the file cut short?")
+        return error if next(self._rest, None) else InputError(error, "; is the file cut short?")
 
     def records(self, count: int, noun: str, fields: int) -> Iterator[list[str]]:
         for position in range(count):
@@ -76,6 +77,11 @@ class Lines:
 def each_line(text: str) -> Iterator[str]:
     """With its line feed, and without a copy of the whole text."""
     return (match[0] for match in re.finditer(r".*\n|.+", text))
+
+
+def numbered_lines(text: str, skip: int | None = None) -> Iterator[tuple[int, str]]:
+    """Those after the first `skip`. The first line of the text is number 1."""
+    return islice(enumerate(each_line(text), 1), skip, None)
 
 
 def number_or_text(word: str) -> Any:

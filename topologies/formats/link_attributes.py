@@ -16,7 +16,7 @@ from ...common.quantities import (
 )
 from ..limits import check_limit
 from ..options import Reading
-from .draft import Draft
+from .draft import ENDS, Draft
 
 Column = list[Any]  # by link; None where a link has no value
 
@@ -27,7 +27,7 @@ class LinkAttributes:
         names = dict.fromkeys(name for edge in draft.edges for name in edge)
         check_limit("link attributes", len(names))
         check_limit("values", len(names) * len(draft.edges))
-        self.names = [name for name in names if name not in ("source", "target")]
+        self.names = [name for name in names if name not in ENDS]
         self.units = {kind: _unit(kind, text) for kind, text in reading.units.items()}
 
     def holding(self, metric: str) -> str | None:

@@ -77,7 +77,7 @@ class LinkReader:
         """A metric as the file states it, filled up with what the user said to assume."""
         attribute, values = self.columns.holding(metric), None
         if attribute is not None:
-            # Cost has no units of its own, so with --use cost=delay it takes those of delay.
+            # Cost has no units of its own, so a cost taken from `delay` has the units of delay.
             values = self.columns.parse(
                 attribute, kind_of(attribute if metric == "cost" else metric)
             )

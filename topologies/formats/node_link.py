@@ -101,15 +101,12 @@ def _records(document: Record, key: str) -> list[Record]:
 
 
 def to_document(network: Network) -> Record:
-    pairs = {(link.source, link.target) for link in network.links}
-    if not network.directed:
-        pairs = {(min(pair), max(pair)) for pair in pairs}
     graph = {"format_version": FORMAT_VERSION, **network.attrs}
     if incidental := incidental_numbers(network):
         graph["not_metrics"] = incidental
     return {
         "directed": network.directed,
-        "multigraph": len(pairs) < len(network.links),
+        "multigraph": network.parallel_links() > 0,
         "graph": graph,
         "nodes": [_node(router) for router in network.routers],
         "edges": [_edge(network, link) for link in network.links],

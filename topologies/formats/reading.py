@@ -11,7 +11,7 @@ from ...common.errors import InputError, MacrorouteError, load_option, located, 
 from ..network import Network
 from ..options import Reading
 from .build import build
-from .catalog import HEEDED_BY, READERS, formats_of
+from .catalog import APPLIES_TO, READERS, formats_of
 from .datasets import dimacs, repetita, rocketfuel, topohub
 from .draft import Draft
 from .file import File
@@ -43,7 +43,7 @@ def load_with_format(source: Any, **options: Any) -> tuple[Network, str | None]:
             network, draft, format = _read_file(_path(name), reading, notes)
     else:
         return from_networkx(source, reading), "networkx"
-    for option, formats in HEEDED_BY.items():
+    for option, formats in APPLIES_TO.items():
         if getattr(reading, option) is not None and not set(format.split()) & set(formats):
             notes.append(f"{load_option(option)} has no effect on {format}")
     for note in dict.fromkeys(notes + draft.notes):

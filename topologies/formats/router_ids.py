@@ -7,12 +7,11 @@ from typing import Any
 from ...common.errors import InputError, hint, unknown
 from ...common.wording import brief, plural
 from ..demands import records
-from .draft import Draft
+from ..domains import Ends
+from .draft import ENDS, Draft
 
-_Ends = list[tuple[int, int]]
 
-
-def number_routers(draft: Draft, id_by: str | None) -> tuple[dict[str, int], _Ends]:
+def number_routers(draft: Draft, id_by: str | None) -> tuple[dict[str, int], Ends]:
     """The number of each router by its id, and the numbers at the ends of each link."""
     numbers = _numbers(draft)
     ends = _resolve_ends(draft, numbers)
@@ -54,7 +53,7 @@ def _rename(draft: Draft, attribute: str) -> None:
         draft.graph["demands"] = [copy(demand) for demand in records(draft.graph["demands"])]
     naming = [*draft.edges, *draft.demands, *draft.graph.get("demands", ())]
     for record in [*naming, draft.graph.get("request")]:
-        for end in ("source", "target"):
+        for end in ENDS:
             if isinstance(record, dict) and as_id(record.get(end)) in ids:
                 record[end] = ids[as_id(record[end])]
 
@@ -86,7 +85,7 @@ def _note_hosts(draft: Draft) -> None:
             draft.notes.append(f"{plural(count, 'node')} with the {key} host: read as routers")
 
 
-def _resolve_ends(draft: Draft, numbers: dict[str, int]) -> _Ends:
+def _resolve_ends(draft: Draft, numbers: dict[str, int]) -> Ends:
     ends = []
     for number, edge in enumerate(draft.edges):
         source, target = as_id(edge.get("source")), as_id(edge.get("target"))

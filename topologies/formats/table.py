@@ -13,7 +13,7 @@ from ...common.quantities import UNITS, decimal_mark, kind_of, looks_numeric, wo
 from ...common.wording import brief
 from ..limits import check_limit
 from ..options import Reading
-from .headings import find_ends, heading, may_be_routers
+from .headings import ends_among, find_ends, heading, may_be_routers
 from .lines import each_line
 
 _DELIMITERS = ",;\t| "
@@ -109,11 +109,10 @@ def find_header(text: str, skip: int = 0) -> tuple[int, str] | None:
     for number, line in enumerate(lines):
         for delimiter in _DELIMITERS if re.search(r"[^\W\d]", line) else ():
             cells = split(line, delimiter)
-            names = [heading(cell)[0] for cell in cells]
-            if (ends := find_ends(names)) and _heads(lines, number, ends, delimiter):
+            if (ends := ends_among(cells)) and _heads(lines, number, ends, delimiter):
                 if delimiter != " ":
                     return skip + number, " " if _is_padded(lines[number:], cells) else delimiter
-                if spaced is None and find_ends(names[:2]):  # else a title: "Links from A to B"
+                if spaced is None and ends_among(cells[:2]):  # else a title: "Links from A to B"
                     spaced = skip + number, delimiter
     return spaced
 

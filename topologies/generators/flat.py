@@ -11,6 +11,7 @@ from .itm_flat import Model, random_graph
 from .itm_random import Subtractive
 
 WEIGHTS = (1, 1000)
+_Ends = list[tuple[int, int]]
 
 
 def random_flat(size: int, degree: float = 4.0, k: int = 2, seed: int = 1) -> Network:
@@ -18,7 +19,7 @@ def random_flat(size: int, degree: float = 4.0, k: int = 2, seed: int = 1) -> Ne
     each uniform on 1..1000. It has exactly round(size * degree / 2) links.
 
     GT-ITM draws until a graph is connected, which at 500 nodes and degree 4 takes some 10,000
-    draws. So one draw is mended: links between its pieces take the place of links on cycles.
+    draws. So one draw is repaired: links between its pieces take the place of links on cycles.
     """
     wanted = round(size * degree / 2) if math.isfinite(degree) else -1
     if size < 2 or not size - 1 <= wanted <= size * (size - 1) // 2:
@@ -32,27 +33,22 @@ def random_flat(size: int, degree: float = 4.0, k: int = 2, seed: int = 1) -> Ne
     rng = random.Random(seed)
     model = Model(size, max(100, size), 3, min(1, degree / (size - 1)))
     graph = random_graph(model, Subtractive(rng.getrandbits(31)))
-    ends = _mend(size, [(a, b) for a, b, _ in graph.links], wanted, rng)
+    ends = _connect(size, [(a, b) for a, b, _ in graph.links], wanted, rng)
     routers = [Router(str(n), (), {"x": x, "y": y}) for n, (x, y) in enumerate(graph.points)]
     metrics = ["cost", *(f"w{number + 1}" for number in range(k))]
     links = [Link(a, b, {metric: rng.randint(*WEIGHTS) for metric in metrics}) for a, b in ends]
     return Network(routers, links)
 
 
-def _mend(
-    size: int, ends: list[tuple[int, int]], wanted: int, rng: random.Random
-) -> list[tuple[int, int]]:
+def _connect(size: int, ends: _Ends, wanted: int, rng: random.Random) -> _Ends:
     """Join the pieces, then drop or add random links until there are `wanted`."""
-    pieces: dict[int, list[int]] = {}
-    for router, root in enumerate(components(size, ends)):
-        pieces.setdefault(root, []).append(router)
-    joined, *rest = sorted(pieces.values(), key=len, reverse=True)
+    joined, *rest = sorted(components(size, ends), key=len, reverse=True)
     for piece in rest:
         a, b = sorted((rng.choice(joined), rng.choice(piece)))
         ends.append((a, b))
         joined += piece
     rng.shuffle(ends)
-    tree, spare = list[tuple[int, int]](), list[tuple[int, int]]()
+    tree, spare = _Ends(), _Ends()
     groups = [[router] for router in range(size)]
     for a, b in ends:
         small, large = sorted((groups[a], groups[b]), key=len)

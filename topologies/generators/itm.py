@@ -17,11 +17,11 @@ from ..limits import check_limit
 from ..network import Network
 from ..options import Reading
 from .itm_flat import Model
-from .itm_hier import Named, flat, hier
+from .itm_hier import NamedGraph, flat, hier
 from .itm_random import DEFAULT_SEED, Subtractive
 from .itm_transit_stub import TransitStub, transit_stub
 
-_Maker = Callable[[Subtractive], Named]
+_Maker = Callable[[Subtractive], NamedGraph]
 
 
 def from_parameters(
@@ -96,7 +96,7 @@ def _ts(lines: Lines, seed: int) -> _Maker:
 _KINDS = {"geo": _geo, "hier": _hier, "ts": _ts}
 
 
-def _network(graph: Named) -> Network:
+def _network(graph: NamedGraph) -> Network:
     """As if GT-ITM's file had been read, except that a flat graph stays flat."""
     draft = Draft()
     for number, (name, (x, y)) in enumerate(zip(graph.names, graph.points, strict=True)):

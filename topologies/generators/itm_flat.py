@@ -57,7 +57,7 @@ class Model:
 
 
 @dataclass
-class Flat:
+class FlatGraph:
     points: list[tuple[int, int]] = field(default_factory=list)
     links: list[tuple[int, int, int]] = field(default_factory=list)  # ends and length, oldest first
 
@@ -80,7 +80,7 @@ class Flat:
         return hops
 
 
-def connected_graph(model: Model, rng: Subtractive) -> Flat:
+def connected_graph(model: Model, rng: Subtractive) -> FlatGraph:
     """Draw graphs until one is connected."""
     if model.size > model.scale**2:
         raise InputError(f"{model.size} nodes do not fit on a grid of scale {model.scale}")
@@ -93,7 +93,7 @@ def connected_graph(model: Model, rng: Subtractive) -> Flat:
     links = hopeless = 0
     for attempt in range(1, attempts + 1):
         graph = random_graph(model, rng)
-        pieces = len(set(components(model.size, ((a, b) for a, b, _ in graph.links))))
+        pieces = len(components(model.size, ((a, b) for a, b, _ in graph.links)))
         if pieces == 1:
             return graph
         links += len(graph.links)
@@ -108,11 +108,11 @@ def connected_graph(model: Model, rng: Subtractive) -> Flat:
     )
 
 
-def random_graph(model: Model, rng: Subtractive) -> Flat:
+def random_graph(model: Model, rng: Subtractive) -> FlatGraph:
     taken: dict[tuple[int, int], None] = {}
     while len(taken) < model.size:
         taken[rng.below(model.scale), rng.below(model.scale)] = None
-    graph = Flat(list(taken))
+    graph = FlatGraph(list(taken))
     x, y = np.array(graph.points, dtype=np.float64).T
     for a, b in _pairs(model.size):
         if model.method == 1:  # a random length stands in for the distance

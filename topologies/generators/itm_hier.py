@@ -4,18 +4,18 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 
-from .itm_flat import Flat, Model, connected_graph, spread
+from .itm_flat import FlatGraph, Model, connected_graph, spread
 from .itm_random import Subtractive
 
 
 @dataclass
-class Named(Flat):
+class NamedGraph(FlatGraph):
     """A finished graph."""
 
     names: list[str] = field(default_factory=list)
     policies: list[int] = field(default_factory=list)  # by link: the routing policy weight
 
-    def adopt(self, part: Flat, prefix: str, origin: tuple[int, int]) -> range:
+    def adopt(self, part: FlatGraph, prefix: str, origin: tuple[int, int]) -> range:
         """Copy a graph in, and give the numbers that its nodes now have."""
         first = len(self.points)
         self.names += [f"{prefix}{node}" for node in range(len(part.points))]
@@ -29,13 +29,13 @@ class Named(Flat):
         self.policies.append(policy)
 
 
-def flat(model: Model, rng: Subtractive) -> Named:
+def flat(model: Model, rng: Subtractive) -> NamedGraph:
     graph = connected_graph(model, rng)
     names = [str(node) for node in range(model.size)]
-    return Named(graph.points, graph.links, names, [0] * len(graph.links))
+    return NamedGraph(graph.points, graph.links, names, [0] * len(graph.links))
 
 
-def hier(models: Sequence[Model], conn: int, threshold: int, rng: Subtractive) -> Named:
+def hier(models: Sequence[Model], conn: int, threshold: int, rng: Subtractive) -> NamedGraph:
     """`conn` says which node of a domain takes its outer links: see `_border`."""
     graph = flat(models[0], rng)
     diameters = [graph.diameter()]
@@ -43,7 +43,7 @@ def hier(models: Sequence[Model], conn: int, threshold: int, rng: Subtractive) -
         sizes = spread(len(graph.points), model.size, rng)
         parts = [connected_graph(model.resized(size), rng) for size in sizes]
         diameters.append(max(part.diameter() for part in parts))
-        upper, graph = graph, Named()
+        upper, graph = graph, NamedGraph()
         domains = [
             graph.adopt(part, f"{name}.", (x * model.scale, y * model.scale))
             for part, name, (x, y) in zip(parts, upper.names, upper.points, strict=True)
@@ -59,7 +59,7 @@ def hier(models: Sequence[Model], conn: int, threshold: int, rng: Subtractive) -
     return graph
 
 
-def _border(part: Flat, conn: int, threshold: int, rng: Subtractive) -> int:
+def _border(part: FlatGraph, conn: int, threshold: int, rng: Subtractive) -> int:
     if conn == 0:
         return rng.below(len(part.points))
     degrees = [len(row) for row in part.peers()]

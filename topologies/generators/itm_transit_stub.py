@@ -5,8 +5,8 @@ import random
 from dataclasses import dataclass, replace
 
 from ...common.errors import InputError
-from .itm_flat import Flat, Model, connected_graph, spread
-from .itm_hier import Named
+from .itm_flat import FlatGraph, Model, connected_graph, spread
+from .itm_hier import NamedGraph
 from .itm_random import Subtractive
 
 _Point = tuple[int, int]
@@ -40,7 +40,7 @@ class TransitStub:
         return whole, half + half % 2, round(math.sqrt(16 * crowd))
 
 
-def transit_stub(spec: TransitStub, rng: Subtractive, scatter: random.Random) -> Named:
+def transit_stub(spec: TransitStub, rng: Subtractive, scatter: random.Random) -> NamedGraph:
     """`scatter` places the stubs, for which GT-ITM uses the C library's generator."""
     whole, transit_scale, stub_scale = spec.scales()
     top = connected_graph(replace(spec.top, scale=whole), rng)
@@ -52,7 +52,7 @@ def transit_stub(spec: TransitStub, rng: Subtractive, scatter: random.Random) ->
         x, y = (max(0, min(value, whole - side)) for value in corner)
         return x, y
 
-    graph, domains = Named(), []
+    graph, domains = NamedGraph(), []
     homes: dict[int, tuple[int, int]] = {}  # stub node: its transit node and its stub's first node
     for number, (core, (x, y)) in enumerate(zip(cores, top.points, strict=True)):
         corner = inside((x - transit_scale // 2, y - transit_scale // 2), transit_scale)
@@ -87,9 +87,9 @@ def _any(nodes: range, rng: Subtractive) -> int:
 
 def _draw(
     spec: TransitStub, transit: Model, stub: Model, rng: Subtractive
-) -> tuple[list[Flat], list[list[list[Flat]]]]:
+) -> tuple[list[FlatGraph], list[list[list[FlatGraph]]]]:
     """The transit domains, and the stubs by domain and transit node."""
-    cores, stubs = list[Flat](), list[list[list[Flat]]]()
+    cores, stubs = list[FlatGraph](), list[list[list[FlatGraph]]]()
     for size in spread(spec.top.size, transit.size, rng):
         # GT-ITM makes every transit domain after the first with the stubs' parameters.
         model = stub if cores and spec.stubs else transit
@@ -103,7 +103,9 @@ def _draw(
     return cores, stubs
 
 
-def _policy_weights(top: Flat, cores: list[Flat], stubs: list[list[list[Flat]]]) -> list[int]:
+def _policy_weights(
+    top: FlatGraph, cores: list[FlatGraph], stubs: list[list[list[FlatGraph]]]
+) -> list[int]:
     """For transit-transit, transit-stub and stub-stub links. They keep transit out of stubs."""
     outer, core = top.diameter(), max(part.diameter() for part in cores)
     edge = max((s.diameter() for domain in stubs for own in domain for s in own), default=0)

@@ -8,7 +8,7 @@ from itertools import islice
 from ....common.errors import InputError, hint
 from ....common.wording import brief, plural
 from ...limits import check_limit
-from ..draft import Draft, Record
+from ..draft import ENDS, Draft, Record
 from ..lines import Lines, each_line, number_or_text
 
 _ALPHABET = (
@@ -31,7 +31,7 @@ def finish_itm(draft: Draft) -> Draft:
     if len(set(names)) == len(names) and all(names):
         ids = {str(node["id"]): name for node, name in zip(draft.nodes, names, strict=True)}
         for edge in draft.edges if len(ids) == len(names) else ():
-            edge |= {end: ids.get(str(edge[end]), edge[end]) for end in ("source", "target")}
+            edge |= {end: ids.get(str(edge[end]), edge[end]) for end in ENDS}
         for node, name in zip(draft.nodes, names, strict=True):
             if len(ids) == len(names) and str(node["id"]) != name:
                 node |= {"id": name, "index": number_or_text(str(node["id"]))}

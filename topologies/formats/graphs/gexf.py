@@ -2,21 +2,17 @@
 
 from collections.abc import Iterator
 
-from ....common.errors import InputError
 from ...limits import check_limit, values_in
 from ..draft import Draft, Record
 from ..lines import number_or_text
 from ..xml_tree import Element
-from .zoo import finish_zoo
+from .zoo import finish_zoo, only_graph
 
 _NUMBERS = ("integer", "long", "float", "double", "short", "byte", "bigdecimal", "biginteger")
 
 
 def read_gexf(root: Element) -> Draft:
-    graphs = root.all("graph")
-    if len(graphs) != 1:
-        raise InputError(f"the file holds {len(graphs)} graphs, not one")
-    graph, draft = graphs[0], Draft()
+    graph, draft = only_graph(root.all("graph")), Draft()
     nodes, edges = list(_nodes(graph, "")), graph.all("edges/edge")
     copied = sum(values_in(default.text) for default in graph.all("attributes/attribute/default"))
     check_limit("values", (len(nodes) + len(edges)) * copied)

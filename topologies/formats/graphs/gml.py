@@ -10,7 +10,7 @@ from ...limits import LIMITS, check_limit
 from ..draft import Draft, Record
 from ..lines import number_or_text
 from .drawn import Arrows, group_the_rest, read_labels
-from .zoo import finish_zoo
+from .zoo import finish_zoo, only_graph
 
 _TOKEN = re.compile(r'\n|#.*|"[^"]*"?|[\[\]]|[^\s\[\]"]+')
 _KEY = re.compile(r"[^\W\d][\w.-]*")
@@ -26,10 +26,8 @@ class _Block(NamedTuple):
 def read_gml(text: str) -> Draft:
     top = _parse(text).pairs
     graphs = [v for key, v in top if key == "graph" and isinstance(v, _Block)]
-    if len(graphs) != 1:
-        raise InputError(f"the file holds {len(graphs)} graphs, not one")
     draft, rest = Draft(), _Block(0, [])
-    for key, value in graphs[0].pairs:
+    for key, value in only_graph(graphs).pairs:
         if key in ("node", "edge") and isinstance(value, _Block):
             (draft.add_node if key == "node" else draft.add_edge)(value.line, _record(value))
         elif key == "directed":

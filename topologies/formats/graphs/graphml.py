@@ -9,12 +9,12 @@ from ....common.errors import InputError, located
 from ....common.wording import brief
 from ...limits import check_limit, values_in
 from ...network import Network
-from ..draft import Draft, Record
+from ..draft import ENDS, Draft, Record
 from ..lines import number_or_text
 from ..node_link import json_text, parse_json, to_document
 from ..xml_tree import Element
 from .drawn import Arrows, group_the_rest, read_labels
-from .zoo import finish_zoo
+from .zoo import finish_zoo, only_graph
 
 _JSON = "JSON"  # GraphML has no lists, so a key with this description holds JSON as a string
 _NOT_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
@@ -36,10 +36,7 @@ class _Key(NamedTuple):
 
 
 def read_graphml(root: Element) -> Draft:
-    graphs = root.all("graph")
-    if len(graphs) != 1:
-        raise InputError(f"the file holds {len(graphs)} graphs, not one")
-    graph = graphs[0]
+    graph = only_graph(root.all("graph"))
     for element in graph.all("hyperedge"):
         raise InputError(f"line {element.line}: hyperedges are not supported")
     keys, defaults = _keys(root)
@@ -93,7 +90,7 @@ def _members(graph: Element) -> Iterator[tuple[Element, Element]]:
 def _note_direction(edge: Element, default: bool, arrows: Arrows) -> None:
     """yEd calls every graph directed, so its arrowheads decide."""
     for drawn in (e.attrs for e in edge.descendants() if e.tag == "Arrows"):
-        return arrows.drawn(*(drawn.get(end, "none") != "none" for end in ("source", "target")))
+        return arrows.drawn(*(drawn.get(end, "none") != "none" for end in ENDS))
     return arrows.stated(edge.attrs.get("directed", str(default)).lower() in ("true", "1"))
 
 

@@ -4,7 +4,7 @@ from typing import Any
 
 from ....common.errors import InputError, hint
 from ...options import Reading
-from ..draft import Draft, Record
+from ..draft import ENDS, Draft, Record
 from ..node_link import from_document
 from .json_dialects import (
     LINKS,
@@ -71,7 +71,7 @@ def _from_links(items: list[Any]) -> Any:
     square = items and all(type(item) is list and len(item) == len(items) for item in items)
     if square and not any(type(value) in (str, dict) for item in items for value in item):
         raise InputError("this may be a matrix or a list of links; save it as CSV")
-    names = {str(edge[end]): edge[end] for edge in edges for end in ("source", "target")}
+    names = {str(edge[end]): edge[end] for edge in edges for end in ENDS}
     return {"nodes": [{"id": name} for name in names.values()], "edges": edges}
 
 
@@ -135,7 +135,7 @@ def _resolve_positions(draft: Draft, document: Record, by_position: bool | None)
     though every id is text."""
     if by_position is None and "links" not in document:
         return
-    ends: list[Any] = [edge.get(end) for edge in draft.edges for end in ("source", "target")]
+    ends: list[Any] = [edge.get(end) for edge in draft.edges for end in ENDS]
     ids = [node.get("id") for node in draft.nodes]
     if by_position is False or not all(type(end) is int and 0 <= end < len(ids) for end in ends):
         if by_position:

@@ -1,9 +1,19 @@
 """What GraphML, GML and GEXF files have in common, those of the Internet Topology Zoo above all."""
 
 import math
+from typing import TypeVar
 
+from ....common.errors import InputError
 from ....common.quantities import scaled
 from ..draft import Draft
+
+_Graph = TypeVar("_Graph")
+
+
+def only_graph(graphs: list[_Graph]) -> _Graph:
+    if len(graphs) != 1:
+        raise InputError(f"the file holds {len(graphs)} graphs, not one")
+    return graphs[0]
 
 
 def finish_zoo(draft: Draft) -> Draft:

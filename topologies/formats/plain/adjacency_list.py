@@ -3,13 +3,12 @@ and perhaps with the cost of reaching each."""
 
 import re
 from collections.abc import Iterator
-from itertools import islice
 
 from ....common.errors import hint
 from ...limits import check_limit
 from ..draft import Draft
 from ..file import File
-from ..lines import each_line, number_or_text
+from ..lines import number_or_text, numbered_lines
 from .grid import is_bare_number
 
 _PLAIN = re.compile(r"[^\s,;]+")
@@ -89,8 +88,7 @@ def read_adjacency_list(file: File) -> Draft:
 
 
 def _rows(file: File, word: re.Pattern[str] = _PLAIN) -> Iterator[_Row]:
-    skip = file.reading.skip or 0
-    for number, line in enumerate(islice(each_line(file.text), skip, None), skip + 1):
+    for number, line in numbered_lines(file.text, file.reading.skip):
         check_limit("values", line.count(" ") + line.count(","))
         text = re.sub(r":\s|:$|->", " ", line.partition("#")[0].strip(), count=1)
         has_ports = re.fullmatch(r"([^\s,]+,\d+\s+)+[^\s,]+,\d+", text)  # as in host,5001

@@ -3,9 +3,9 @@
 from collections.abc import Sequence
 
 from ....common.errors import InputError, load_option
-from ....common.quantities import looks_numeric, mostly_numeric, split_unit, unit_kind
+from ....common.quantities import mostly_numeric, split_unit, unit_kind
 from ....common.wording import brief
-from ..headings import find_ends, heading
+from ..headings import ends_among
 from .grid import Row, is_bare_number, is_count
 
 ADVICE = load_option("columns", "source,target,cost,-,delay", "; name the columns, as in {}")
@@ -16,7 +16,7 @@ def asked_columns(columns: str | Sequence[str]) -> list[str]:
     """The headings that the option `columns` gives. A column to leave out has none."""
     cells = [cell.strip() for cell in (columns.split(",") if isinstance(columns, str) else columns)]
     cells = ["" if cell == "-" else cell for cell in cells]
-    if not find_ends([heading(cell)[0] for cell in cells]):
+    if not ends_among(cells):
         raise InputError(
             load_option("columns"), f" must name a source and a target, not {brief(columns)}"
         )
@@ -38,8 +38,6 @@ def default_columns(rows: list[Row]) -> list[str]:
 
 
 def _kind(cell: str) -> str:
-    if is_bare_number(cell) or not looks_numeric(cell):
-        return ""
     try:
         return unit_kind(split_unit(cell, ".")[1])
     except InputError:

@@ -10,13 +10,12 @@ from ....common.errors import InputError, hint, load_option
 from ....common.quantities import UNITS, kind_of
 from ....common.wording import brief, plural
 from ...network import Network
-from ..draft import Draft, Record
+from ..draft import ENDS, Draft, Record
 from ..file import File
-from ..lines import each_line
+from ..lines import numbered_lines
 from ..node_link import incidental_numbers, json_text, to_document
 from ..table import HeadedRows, find_header, read_table, split
 
-_ENDS = ("source", "target")
 _OF_ROUTERS = ("domain", "label")  # as the columns source_domain, target_label and so on
 _ANSWERS = dict.fromkeys(("true", "yes", "y", "1", "wahr", "vrai", "directed"), True)
 _ANSWERS |= dict.fromkeys(("false", "no", "n", "0", "falsch", "faux", "undirected", ""), False)
@@ -39,7 +38,7 @@ def read_edge_list(file: File) -> Draft:
 def _check_above(text: str, start: int, delimiter: str, draft: Draft) -> None:
     """A title may be passed over, and a table may not: the links might be in it."""
     routers = {node["id"] for node in draft.nodes}
-    lines = enumerate(islice(each_line(text), start), 1)
+    lines = islice(numbered_lines(text), start)
     rows = {n: [*filter(None, split(line, delimiter))] for n, line in lines if line[0] != "#"}
     rows = {n: cells for n, cells in rows.items() if len(cells) > 1}
     naming = [n for n, cells in rows.items() if routers & set(cells[:3])]
@@ -69,7 +68,7 @@ def from_table(table: HeadedRows, directed: bool, notes: list[str]) -> Draft:
     for line, row in table.rows:
         # A router without links has a row of its own.
         alone = described and set(row) - {"source_label"} == {"source", "source_domain"}
-        for end in _ENDS[: 2 - alone]:
+        for end in ENDS[: 2 - alone]:
             if end not in row:
                 raise InputError(f"line {line}: the {end} is empty")
             if row[end] not in nodes:
@@ -105,12 +104,12 @@ def write_edge_list(network: Network) -> str:
     rows = [{k: v for k, v in edge.items() if k not in dropped} for edge in document["edges"]]
     if network.directed:
         rows = [row | {"directed": "yes"} for row in rows]
-    linked = {row[end] for row in rows for end in _ENDS}
+    linked = {row[end] for row in rows for end in ENDS}
     alone = [name for name in nodes if name not in linked]
     rows += [{"source": name} for name in alone if "domain" in nodes[name]]
     for row in rows:
         for attribute in _OF_ROUTERS:
-            for end in _ENDS:
+            for end in ENDS:
                 if attribute in nodes.get(row.get(end), ()):
                     row[f"{end}_{attribute}"] = nodes[row[end]][attribute]
     dropped |= {name for node in nodes.values() for name in node} - {"id", *_OF_ROUTERS}
@@ -119,7 +118,7 @@ def write_edge_list(network: Network) -> str:
         lost.append(f"{plural(homeless, 'router')} without links")
     if lost:
         logging.getLogger(__name__).warning("CSV leaves out %s; JSON keeps all", ", ".join(lost))
-    columns = list(dict.fromkeys([*_ENDS, *(name for row in rows for name in row)]))
+    columns = list(dict.fromkeys([*ENDS, *(name for row in rows for name in row)]))
     text = csv_text([columns, *([_cell(name, row.get(name)) for name in columns] for row in rows)])
     return text if text.isascii() else "\N{BYTE ORDER MARK}" + text  # or Excel garbles accents
 

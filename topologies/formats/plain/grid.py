@@ -9,7 +9,7 @@ from typing import NamedTuple
 from ....common.errors import InputError
 from ....common.quantities import looks_numeric, unit_kind
 from ...limits import LIMITS, check_limit
-from ..lines import each_line
+from ..lines import numbered_lines
 from ..table import clean_cell
 
 _COMMENT = ("#", "%", "//")
@@ -28,12 +28,12 @@ class Row(NamedTuple):
 
 class Grid:
     def __init__(self, text: str, skip: int | None = None) -> None:
-        self.text, self.skip = text, skip or 0
+        self.text, self.skip = text, skip
         sample = (line[:10_000] for _, line, _ in self._lines() if line)
         self.delimiter = _delimiter(list(islice(sample, _SAMPLE)))
 
     def _lines(self) -> Iterator[tuple[int, str, str]]:
-        for number, line in enumerate(islice(each_line(self.text), self.skip, None), self.skip + 1):
+        for number, line in numbered_lines(self.text, self.skip):
             bare = line.strip()
             if bare.startswith(_COMMENT):
                 yield number, "", bare.lstrip("#%/ \t")

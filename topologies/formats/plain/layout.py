@@ -7,7 +7,7 @@ from itertools import groupby, pairwise
 
 from ....common.errors import InputError, hint, joined
 from ....common.quantities import kind_of, looks_numeric
-from ..headings import find_ends, heading, may_be_routers
+from ..headings import ends_among, find_ends, heading, may_be_routers
 from ..table import TOTAL
 from .grid import Row, is_bare_number, is_count
 from .preamble import ROUTERS, counts_in, named_count, ragged
@@ -17,7 +17,7 @@ _LINKS = re.compile(r"\W*(links|edges|arcs|connections|(?-i:link))\W*", re.IGNOR
 _SECTION = re.compile(f"{ROUTERS.pattern}|{_LINKS.pattern}", re.IGNORECASE)
 _END_MARK = re.compile(r"end|eof|done|-1( -1)*|0 0( 0)*|\.", re.IGNORECASE)
 _COMMENT_WORD = re.compile(r"[^\s,;|<>]+(?: ?[(\[][^\])]*[\])])?")  # with its unit, if it has one
-_MOST_PEELS = 8
+_MOST_DROPS = 8
 _MOST_BLOCKS = 100
 _SAMPLE = 5000
 
@@ -46,8 +46,8 @@ def find_layout(rows: list[Row], bare: bool, notes: list[str]) -> Layout:
     layout = Layout(links, [row for row in lines if row.line < links[0].line])
     if bare and layout.above:
         raise ragged(layout.above[-1], links[0])
-    for _ in range(0 if bare else _MOST_PEELS):
-        if len(links) < 2 or not _peel(layout, notes):
+    for _ in range(0 if bare else _MOST_DROPS):
+        if len(links) < 2 or not _drop_top(layout, notes):
             break
     top = links[0]
     if not bare and len(top.cells) > 2 and top.cells == sorted(_ends_of(links[1:_SAMPLE])):
@@ -105,8 +105,8 @@ def _announced(above: list[Row]) -> list[int]:
     return first + [numbers[0] for numbers in rest if len(numbers) == 1]
 
 
-def _peel(layout: Layout, notes: list[str]) -> bool:
-    """Take the first of the links away if it is none."""
+def _drop_top(layout: Layout, notes: list[str]) -> bool:
+    """Move the first row out of the links if it is a heading, a count or a list of routers."""
     links, size = layout.links, 1
     top, rest = links[0], links[1:_SAMPLE]
     counts = _announced(layout.above)
@@ -126,7 +126,7 @@ def _peel(layout: Layout, notes: list[str]) -> bool:
 def _is_header(top: Row, rest: list[Row]) -> bool:
     if top.rest or any(map(is_bare_number, top.cells)):
         return False
-    ends = find_ends([heading(cell)[0] for cell in top.cells])
+    ends = ends_among(top.cells)
     if ends and not may_be_routers(ends):
         return True
     pairs = zip(top.cells, rest[0].cells, strict=True)

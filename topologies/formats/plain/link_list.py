@@ -7,23 +7,23 @@ from itertools import islice
 from ....common.errors import InputError, hint, load_option, located
 from ....common.quantities import decimal_mark, kind_of, looks_numeric
 from ....common.wording import brief
-from ..draft import Draft, Record
+from ..draft import ENDS, Draft, Record
 from ..file import File
-from ..headings import find_ends, heading
+from ..headings import ends_among, heading
 from ..table import HeadedRows, name_columns
 from ..yaml_file import parse_yaml
 from . import columns
 from .edge_list import from_table
 from .grid import Grid, Row
 from .layout import METRICS, Layout, find_layout
-from .link_syntax import drop_ports, marked_links, stated_direction, tidy
+from .link_syntax import drop_ports, marked_links, plain_link, stated_direction
 from .preamble import Preamble
 
 
 def has_links(file: File) -> bool:
     """Do the lines look like a list at all? The reader says what is wrong with one that does."""
     rows = [row for row in islice(Grid(file.text, file.reading.skip), 5000) if row.cells]
-    rows = list(map(tidy, marked_links(rows, False, [])))
+    rows = list(map(plain_link, marked_links(rows, False, [])))
     short = [row for row in rows if len(row.cells) > 1 and max(map(len, row.cells[:2])) < 100]
     names = [name.partition(":")[0] for row in short for name in set(row.cells[:2])]
     valued = sum(bool(row.rest) or any(map(looks_numeric, row.cells)) for row in short)
@@ -37,10 +37,10 @@ def read_link_list(file: File) -> Draft:
     asked = columns.asked_columns(reading.columns) if reading.columns else None
     rows, directed = stated_direction(list(grid))
     directed |= reading.directed
-    # Names that start with the ends are those of a tidy link, and any others those of the line.
-    as_typed = asked is not None and not find_ends([heading(name)[0] for name in asked[:2]])
+    # Names that start with the ends are those of a plain link, and any others those of the line.
+    as_typed = asked is not None and not ends_among(asked[:2])
     rows = marked_links(rows, as_typed, notes)
-    rows = rows if as_typed else list(map(tidy, rows))
+    rows = rows if as_typed else list(map(plain_link, rows))
     if grid.delimiter == "\t" and not asked:  # tabs also pad
         rows = [row._replace(cells=[*filter(None, row.cells)]) for row in rows]
     layout = find_layout(_without_blank_columns(rows), reading.skip is not None, notes)
@@ -56,7 +56,7 @@ def read_link_list(file: File) -> Draft:
         )
     names, units = name_columns(headings, layout.links[0].line)
     records = [(row.line, _record(row, names)) for row in layout.links]
-    values = (v for _, r in records for n, v in r.items() if n not in ("source", "target"))
+    values = (v for _, r in records for n, v in r.items() if n not in ENDS)
     decimal = reading.decimal or decimal_mark(v for v in values if type(v) is str)
     table = HeadedRows(names, units, records, decimal or {";": "?"}.get(grid.delimiter))
     arcs = {(record.get("source"), record.get("target")) for _, record in records}
@@ -87,7 +87,7 @@ def _without_blank_columns(rows: list[Row]) -> list[Row]:
 def _headings(layout: Layout, insisted: bool, notes: list[str]) -> list[str]:
     """Those of the file where they say enough, and else the defaults."""
     stated = layout.headings or []
-    if find_ends([heading(cell)[0] for cell in stated]):
+    if ends_among(stated):
         return stated
     if not insisted and (cause := columns.doubt(layout.links)):
         raise InputError(

@@ -25,7 +25,7 @@ def stated_direction(rows: list[Row]) -> tuple[list[Row], bool]:
 
 
 def marked_links(rows: list[Row], keep_keyword: bool, notes: list[str]) -> list[Row]:
-    """Where a keyword marks links, as in `link a b`, other lines are none; counts still hold."""
+    """Where a keyword marks links, as in `link a b`, keep only those lines and the counts."""
     links = [row for row in rows if len(row.cells) > 2 and _KEYWORD.fullmatch(row.cells[0])]
     if not links:
         return rows
@@ -55,7 +55,7 @@ def _is_router(links: list[Row], others: list[Row]) -> bool:
     return any(peers & set(row.cells[:1]) or word in row.cells[1:2] for row in others)
 
 
-def tidy(row: Row) -> Row:
+def plain_link(row: Row) -> Row:
     """`a -> b cost=4` is the cells `a` and `b`, and a mapping."""
     cells, named = row.cells, []
     lone = len(cells) == 1 or (len(cells) == 2 and looks_numeric(cells[1]))

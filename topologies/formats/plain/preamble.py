@@ -7,7 +7,7 @@ import re
 from itertools import groupby, pairwise
 
 from ....common.errors import InputError, load_option
-from ....common.wording import plural
+from ....common.wording import first_few, plural
 from ...limits import check_limit
 from ..draft import Draft
 from ..headings import heading
@@ -71,7 +71,7 @@ class Preamble:
         for line, name in lone:
             self.draft.add_node(line, {"id": name})
         if lone:
-            names = lone[0][1] + ", ..." * (len(lone) > 1)
+            names = first_few([name for _, name in lone], 1)
             self.draft.notes.append(f"no link reaches {plural(len(lone), 'router')}: {names}")
         self._check_spare()
         self._check_gaps()
@@ -151,9 +151,7 @@ class Preamble:
         for row in reversed(alike + numeric[1:]):
             raise ragged(row, self.links[0])
         if self.spare:
-            lines = ", ".join(str(row.line) for row in self.spare[:5]) + ", ..." * (
-                len(self.spare) > 5
-            )
+            lines = first_few([str(row.line) for row in self.spare], 5)
             self.draft.notes.append(f"left out above the links: line {lines}")
 
     def _check_gaps(self) -> None:

@@ -9,7 +9,7 @@ from typing import NamedTuple
 from ....common.errors import InputError, hint
 from ....common.quantities import looks_numeric, split_unit
 from ..file import File
-from ..headings import find_ends, heading, may_be_routers
+from ..headings import ends_among, may_be_routers
 from .grid import Grid, Row
 
 _NOTHING = re.compile(r"|[-–—.x∞*]|--|\+?inf(inity|ty)?|n/?a|nan|none|null|max", re.IGNORECASE)
@@ -73,7 +73,7 @@ def squares(file: File) -> Iterator[Square]:
         for names in (words[1:], words):
             if matrix := _framed(names, top, rest, above, grid.delimiter != " "):
                 yield matrix
-        ends = find_ends([heading(word)[0] for word in words])
+        ends = ends_among(words)
         if _are_names(words) and (not ends or may_be_routers(ends)):
             yield from _square(words, rest, above)
         for size in {len(words) - 1, len(top.cells) - 1}:

@@ -7,7 +7,7 @@ from ....common.errors import InputError
 from ....common.wording import plural
 from ..draft import Draft, Record
 from ..file import File
-from ..lines import each_line
+from ..lines import numbered_lines
 from ..table import split
 
 _TITLE = re.compile(r"([A-Z_]+)_TABLE", re.IGNORECASE)
@@ -51,7 +51,7 @@ def _take(row: Record, line: int, **names: str) -> Record:
 
 def _rows(text: str) -> Iterator[tuple[str, int, Record]]:
     title, headings = "", list[str]()
-    for number, line in enumerate(each_line(text), 1):
+    for number, line in numbered_lines(text):
         cells = _cells(line[:10_000])
         if not any(cells) or line.startswith("#"):
             continue

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 from ....common.errors import InputError, hint, unknown
-from ....common.wording import brief, plural
+from ....common.wording import brief, first_few, plural
 from ...limits import check_limit
 from ..draft import Draft, Record
 
@@ -92,7 +92,7 @@ def _link(draft: Draft, cable: Cable, a: str, b: str) -> list[bool]:
 
 
 def _listed(hosts: list[str]) -> str:
-    return f"{plural(len(hosts), 'host')} ({', '.join(hosts[:4])}{', ...' * (len(hosts) > 4)})"
+    return f"{plural(len(hosts), 'host')} ({first_few(hosts, 4)})"
 
 
 def mapping(value: Any, what: str) -> Record:
