@@ -10,7 +10,7 @@ from macroroute.lab import Lab
 from macroroute.lab.control import calls
 from macroroute.lab.control.home import Home
 from macroroute.lab.network.namespaces import inside
-from macroroute.routing.spec import Options, Request
+from macroroute.routing.spec import Request, Service, Spec
 from tests.lab.probes import eventually, graph, is_clean, passes, round_trips, spaced_round_trips
 
 pytestmark = pytest.mark.lab
@@ -85,10 +85,10 @@ def test_a_changed_link_slows_pings_and_reoptimizing_loses_none(lab):
 
 def test_a_connect_whose_client_leaves_holds_nothing(lab):
     lab.set("a", "b", delay=100_000)  # so that its set-up cannot end meanwhile
-    call = Request("s", "t", bandwidth=5), Options(), {"path": list("sabt")}, False, "/"
+    spec = Spec(Request("s", "t", bandwidth=5), service=Service(path=tuple("sabt")))
     with socket.socket(socket.AF_UNIX) as client:
         client.connect(str(Home(lab.name).control))
-        client.sendall(calls.encode(("connect", call)))
+        client.sendall(calls.encode(("connect", (spec, False, "/"))))
         client.shutdown(socket.SHUT_WR)
         eventually(lambda: any(use.reserved for use in lab.status(read_switches=False).links))
         assert state(lab).state == "searching"
