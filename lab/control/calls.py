@@ -25,7 +25,7 @@ def success(value: Any) -> bytes:
 
 
 def failure(error: MacrorouteError) -> bytes:
-    """An error arrives as the nearest of its classes that the other side has."""
+    """An error arrives as the nearest of its classes that is ours and that the other side has."""
     return encode(([_name(kind) for kind in type(error).__mro__], error.parts)) + b"\n"
 
 
@@ -44,4 +44,6 @@ def _name(kind: type) -> str:
 
 
 def _family(kind: type[MacrorouteError]) -> list[type[MacrorouteError]]:
-    return [kind, *(member for child in kind.__subclasses__() for member in _family(child))]
+    """Without users' subclasses, which may take other arguments."""
+    ours = (child for child in kind.__subclasses__() if child.__module__.startswith("macroroute."))
+    return [kind, *(member for child in ours for member in _family(child))]

@@ -17,10 +17,7 @@ from macroroute.common.errors import (
 )
 from macroroute.common.plain_data import convert
 from macroroute.lab.control import calls
-
-
-class Spent(LimitError):
-    pass
+from macroroute.routing.macro.search import OverBudget
 
 
 @pytest.mark.parametrize(
@@ -62,14 +59,14 @@ def test_the_innermost_spelling_decides():
     ],
 )
 def test_kind_and_option_reach_another_process(carry):
-    with pytest.raises(Spent) as caught, spelled(as_key), located("line 3"):
-        raise carry(Spent("raise ", Option("max_waves")))
+    with pytest.raises(OverBudget) as caught, spelled(as_key), located("line 3"):
+        raise carry(OverBudget("raise ", Option("max_waves")))
     assert (str(caught.value), caught.value.option) == ("line 3: raise `max_waves`", "max_waves")
 
 
 def test_a_class_that_the_other_side_lacks_arrives_as_its_base():
     with pytest.raises(LimitError) as caught:
-        calls.outcome(calls.failure(Spent("no")).replace(b"Spent", b"Other"), None)
+        calls.outcome(calls.failure(OverBudget("no")).replace(b"OverBudget", b"Other"), None)
     assert caught.type is LimitError
 
 
