@@ -17,7 +17,7 @@ from ..macro.selection import Outlook, Selection
 from .budget import handle_signals
 from .compact import inner
 from .tables import NONE, Halt, Work
-from .vectors import spell
+from .vectors import write_arcs
 
 _Function = ctypes.CFUNCTYPE(ctypes.c_int64, ctypes.c_int64, ctypes.c_int64)
 
@@ -50,7 +50,7 @@ class _Paths(Sequence[tuple[int, ...]]):
     """The candidates' arcs. Few selectors read them, so they are cut apart only on demand."""
 
     def __init__(self, work: Work, lengths: list[int]) -> None:
-        self._lengths, self._arcs = lengths, work.spelling[0, : sum(lengths)].copy()
+        self._lengths, self._arcs = lengths, work.path_buffers[0, : sum(lengths)].copy()
 
     @cached_property
     def _paths(self) -> list[tuple[int, ...]]:
@@ -69,7 +69,7 @@ def call_back(work: Work, address: int, first: int, stop: int) -> int:
     """Have the selector fill `work.chosen` for a run, and return how many it keeps."""
     written = 0
     for row in range(first, stop):
-        written += spell(work, row, work.spelling[0][written:])
+        written += write_arcs(work, row, work.path_buffers[0][written:])
     handle_signals()  # now, since ctypes would swallow what a handler raised on the way in
     kept: int = _call(address, first, stop)
     if kept == NONE:

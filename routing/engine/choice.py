@@ -9,7 +9,7 @@ from ..macro.selectors import LOOSEST_BOUND, SCORE_STEPS
 from .callback import call_back
 from .compact import inline, inner
 from .tables import Rules, Work
-from .vectors import copy, non_dominated, spell
+from .vectors import copy, non_dominated, write_arcs
 
 TN, TR, TS_METRIC, TS, QR, RANDOM, FCFS, SPREAD, LOOKAHEAD, CALLBACK = range(10)
 _CODES = {"tn": TN, "tr": TR, "ts": TS, "qr": QR, "random": RANDOM, "fcfs": FCFS}
@@ -198,9 +198,9 @@ def _choose_flagged(work: Work, count: int) -> None:
 
 @inline
 def _lot(work: Work, row: int, seed: int) -> int:
-    word, arcs = np.uint64, work.spelling[0]
+    word, arcs = np.uint64, work.path_buffers[0]
     state = word(seed)
-    for step in range(spell(work, row, arcs)):
+    for step in range(write_arcs(work, row, arcs)):
         state += word(arcs[step] + 1) * word(0x9E3779B97F4A7C15)
         state = (state ^ state >> word(30)) * word(0xBF58476D1CE4E5B9)
         state = (state ^ state >> word(27)) * word(0x94D049BB133111EB)

@@ -3,8 +3,8 @@
 The order of its waves changes nothing, so it goes depth first, in little memory.
 
 Most waves never reach another border node, and only need counting. Without bounds, a wave's
-offspring depend on where it is and which routers it has passed, not on their order. So barren
-offspring are counted once, and looked up afterwards.
+descendants depend on where it is and which routers it has passed, not on their order. So such a
+dead end is counted once, and looked up afterwards.
 """
 
 import numpy as np
@@ -12,7 +12,7 @@ import numpy as np
 from .budget import tally
 from .compact import inline, inner
 from .reports import report
-from .tables import BARREN_BITS, Level, Record, Rules, Work
+from .tables import DEAD_END_BITS, Level, Record, Rules, Work
 from .vectors import extend
 
 
@@ -71,7 +71,7 @@ def explore(work: Work, level: Level, rules: Rules, origin: int) -> None:
 
 @inline
 def _remember(work: Work, step: Record) -> None:
-    """A step's offspring are over. Note what they came to, if none of them reported."""
+    """A step's descendants have all ended. Note their counts, if none of them reported."""
     used = work.used[0]
     if used["pinned"] == step["pinned"]:
         known = _slot(work, step["router"], step["passed"])
@@ -85,4 +85,4 @@ def _slot(work: Work, router: int, passed: int) -> Record:
     """Fibonacci hashing. A later entry takes an earlier one's place."""
     word = np.uint64
     mixed = (word(passed) * word(67) + word(router)) * word(0x9E3779B97F4A7C15)
-    return work.barren[mixed >> word(64 - BARREN_BITS)]
+    return work.dead_ends[mixed >> word(64 - DEAD_END_BITS)]

@@ -1,4 +1,4 @@
-"""The floods of one level: `agents.transit`, and `agents.explorer` when it prunes, compiled.
+"""The floods of one level: `search.transit`, and `search.explorer` when it prunes, compiled.
 
 Floods from different origins never meet, so they run one after another. Without pruning the order
 of waves changes nothing, and the flood goes depth first in little memory. With pruning, waves are
@@ -17,7 +17,7 @@ from .explore import explore
 from .references import refer
 from .reports import conclude, report
 from .tables import NONE, Full, Level, Record, Records, Rules, Work
-from .vectors import copy, covered, enrol, extend, non_dominated
+from .vectors import add_to_front, copy, covered, extend, non_dominated
 
 
 @kernel
@@ -138,7 +138,7 @@ def _admit(work: Work, wave: Record) -> bool:
     kept = wave["first"]
     for row in range(wave["first"], wave["stop"]):
         if not covered(work, wave["entry"], row):
-            enrol(work, wave["entry"], row)
+            add_to_front(work, wave["entry"], row)
             copy(work, row, kept)
             kept += 1
     wave["stop"] = kept
@@ -176,5 +176,5 @@ def _through(
     else:
         stop = non_dominated(work, first, stop)
     for row in range(first, stop if prunes else first):
-        enrol(work, end, row)
+        add_to_front(work, end, row)
     return stop

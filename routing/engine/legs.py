@@ -13,7 +13,7 @@ from .floods import launch
 from .references import refer
 from .reports import add_pair
 from .tables import LEG, NONE, Borders, Full, Level, Records, Work
-from .vectors import copy, covered, enrol, extend
+from .vectors import add_to_front, copy, covered, extend
 
 _STEPS_BETWEEN_CHECKS = 1 << 12
 
@@ -108,7 +108,7 @@ def splice(work: Work, legs: Records, source: int, target: int, ahead: Floats) -
         router = work.waves[row]["entry"]
         if covered(work, router, row) or not _hopeful(work, row, free, ahead, router, target):
             continue
-        enrol(work, router, row)
+        add_to_front(work, router, row)
         if router == target:
             work.chosen[arrived] = row
             arrived += 1

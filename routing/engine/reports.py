@@ -4,7 +4,7 @@ from ..macro.efm import SPARE_ALTERNATIVES
 from .choice import fold
 from .compact import inline, inner
 from .tables import NONE, Full, Level, Rules, Work
-from .vectors import copy, copy_weights, covered, enrol, enrolled, spell
+from .vectors import add_to_front, copy, copy_weights, covered, in_front, write_arcs
 
 
 @inline
@@ -26,11 +26,11 @@ def _hopeless(work: Work, target: int, row: int) -> bool:
     """Is this arrival dominated, and behind enough others that are? `work.spares` holds the least
     values of the first metric among the dominated arrivals so far, in rising order."""
     if not covered(work, target, row):
-        enrol(work, target, row)
+        add_to_front(work, target, row)
         return False
     spares, weight, hole = work.spares, work.weights[row, 0], len(work.spares) - 1
     if weight > spares[hole]:
-        return not enrolled(work, target, row)  # of equal vectors, any may rank first
+        return not in_front(work, target, row)  # of equal vectors, any may rank first
     while hole and spares[hole - 1] > weight:
         spares[hole] = spares[hole - 1]
         hole -= 1
@@ -88,7 +88,7 @@ def _shortlist(work: Work, target: int, first: int, stop: int) -> int:
     kept, spare = first, 0
     for row in range(first, stop):
         if not covered(work, target, row):
-            enrol(work, target, row)
+            add_to_front(work, target, row)
         elif (spare := spare + 1) > SPARE_ALTERNATIVES:
             continue
         copy(work, row, kept)
@@ -104,7 +104,7 @@ def _keep(work: Work, row: int) -> None:
         raise Full
     piece = work.pieces[used["pieces"]]
     piece["start"], piece["age"] = used["arcs"], work.vectors[row]["age"]
-    piece["length"] = spell(work, row, work.arcs[used["arcs"] :])
+    piece["length"] = write_arcs(work, row, work.arcs[used["arcs"] :])
     copy_weights(work.weights, row, work.piece_weights, used["pieces"])
     used["arcs"] += piece["length"]
     used["pieces"] += 1
@@ -129,8 +129,8 @@ def _precedes(work: Work, row: int, other: int, ranked: bool) -> bool:
     for metric in range(work.weights.shape[1] if ranked else 0):
         if work.weights[row, metric] != work.weights[other, metric]:
             return bool(work.weights[row, metric] < work.weights[other, metric])
-    these, those = work.spelling[0], work.spelling[1]
-    length, other_length = spell(work, row, these), spell(work, other, those)
+    these, those = work.path_buffers[0], work.path_buffers[1]
+    length, other_length = write_arcs(work, row, these), write_arcs(work, other, those)
     for step in range(min(length, other_length)):
         if these[step] != those[step]:
             return bool(these[step] < those[step])

@@ -61,7 +61,7 @@ class Run:
         work.used.fill(0)
         work.used["pieces"] = work.used["arcs"] = len(arcs)
         work.sites[:] = 0, 0, 0, NONE, NONE
-        work.barren["router"] = NONE
+        work.dead_ends["router"] = NONE
         work.visits.fill(0)
         self.work, self.rows = work, rows
         self.count(_MOST_WAVES)

@@ -55,11 +55,11 @@ class Store:
         """Forget the last request."""
         for table in "pieces", "arcs", "pairs":
             self.run.work.used[table] = self._used[table]
-        if not self._selection.prunes:  # which waves are barren depends on the ends
-            self.run.work.barren["router"] = NONE
+        if not self._selection.prunes:  # which waves are dead ends depends on the ends
+            self.run.work.dead_ends["router"] = NONE
 
     def splice(self, problem: Problem) -> list[Vector] | None:
-        """`agents.search.splicing`. None if the source's stored paths cannot be turned round."""
+        """`agents.search.splicing`. None if the source's stored paths cannot be reversed."""
         run, source, target = self.run, problem.source, problem.target
         if self.levels[0].above.domain[source] in self._one_way:
             return None
@@ -68,7 +68,7 @@ class Store:
         run.count(np.iinfo(np.int64).max)
         selection = replace(self._selection, limits=tuple(problem.limits.tolist()))
         out, in_ = self._legs_to(source, selection), self._legs_to(target, selection)
-        self._turn(out)
+        self._reverse(out)
         homes = self._network.hierarchy.member[2:, [source, target]].tolist()
         subgraphs = [
             self._subgraphs[n].get(d) for n, ds in enumerate(homes) for d in sorted(set(ds))
@@ -96,7 +96,7 @@ class Store:
         legs: Records = make_legs(origins, end, pairs["first"], pairs["stop"])[pairs["found"] > 0]
         return legs
 
-    def _turn(self, legs: Records) -> None:
+    def _reverse(self, legs: Records) -> None:
         work = self.run.work
         for _, _, first, stop, _ in legs.tolist():
             for _, start, length in work.pieces[first:stop].tolist():

@@ -39,11 +39,11 @@ LEG = _record("tail head first stop next")
 # from `front` with `room` for more, and the ends of its chain of reports.
 SITE = _record("front members room first_report last_report")
 # A router on the trail of a depth-first flood: its vector, the bits of the routers `passed` up to
-# here, and what USED said before its offspring set out.
+# here, and what USED said before its descendants set out.
 STEP = _record("router vector passed pinned waves payload")
-# What a step's offspring came to, given that none of them reported.
-BARREN = _record("router passed waves payload")
-BARREN_BITS = 13
+# The waves and bytes that a step's descendants add up to, if none of them reported.
+DEAD_END = _record("router passed waves payload")
+DEAD_END_BITS = 13
 # How many rows of each table are taken, and the counts so far. Vectors below `pinned` may have
 # been reported. `allowance` is what remains of the wave budget.
 USED = _record("pieces arcs pairs fronts pinned visits waves payload allowance next_check")
@@ -73,7 +73,7 @@ class Work(NamedTuple):
     fronts: Floats
     sites: Records  # by router
     trail: Records  # STEPs
-    barren: Records  # a hash table
+    dead_ends: Records  # a hash table
     visits: Ints  # by child domain: the number of the last wave that had been there
     scores: Floats  # two rows by candidate, for a selector's own use
     shares: Floats  # by candidate, likewise
@@ -83,7 +83,7 @@ class Work(NamedTuple):
     room: Floats  # what those paths may weigh
     chains: Ints  # by router: its first LEG
     spares: Floats  # see `reports._hopeless`
-    spelling: NDArray[np.int32]  # two rows, to write paths out in
+    path_buffers: NDArray[np.int32]  # two rows, to write paths out in
 
 
 class Borders(NamedTuple):
@@ -145,7 +145,7 @@ def allocate(rows: int, routers: int, metrics: int) -> Work:
         fronts=np.empty((rows, metrics)),
         sites=np.empty(routers, SITE),
         trail=np.empty(routers, STEP),
-        barren=np.empty(1 << BARREN_BITS, BARREN),
+        dead_ends=np.empty(1 << DEAD_END_BITS, DEAD_END),
         visits=np.empty(routers, np.int64),
         scores=np.empty((2, rows)),
         shares=np.empty((rows, metrics)),
@@ -155,5 +155,5 @@ def allocate(rows: int, routers: int, metrics: int) -> Work:
         room=np.empty(metrics),
         chains=np.empty(routers, np.int64),
         spares=np.empty(SPARE_ALTERNATIVES),
-        spelling=np.empty((2, rows), np.int32),
+        path_buffers=np.empty((2, rows), np.int32),
     )

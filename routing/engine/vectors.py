@@ -42,7 +42,7 @@ def copy_weights(source: Floats, row: int, destination: Floats, to: int) -> None
 
 
 @inner
-def spell(work: Work, row: int, out: NDArray[np.int32]) -> int:
+def write_arcs(work: Work, row: int, out: NDArray[np.int32]) -> int:
     """Write out a vector's arcs, and return how many they are."""
     length: int = work.vectors[row]["length"]
     if length > len(out):
@@ -78,7 +78,7 @@ def covered(work: Work, router: int, row: int) -> bool:
 
 
 @inline
-def enrolled(work: Work, router: int, row: int) -> bool:
+def in_front(work: Work, router: int, row: int) -> bool:
     """Is a `covered` vector equal to a member of the router's front?"""
     site = work.sites[router]
     for member in range(site["front"], site["front"] + site["members"]):
@@ -88,7 +88,7 @@ def enrolled(work: Work, router: int, row: int) -> bool:
 
 
 @inner
-def enrol(work: Work, router: int, row: int) -> None:
+def add_to_front(work: Work, router: int, row: int) -> None:
     """Add a vector that is not `covered` to the router's front, and drop what it dominates."""
     site, used = work.sites[router], work.used[0]
     first, stop = site["front"], site["front"] + site["members"]

@@ -68,6 +68,6 @@ class Rings:
             yield Ring(known=tuple(path.weights for path in non_dominated(self.arrivals)))
 
     def record(self, arrivals: Sequence[Vector], stopped: bool) -> None:
-        """`stopped`: the ring's edge held back a wave that could have gone on."""
+        """`stopped`: the ring's limit stopped a wave that could have gone on."""
         self.arrivals = shortlist([*self.arrivals, *arrivals])
         self.settled = not stopped

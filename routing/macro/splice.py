@@ -44,8 +44,9 @@ def splice(legs: Sequence[Leg], source: int, target: int, limits: Weights) -> li
             leaving[leg.tail].append(leg)
     fronts: dict[int, Front] = defaultdict(Front)
 
-    def hope(router: int, weights: Weights) -> Weights | None:
-        """The least that a route by way of this partial one can weigh, if that is any good."""
+    def estimate(router: int, weights: Weights) -> Weights | None:
+        """The least that a route by way of this partial one can weigh, or None if no such route
+        can be within the limits and undominated."""
         total = tuple(map(add, weights, ahead[router]))
         fits = all(map(le, total, limits))
         return total if fits and not fronts[target].covers(total) else None
@@ -54,7 +55,7 @@ def splice(legs: Sequence[Leg], source: int, target: int, limits: Weights) -> li
     queue = [(0.0, 0, source, Vector((), zero, 0))] if source in ahead else []
     while queue:
         _, _, router, so_far = heappop(queue)
-        if not hope(router, so_far.weights) or not fronts[router].admit(so_far.weights):
+        if not estimate(router, so_far.weights) or not fronts[router].admit(so_far.weights):
             continue
         if router == target:
             arrivals.append(so_far)
@@ -62,7 +63,7 @@ def splice(legs: Sequence[Leg], source: int, target: int, limits: Weights) -> li
         for _, head, paths in leaving[router]:
             for arcs, added, age in paths:
                 weights = tuple(map(add, so_far.weights, added))
-                if total := hope(head, weights):
+                if total := estimate(head, weights):
                     further = Vector(so_far.arcs + arcs, weights, so_far.age + age)
                     heappush(queue, (total[0], next(order), head, further))
     return shortlist(arrivals)

@@ -27,7 +27,7 @@ MADE, QUEUED, WAITING, BUCKET, UNUSED, ARRIVED, ROWS, STEPS, POINTS = range(9)
 _FIRST_ROOM = 512
 
 
-class Quest(NamedTuple):
+class Goal(NamedTuple):
     """What is sought, and what is known of it beforehand."""
 
     source: int
@@ -50,28 +50,28 @@ class _Store(NamedTuple):
     counts: Ints
 
 
-def best_paths(graph: Graph, quest: Quest, budget: int) -> tuple[list[Arcs], int]:
+def best_paths(graph: Graph, goal: Goal, budget: int) -> tuple[list[Arcs], int]:
     """Best first. Also how many labels were made."""
-    if quest.bounds[quest.source, 0] == math.inf:
+    if goal.bounds[goal.source, 0] == math.inf:
         return [], 1
-    store, budget = _begin(quest.bounds, quest.source), min(budget, 2**31 - 1)
+    store, budget = _begin(goal.bounds, goal.source), min(budget, 2**31 - 1)
 
     def step() -> int:
-        return _advance(graph, quest, store, budget)
+        return _advance(graph, goal, store, budget)
 
     for _ in until_done(step, budget):
         store = _enlarge(store, graph, budget)
     paths, label, labels = [], store.counts.item(ARRIVED), store.agenda.labels
-    arcs = np.empty(len(quest.bounds), np.int64)  # no path has a loop
+    arcs = np.empty(len(goal.bounds), np.int64)  # no path has a loop
     while label:
-        start = _spell(store.trail, labels.item(label, ARC), labels.item(label, PARENT), arcs)
+        start = _write_path(store.trail, labels.item(label, ARC), labels.item(label, PARENT), arcs)
         paths.append(tuple(arcs[start:].tolist()))
         label = labels.item(label, NEXT)
     return paths[::-1], store.counts.item(MADE)
 
 
 @kernel
-def _spell(trail: NDArray[np.int32], arc: int, parent: int, arcs: Ints) -> int:
+def _write_path(trail: NDArray[np.int32], arc: int, parent: int, arcs: Ints) -> int:
     """Write a path at the end of `arcs`, and return where it starts."""
     start = len(arcs)
     while arc >= 0:
@@ -113,8 +113,8 @@ def _enlarge(store: _Store, graph: Graph, budget: int) -> _Store:
 
 
 @kernel
-def _advance(graph: Graph, quest: Quest, store: _Store, budget: int) -> int:
-    source, target, _, front, bounds, _ = quest
+def _advance(graph: Graph, goal: Goal, store: _Store, budget: int) -> int:
+    source, target, _, front, bounds, _ = goal
     agenda, _, trail, least, fronts, point, counts = store
     totals, labels, _, items = agenda
     # The buckets span estimates from the least possible to three times that.
@@ -151,7 +151,7 @@ def _advance(graph: Graph, quest: Quest, store: _Store, budget: int) -> int:
                 if not front:
                     return DONE
                 continue
-            _expand(graph, quest, store, label, base, scale)
+            _expand(graph, goal, store, label, base, scale)
         labels[label, NEXT], counts[UNUSED] = counts[UNUSED], label
     return PAUSED
 
@@ -178,10 +178,8 @@ def _dominated(
 
 
 @inline
-def _expand(
-    graph: Graph, quest: Quest, store: _Store, label: int, base: float, scale: float
-) -> None:
-    _, target, limits, _, bounds, corridor = quest
+def _expand(graph: Graph, goal: Goal, store: _Store, label: int, base: float, scale: float) -> None:
+    _, target, limits, _, bounds, corridor = goal
     first, arcs, ends, usable, weights = graph
     agenda, buckets, trail, _, _, _, counts = store
     totals, labels, _, _ = agenda

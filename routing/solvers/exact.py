@@ -8,7 +8,7 @@ from ...topologies.network import Floats
 from ..problem import Problem
 from ..results.answer import Answer
 from ..spec import Options
-from .astar import Quest, best_paths
+from .astar import Goal, best_paths
 from .corridor import EVERYWHERE, Corridor, corridor_of
 from .graph import Graph, both_ways, first_bounds, lower_bounds
 
@@ -38,7 +38,7 @@ def search(
     def attempt(
         bounds: Floats, most: int, corridor: Corridor = EVERYWHERE
     ) -> tuple[list[Arcs], int]:
-        return best_paths(forward, Quest(source, target, limits, front, bounds, corridor), most)
+        return best_paths(forward, Goal(source, target, limits, front, bounds, corridor), most)
 
     metrics = len(limits)
     if metrics == 1:

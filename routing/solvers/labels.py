@@ -110,12 +110,3 @@ def extend(
             return False
         totals[new, metric] = total
     return bool(bounds[node, 0] < np.inf)
-
-
-@inline
-def unlink(trail: Ints, newest: Ints, before: int, label: int) -> None:
-    """Take a label from its node's list, where it follows `before`: -1 if it is the head."""
-    if before < 0:
-        newest[trail[label, NODE]] = trail[label, NEXT]
-    else:
-        trail[before, NEXT] = trail[label, NEXT]

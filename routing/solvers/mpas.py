@@ -22,7 +22,7 @@ from .mpas_astar import ragged
 from .mpas_tables import Tables, check_pairs
 
 
-class _Menu(NamedTuple):
+class _Segments(NamedTuple):
     """The table entries that could serve one source and target, as the links of a graph in which
     every way from node 0 to the last node is a whole route."""
 
@@ -34,7 +34,9 @@ class _Menu(NamedTuple):
 
 
 _tables: Memo[Tables] = Memo(16)
-_menus: Memo[_Menu] = Memo(2**28, lambda menu: 140 * len(menu.first) + menu.arcs.nbytes + 2000)
+_cached_segments: Memo[_Segments] = Memo(
+    2**28, lambda segments: 140 * len(segments.first) + segments.arcs.nbytes + 2000
+)
 
 
 def tables(network: Network, metric: str = "cost", barred: frozenset[int] = frozenset()) -> Tables:
@@ -49,36 +51,36 @@ def solve(problem: Problem, options: Options) -> Answer:
     network, request = problem.network, problem.request
     ends = problem.source, problem.target
     key = request.minimize, request.bandwidth, problem.rule.kind, ends
-    menu = _menus.get(
-        network, key, lambda: _menu(tables(network, request.minimize, _barred(problem)), *ends)
+    segments = _cached_segments.get(
+        network, key, lambda: _segments(tables(network, request.minimize, _barred(problem)), *ends)
     )
-    answer = _search(problem, menu, options)
+    answer = _search(problem, segments, options)
     again = False
     if not answer.paths:
         barred = _barred(problem)
         closed = frozenset(np.flatnonzero(network.passable & ~problem.usable).tolist()) - barred
         if again := bool(closed):
             renewed = tables(network, request.minimize, barred).without(closed)
-            answer = _search(problem, _menu(renewed, *ends), options)
+            answer = _search(problem, _segments(renewed, *ends), options)
     answer.details["recomputed"] = again
     return answer
 
 
-def _search(problem: Problem, menu: _Menu, options: Options) -> Answer:
+def _search(problem: Problem, segments: _Segments, options: Options) -> Answer:
     network = problem.network
     usable, weights, candidates = _price(
-        menu.forward, menu.first, menu.arcs, problem.usable, problem.weights
+        segments.forward, segments.first, segments.arcs, problem.usable, problem.weights
     )
-    forward, backward = (Graph(*graph[:3], usable, weights) for graph in menu[:2])
+    forward, backward = (Graph(*graph[:3], usable, weights) for graph in segments[:2])
     last = len(forward.first) - 2
     routes, _ = exact.search(forward, backward, 0, last, problem.limits, options.max_labels, False)
     if not routes:
         return Answer("not-found", details={"candidates": int(candidates)})
     walk, identifiers, joints = [], [], [network.routers[problem.source].id]
     for entry in (link_of(arc) for arc in routes[0]):
-        *identifier, start, end = menu.entries[entry].tolist()
+        *identifier, start, end = segments.entries[entry].tolist()
         if start != end:
-            walk += menu.arcs[menu.first[entry] : menu.first[entry + 1]].tolist()
+            walk += segments.arcs[segments.first[entry] : segments.first[entry + 1]].tolist()
             identifiers.append(identifier)
             joints.append(network.routers[end].id)
     details = {"candidates": int(candidates), "identifiers": identifiers, "joints": joints}
@@ -91,7 +93,7 @@ def _barred(problem: Problem) -> frozenset[int]:
     return frozenset(np.flatnonzero(problem.network.passable & ~idle.usable).tolist())
 
 
-def _menu(routes: Tables, source: int, target: int) -> _Menu:
+def _segments(routes: Tables, source: int, target: int) -> _Segments:
     """The paper's Table 2: climb to the common domain, and take entries from each layer."""
     top = routes.hierarchy.common_level(source, target)
     layers = [*range(1, top), *range(top, 0, -1)]
@@ -110,17 +112,17 @@ def _menu(routes: Tables, source: int, target: int) -> _Menu:
     table, unweighed = np.array(rows, dtype=np.int64).reshape(-1, 7), np.empty((0, 0))
     forward = one_way(offsets[-1], table[:, 0], table[:, 1], unweighed)
     backward = one_way(offsets[-1], table[:, 1], table[:, 0], unweighed)
-    return _Menu(forward, backward, table[:, 2:], *ragged(paths))
+    return _Segments(forward, backward, table[:, 2:], *ragged(paths))
 
 
 @kernel
 def _price(
-    menu: Graph, first: Ints, arcs: Ints, usable: Flags, weights: Floats
+    segments: Graph, first: Ints, arcs: Ints, usable: Flags, weights: Floats
 ) -> tuple[Flags, Floats, float]:
     """Which entries are open now, their weights, and how many whole routes they make."""
     size, metrics = len(first) - 1, weights.shape[1]
     is_open, totals = np.empty(2 * size, np.bool_), np.empty((size, metrics))
-    routes = np.empty(len(menu.first) - 1)
+    routes = np.empty(len(segments.first) - 1)
     for node in range(len(routes)):
         routes[node] = node == 0
     for entry in range(size):  # they stand in the order of a route's segments
@@ -133,5 +135,5 @@ def _price(
                 totals[entry, metric] += weights[link_of(arcs[position]), metric]
         is_open[2 * entry], is_open[2 * entry + 1] = free, False
         if free:
-            routes[menu.ends[2 * entry]] += routes[menu.ends[2 * entry + 1]]
+            routes[segments.ends[2 * entry]] += routes[segments.ends[2 * entry + 1]]
     return is_open, totals, routes[-1]

@@ -28,7 +28,6 @@ from .labels import (
     Labels,
     extend,
     run,
-    unlink,
 )
 
 _RETIRED = -1  # in place of a queued label's node
@@ -168,5 +167,9 @@ def _evict(
 
 @inner
 def _retire(trail: Ints, newest: Ints, before: int, label: int) -> None:
-    unlink(trail, newest, before, label)
+    """Take a label from its node's list, where it follows `before`: -1 if it is the head."""
+    if before < 0:
+        newest[trail[label, NODE]] = trail[label, NEXT]
+    else:
+        trail[before, NEXT] = trail[label, NEXT]
     trail[label, NODE] = _RETIRED

@@ -6,7 +6,7 @@ from numpy.typing import NDArray
 from ...topologies.network import Floats, Ints
 from ..kernels import kernel
 from ..kernels.heap import pop, push
-from .trees import ARC, LATENCY, LOT, PEER, Hops, Tree
+from .trees import ARC, LATENCY, PEER, TIE, Hops, Tree
 
 _UNSEEN, _QUEUED, _SETTLED = range(3)
 _ROUTER = 2**24 - 1  # the bits of a queue's item that name the router; those above count links
@@ -35,7 +35,7 @@ def _grow(
     member: Ints,
     stages: NDArray[np.int8],
     via: NDArray[np.int32],
-    best: Ints,  # by router: latency, and lots
+    best: Ints,  # by router: latency, and sum of tie-breaks
     keys: Floats,
     items: Ints,
     queued: int,
@@ -51,9 +51,9 @@ def _grow(
             peer = rows[hop, PEER]
             if stages[peer] == _SETTLED or member[peer] != member[router]:
                 continue
-            latency, lots = best[router, 0] + rows[hop, LATENCY], best[router, 1] + rows[hop, LOT]
-            if stages[peer] == _UNSEEN or (latency, lots) < (best[peer, 0], best[peer, 1]):
-                best[peer, 0], best[peer, 1] = latency, lots
+            latency, ties = best[router, 0] + rows[hop, LATENCY], best[router, 1] + rows[hop, TIE]
+            if stages[peer] == _UNSEEN or (latency, ties) < (best[peer, 0], best[peer, 1]):
+                best[peer, 0], best[peer, 1] = latency, ties
                 stages[peer], via[peer] = _QUEUED, rows[hop, ARC]
-                queued = push(keys, items, queued, float(latency), lots & ~_ROUTER | peer)
+                queued = push(keys, items, queued, float(latency), ties & ~_ROUTER | peer)
     return queued

@@ -9,8 +9,8 @@ import numpy as np
 from ...common.arcs import link_of
 from ...topologies.network import Ints, Network
 
-PEER, LATENCY, LOT, ARC = range(4)  # the columns of `Hops.rows`
-_LINK = 2**40  # in a sum of lots, it outweighs the random parts of 4,096 links
+PEER, LATENCY, TIE, ARC = range(4)  # the columns of `Hops.rows`
+_LINK = 2**40  # in a sum of tie-breaks, it outweighs the random parts of 4,096 links
 
 
 class Hops(NamedTuple):
@@ -19,9 +19,9 @@ class Hops(NamedTuple):
 
 
 def hops_along(network: Network, first: Ints, arcs: Ints) -> Hops:
-    """Of equally quick ways, the best has the least sum of lots."""
-    lots = _LINK + np.random.default_rng(0).integers(_LINK // 4096, size=len(network.links))
-    columns = network.heads[arcs], network.latencies[link_of(arcs)], lots[link_of(arcs)], arcs
+    """Of equally quick ways, the best has the least sum of tie-breaks."""
+    ties = _LINK + np.random.default_rng(0).integers(_LINK // 4096, size=len(network.links))
+    columns = network.heads[arcs], network.latencies[link_of(arcs)], ties[link_of(arcs)], arcs
     return Hops(first, np.column_stack(columns))
 
 
@@ -43,11 +43,11 @@ class Tree:
         via, queue, member = self._via, self._queue, self._member
         first, rows = self._hops.first.data, self._hops.rows
         while queue and goal not in via:
-            distance, lots, arc, router = heapq.heappop(queue)
+            distance, ties, arc, router = heapq.heappop(queue)
             if router not in via:
                 via[router] = arc
-                for peer, latency, lot, onward in rows[first[router] : first[router + 1]].tolist():
+                for peer, latency, tie, onward in rows[first[router] : first[router + 1]].tolist():
                     if peer not in via and member[peer] == self._domain:
-                        heapq.heappush(queue, (distance + latency, lots + lot, onward, peer))
+                        heapq.heappush(queue, (distance + latency, ties + tie, onward, peer))
         self.bytes = 100 * len(via) + 200 * len(queue)
         return goal in via
