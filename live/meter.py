@@ -4,8 +4,8 @@ from collections import deque
 
 from msgspec import Struct
 
-from ..agents.mechanism.actions import Note, Send
-from ..agents.mechanism.labels import Rule
+from ..agents.mechanism.actions import Send
+from ..agents.transports.runtime import Observer
 from ..agents.transports.ways import Way
 
 _SHOWN = 400
@@ -16,8 +16,8 @@ class Progress(Struct):
     arcs: list[int]  # that the latest of them took
 
 
-class WaveMeter:
-    """An observer of a simulation. Another thread may read it."""
+class WaveMeter(Observer):
+    """Counts a simulation's waves. Another thread may read it."""
 
     def __init__(self) -> None:
         self.reset()
@@ -28,14 +28,7 @@ class WaveMeter:
     def read(self) -> Progress:
         return Progress(self._waves, list(self._arcs.copy()))
 
-    def sent(
-        self, serial: int, cause: int | None, router: int, send: Send, way: Way, size: int
-    ) -> None:
+    def sent(self, serial: int, cause: int | None, router: int, send: Send, way: Way) -> None:
         if send.via is not None:
             self._waves += 1
             self._arcs.extend(way.arcs)
-
-    def delivered(self, serial: int, router: int) -> None: ...
-    def noted(self, cause: int | None, router: int, note: Note) -> None: ...
-    def applied(self, rule: Rule, install: bool) -> None: ...
-    def converged(self, down: frozenset[int]) -> None: ...

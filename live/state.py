@@ -107,4 +107,4 @@ def failures(network: Network, names: frozenset[str], down: frozenset[int]) -> l
 
 @lru_cache(maxsize=1)
 def managers(network: Network, down: frozenset[int]) -> list[list[int]]:
-    return [sorted(set(level)) for level in sites_of(network, down).underlay.managers[1:]]
+    return sites_of(network, down).underlay.managing_nodes

@@ -26,7 +26,7 @@ _ALTERNATIVES = 10
 
 
 class Host:
-    """Stands in the user's code's place where that code must run in another process."""
+    """Takes the place of a user's code that must run in another process."""
 
     def start(self, seed: int) -> Program:
         raise NotImplementedError

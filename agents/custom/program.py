@@ -15,6 +15,7 @@ from msgspec.structs import asdict
 
 from ...common.errors import InputError, LimitError
 from ...routing.spec import Request, user_code
+from ..mechanism.actions import Done, run_now
 from . import fields
 from .stopwatch import Overrun, Stopwatch
 from .wave import Link, Place, Wave
@@ -66,14 +67,9 @@ class Program(ABC):
     def answer(self, question: Question) -> Any:
         """Waits for the code. A fault in it is raised as one line."""
 
-    def ask(self, question: Question, done: Callable[[Any, Exception | None], None]) -> None:
+    def ask(self, question: Question, done: Done) -> None:
         """Like `answer`, for a place, which cannot wait."""
-        try:
-            reply = self.answer(question)
-        except Exception as error:
-            done(None, error)
-        else:
-            done(reply, None)
+        run_now(lambda: self.answer(question), done)
 
     @abstractmethod
     def close(self) -> None: ...

@@ -12,6 +12,7 @@ from .wave import ProtocolWave
 
 # Why a wave ended, or did not clone itself onto a link.
 Cause = Literal["loop", "bound", "bandwidth", "avoided", "dominated", "dead end", "arrived"]
+Done = Callable[[Any, Exception | None], None]  # an outcome, or the error that prevented one
 
 
 class Send(Struct):
@@ -41,8 +42,18 @@ class After(Struct):
 class Offload(Struct):
     """Start work that may be slow, and call `then` with its result. Other waves go on meanwhile."""
 
-    start: Callable[[Callable[[Any, Exception | None], None]], None]  # calls back, or with an error
+    start: Callable[[Done], None]
     then: Callable[[Any], list["Action"]]
+
+
+def run_now(work: Callable[[], Any], done: Done) -> None:
+    """Do work in this thread, and tell `done` how it ended."""
+    try:
+        outcome = work()
+    except Exception as error:
+        done(None, error)
+    else:
+        done(outcome, None)
 
 
 class Finish(Struct):
@@ -58,14 +69,14 @@ class Announce(Struct):
 
 
 class Died(Struct):
-    """For observers: the wave in hand ended here or, with `arc`, its clone for that arc did."""
+    """For observers: the running wave ended here or, with `arc`, its clone for that arc did."""
 
     cause: Cause
     arc: int | None = None
 
 
 class Folded(Struct):
-    """For observers: a managing node cut one border pair's candidates back."""
+    """For observers: a managing node chose among one border pair's candidates."""
 
     level: int
     origin: int

@@ -21,7 +21,7 @@ class ProtocolWave(Struct, frozen=True, array_like=True, tag=str.lower):
     """Its class names a program that every place already has, and its fields are the data.
 
     `job` ties together the waves that stem from one launch. `level` is the level of the domain
-    whose business the wave is on: 1 inside a lowest domain, 2 among such domains, and so on.
+    that the wave works for: 1 inside a lowest domain, 2 among such domains, and so on.
     """
 
     phase: ClassVar[str]

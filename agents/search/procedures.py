@@ -80,7 +80,7 @@ def _query(runtime: Runtime, problem: Problem, options: Options, connection: int
 
 
 class _Source:
-    """One search, as its source leads it: near first, and then through the hierarchy."""
+    """One search, as its source runs it: near first, and then through the hierarchy."""
 
     def __init__(self, router: int, query: Query, tally: Tally, max_waves: int) -> None:
         self._router, self._query, self._tally, self._max_waves = router, query, tally, max_waves
@@ -94,7 +94,7 @@ class _Source:
         for ring in rings:
             probe = Probe(NEW_JOB, 0, replace(query, top=self._levels), ring, *start)
             if (outcome := (yield from self._launch(probe))) is None:
-                splices = False  # which leaves the paths inside one domain to the rings
+                splices = False  # splicing needs the rings for the paths inside one domain
                 break
             rings.record(outcome.arrivals, outcome.retry is not None)
         if rings.settled:
@@ -113,9 +113,8 @@ class _Source:
             return replace(outcome, work=work)
         # The first attempt waited for the news of every change made before the request.
         mode = query.mode if outcome.retry == "stale" and query.cautious else "flood"
-        return (
-            yield from self._climb(replace(query, mode=mode, cautious=False), built + work.built)
-        )
+        query = replace(query, mode=mode, cautious=False)
+        return (yield from self._climb(query, built + work.built))
 
     def _launch(self, wave: ProtocolWave) -> Procedure[Outcome | None]:
         try:

@@ -69,7 +69,8 @@ class History:
 
 
 def _claim(recoveries: list[Recovery], events: Sequence[Incident]) -> Recovery | None:
-    """Take the recoveries that an episode's events announce off the end, and return the last."""
+    """Remove from the end of `recoveries` those that an episode's events announce. Returns the
+    latest of them."""
     means = [e.detail if e.kind == "moved" else None for e in events if e.kind in ("moved", "down")]
     if not means and any(event.kind == "repaired" for event in events):
         means = ["bypass"]

@@ -6,10 +6,9 @@ from typing import Any
 
 from ..mechanism.actions import Died, Note, Send
 from ..mechanism.events import Event
-from ..mechanism.labels import Rule
 from ..mechanism.tally import milliseconds
 from ..mechanism.wave import ProtocolWave
-from ..transports.runtime import Runtime
+from ..transports.runtime import Observer, Runtime
 from ..transports.simulator import Simulator
 from ..transports.ways import Way
 from .format import Episode, Flight, Topology, Trace
@@ -18,13 +17,13 @@ from .scene import SceneRecorder
 ROOM = 8192  # flooding waves kept per level of the first search; later ones get a quarter
 
 
-class WaveObserver(ABC):
+class WaveObserver(Observer, ABC):
     """An observer of a runtime, from now until `detach`."""
 
     def __init__(self, runtime: Runtime) -> None:
         self._runtime, self._began = runtime, runtime.now()
         self._flying: dict[int, tuple[SceneRecorder, Flight | None]] = {}  # by serial
-        self._in_hand: tuple[int, SceneRecorder, Flight | None] | None = None
+        self._running: tuple[int, SceneRecorder, Flight | None] | None = None
         runtime.observers.append(self)
         runtime.listeners.append(self.heard)
 
@@ -41,50 +40,40 @@ class WaveObserver(ABC):
         """See `Flight.metrics`."""
         return ()
 
-    def sent(
-        self, serial: int, cause: int | None, router: int, send: Send, way: Way, size: int
-    ) -> None:
+    def sent(self, serial: int, cause: int | None, router: int, send: Send, way: Way) -> None:
         if (scene := self._scene_for(send)) is None:
             return
         flight = scene.sent(self._now(), serial, router, send, way.arcs)
         self._flying[serial] = scene, flight
         if flight and flight.paths:
             flight.metrics = self._metrics_of(send.wave)
-        in_hand, _, parent = self._in_hand or (None, None, None)
-        if parent and send.via is not None and in_hand == cause:
+        running, _, parent = self._running or (None, None, None)
+        if parent and send.via is not None and running == cause:
             parent.clones += 1
 
-    def delivered(self, serial: int, router: int) -> None:
+    def delivered(self, serial: int) -> None:
         entry = self._flying.pop(serial, None)
-        self._in_hand = (serial, *entry) if entry else None
+        self._running = (serial, *entry) if entry else None
         if entry and entry[1]:
             entry[1].arrived = self._now()
 
-    def noted(self, cause: int | None, router: int, note: Note) -> None:
-        if isinstance(note, Died) and self._in_hand and self._in_hand[0] == cause:
-            _, scene, flight = self._in_hand
+    def noted(self, cause: int | None, note: Note) -> None:
+        if isinstance(note, Died) and self._running and self._running[0] == cause:
+            _, scene, flight = self._running
             scene.count(self._now(), note.cause)
             if flight:
                 flight.deaths.append((note.cause, note.arc))
 
-    def applied(self, rule: Rule, install: bool) -> None:
-        return None
-
-    def converged(self, down: frozenset[int]) -> None:
-        return None
-
     def heard(self, event: Event) -> None:
-        return None
+        """The runtime has logged an event."""
 
     def _now(self) -> float:
         return milliseconds(self._runtime.now() - self._began)
 
     def _episode(self, at: float) -> Episode:
         """One that begins with the network as it stands."""
-        return Episode(at, sorted(self._runtime.failed), self._managers(), [])
-
-    def _managers(self) -> list[list[int]]:
-        return [sorted(set(level)) for level in self._runtime.sites.underlay.managers[1:]]
+        managers = self._runtime.sites.underlay.managing_nodes
+        return Episode(at, sorted(self._runtime.failed), managers, [])
 
     def _trace(self, scenes: Iterable[SceneRecorder], **fields: Any) -> Trace:
         return Trace(

@@ -64,7 +64,7 @@ class Recorder(WaveObserver):
         self._jobs |= {
             n: None for n, job in self._jobs.items() if job and id(job.activity) not in own
         }
-        self._forget_strays()
+        self._forget_flights()
 
     def trace(self, route: Route, recoveries: Iterable[Recovery] = ()) -> Trace:
         """What was done for this route. `recoveries` may include other connections'."""
@@ -80,10 +80,10 @@ class Recorder(WaveObserver):
 
     # The observer
 
-    def noted(self, cause: int | None, router: int, note: Note) -> None:
+    def noted(self, cause: int | None, note: Note) -> None:
         if isinstance(note, Folded):
             self._folds.append(note)
-        super().noted(cause, router, note)
+        super().noted(cause, note)
 
     def applied(self, rule: Rule, install: bool) -> None:
         if (activity := self._activity(rule.connection)) is None:
@@ -98,8 +98,8 @@ class Recorder(WaveObserver):
         scene.applied(self._now(), rule, install)
         activity.standby |= admits
 
-    def converged(self, down: frozenset[int]) -> None:
-        self._episodes[-1].managers = self._managers()
+    def converged(self) -> None:
+        self._episodes[-1].managers = self._runtime.sites.underlay.managing_nodes
 
     def heard(self, event: Event) -> None:
         at = round(event.ms - milliseconds(self._began - self._runtime.began), 3)
@@ -136,7 +136,7 @@ class Recorder(WaveObserver):
             self._jobs[wave.job] = self._job_begun_by(wave)
             if len(self._jobs) > _JOBS:
                 self._jobs = dict(list(self._jobs.items())[_JOBS // 2 :])
-                self._forget_strays()
+                self._forget_flights()
         if (job := self._jobs[wave.job]) is None:
             return None
         job.top = getattr(getattr(wave, "query", None), "top", 0) or job.top
@@ -144,7 +144,7 @@ class Recorder(WaveObserver):
             scene = job.activity.scene("route", PATHS, fold.level)
             scene.folded(self._now(), fold, fold.level == job.top)
         scouts = job.activity.scenes.get((job.purpose, SCOUTS, 0))
-        ends_scout = isinstance(wave, Refund) and self._in_hand and self._in_hand[1] is scouts
+        ends_scout = isinstance(wave, Refund) and self._running and self._running[1] is scouts
         phase = SCOUTS if ends_scout or isinstance(wave, Scout | BestCase) else wave.phase
         return job.activity.scene(job.purpose, phase, wave.level)
 
@@ -204,7 +204,7 @@ class Recorder(WaveObserver):
             del self._histories[min(self._histories)]
         return history.activity(len(self._episodes) - 1) if connection in self._histories else None
 
-    def _forget_strays(self) -> None:
+    def _forget_flights(self) -> None:
         """Stop waiting for the waves of jobs that are forgotten."""
         scenes = {s for job in self._jobs.values() if job for s in job.activity.scenes.values()}
         self._flying = {n: entry for n, entry in self._flying.items() if entry[0] in scenes}

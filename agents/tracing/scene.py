@@ -128,7 +128,7 @@ def _summary(wave: ProtocolWave) -> str:
 
 
 def abridged(value: object) -> str:
-    """A user's plain value as text to be read from afar, however large it is."""
+    """A user's plain value as a short text, however large the value is."""
 
     def spelled(item: object, nested: bool) -> str:
         if isinstance(item, dict):

@@ -45,7 +45,7 @@ class _Fragment:
     index: int
     count: int
     data: bytes
-    turn: int = 0  # of its latest transmission, among all of this channel's
+    turn: int = 0  # how many frames the channel had sent when it last sent this one
 
 
 class Channel:
@@ -69,7 +69,7 @@ class Channel:
         self._floor = 0  # every frame below this number has come, or been given up
         self._seen: set[int] = set()
         self._partial: dict[int, dict[int, bytes]] = {}  # by the number of its last fragment
-        self._owed: list[int] = []
+        self._owed: list[int] = []  # the numbers of frames that are yet to be acknowledged
         self._heard = 0  # the other end's latest turn
 
     @property
@@ -132,8 +132,8 @@ class Channel:
 
     def _watch(self) -> None:
         self._watching = False
-        patience = self._timeout * min(self._silences + 1, _LONGEST_BACKOFF)
-        if self._unacknowledged and self._clock.now() - self._quiet_since >= patience:
+        timeout = self._timeout * min(self._silences + 1, _LONGEST_BACKOFF)
+        if self._unacknowledged and self._clock.now() - self._quiet_since >= timeout:
             self._silences, self._quiet_since = self._silences + 1, self._clock.now()
             if self._silences > _MOST_SILENCES:
                 self._silences = 0

@@ -11,10 +11,8 @@ from ..mechanism.wave import ProtocolWave
 from .channel import Channel
 from .runtime import Runtime
 from .ways import Way
-from .wire import Parcel, decode, encode
+from .wire import Datagram, Parcel, decode, decode_datagrams, encode
 
-_Datagram = tuple[tuple[int, ...], bytes]  # the arcs still to cross, and the encoded parcel
-_datagrams = msgspec.msgpack.Decoder(list[_Datagram])
 _MOST_TOGETHER = 64
 
 
@@ -24,7 +22,7 @@ class FramedRuntime(Runtime):
     def __init__(self, network: Network) -> None:
         super().__init__(network)
         self._channels: dict[int, Channel] = {}  # by the arc that each sends on
-        self._waiting: dict[int, list[_Datagram]] = {}
+        self._waiting: dict[int, list[Datagram]] = {}
 
     @abstractmethod
     def transmit(self, arc: int, frame: bytes) -> None:
@@ -36,7 +34,7 @@ class FramedRuntime(Runtime):
         if message is None:
             return
         try:
-            datagrams = _datagrams.decode(message)
+            datagrams = decode_datagrams(message)
         except msgspec.DecodeError:
             return
         for onward, data in datagrams:

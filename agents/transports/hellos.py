@@ -99,7 +99,8 @@ class Hellos:
 
 
 def _first_ask(trip: int) -> int:
-    """After how many silent ticks to ask. 0 if there is no time to wait for an answer."""
+    """After how many silent ticks to send a hello. 0 on a link so slow that hellos must go
+    all the time."""
     spare = _DEAD - 2 * trip
     return max(1, spare - _RETRIES) if spare > _FEWEST_RETRIES else 0
 

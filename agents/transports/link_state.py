@@ -28,7 +28,7 @@ class LinkState(Scheduler):
         self.convergence = Signal()  # fires whenever the underlay has converged anew
         self.began = self.now()
         self.listeners: list[Callable[[Event], None]] = []
-        # The truth, for moving waves and for measuring. No place reads it.
+        # The real state of the links, for moving waves and for measuring. No place reads it.
         self.failed: dict[int, int] = {}  # link: since when
         self.failed_routers: frozenset[int] = frozenset()
         self.shut: dict[int, int] = {}  # link that was set to 0 Mbit/s: since when
@@ -47,14 +47,14 @@ class LinkState(Scheduler):
 
     @abstractmethod
     def watch(self, arc: int) -> None:
-        """It may have just got one."""
+        """The arc's router may now have such a reason: start its hellos if so."""
 
     @abstractmethod
     def ask(self, arc: int) -> None:
         """Send a hello, and tell `hellos` if it is answered."""
 
     def held_up(self) -> bool:
-        """Have all links stopped for a moment, through no fault of theirs?"""
+        """Is the machine too busy to move any frame at the moment?"""
         return False
 
     def latency(self, arc: int) -> int:
@@ -97,9 +97,7 @@ class LinkState(Scheduler):
             return
         self.lost ^= {arc}
         router, link = int(self.network.tails[arc]), link_of(arc)
-        if (
-            not up and opposite(arc) not in self.lost
-        ):  # it may have failed by other means than `cut`
+        if not up and opposite(arc) not in self.lost:  # it may have failed without a `cut`
             self._note_failure(link, self.now() - silence, "silent" if silence else "")
         elif up and opposite(arc) not in self.lost and link not in self._cut:
             self._note_repair(link)

@@ -5,13 +5,13 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 from functools import partial
 from itertools import count
-from typing import Any, Protocol
+from typing import Any
 
 from msgspec.structs import replace
 
 from ...routing.macro.search import over_budget
 from ...topologies.network import Network
-from ..mechanism.actions import Action, After, Announce, Apply, Finish, Note, Offload, Send
+from ..mechanism.actions import Action, After, Announce, Apply, Done, Finish, Note, Offload, Send
 from ..mechanism.events import Change
 from ..mechanism.labels import Refusal, Rule
 from ..mechanism.place import Place
@@ -19,24 +19,25 @@ from ..mechanism.procedures import Cancelled, Launch
 from ..mechanism.tally import Tally
 from ..mechanism.wave import STANDING, ProtocolWave
 from .link_state import LinkState
-from .tasks import Cancel, Done
+from .tasks import Cancel
 from .ways import Way, Ways
 from .wire import Parcel, encode
 
 SECOND = 10**9  # clocks count nanoseconds
 
 
-class Observer(Protocol):
-    """Sees everything the agents do. Waves have serial numbers, and `cause` is that of the wave
-    in hand; it is None for a launch's first wave and after a timer."""
+class Observer:
+    """Sees everything the agents do. A subclass overrides the methods that it needs.
 
-    def sent(
-        self, serial: int, cause: int | None, router: int, send: Send, way: Way, size: int
-    ) -> None: ...
-    def delivered(self, serial: int, router: int) -> None: ...
-    def noted(self, cause: int | None, router: int, note: Note) -> None: ...
+    Waves have serial numbers. `cause` is that of the wave that is running; it is None for a
+    launch's first wave and after a timer.
+    """
+
+    def sent(self, serial: int, cause: int | None, router: int, send: Send, way: Way) -> None: ...
+    def delivered(self, serial: int) -> None: ...
+    def noted(self, cause: int | None, note: Note) -> None: ...
     def applied(self, rule: Rule, install: bool) -> None: ...
-    def converged(self, down: frozenset[int]) -> None: ...
+    def converged(self) -> None: ...
 
 
 @dataclass
@@ -97,7 +98,7 @@ class Runtime(LinkState):
         for router, place in self.places.items():
             place.site = self.sites.site(router)
         for observer in self.observers:
-            observer.converged(self.sites.down)
+            observer.converged()
         for router in list(self.places):
             self._tell(router, Change("underlay"))
 
@@ -116,7 +117,7 @@ class Runtime(LinkState):
         if job := self._jobs.get(parcel.wave.job):
             job.tally.delivered(parcel.wave, self.now())
             for observer in self.observers:
-                observer.delivered(parcel.serial, parcel.to)
+                observer.delivered(parcel.serial)
             if parcel.serial == job.returning:
                 self._end(parcel.wave.job, parcel.wave, None)
             elif job.returning is None:
@@ -182,7 +183,7 @@ class Runtime(LinkState):
                 self.log(replace(event, router=router))
             case _ if not isinstance(action, Send):
                 for observer in self.observers:
-                    observer.noted(cause, router, action)
+                    observer.noted(cause, action)
 
     def _worked(
         self,
@@ -222,7 +223,7 @@ class Runtime(LinkState):
         if now + way.latency > job.due:
             job.due = now + way.latency
         for observer in self.observers:
-            observer.sent(parcel.serial, cause, router, send, way, len(data))
+            observer.sent(parcel.serial, cause, router, send, way)
         if way.arcs:
             self.carry(parcel, data, way)
         else:

@@ -1,4 +1,4 @@
-"""Hands each place its site. This is where the graph stops: nothing beyond a `Site` gets past."""
+"""Hands each place its site. A place sees nothing of the graph but that `Site`."""
 
 from collections import defaultdict
 from functools import cached_property, lru_cache

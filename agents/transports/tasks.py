@@ -5,6 +5,7 @@ from collections.abc import Callable, Generator
 from functools import partial
 from typing import Any
 
+from ..mechanism.actions import Done, run_now
 from ..mechanism.procedures import (
     At,
     Cancelled,
@@ -16,7 +17,6 @@ from ..mechanism.procedures import (
     Until,
 )
 
-Done = Callable[[Any, Exception | None], None]  # an outcome, or the error that prevented one
 Cancel = Callable[[], None]
 
 
@@ -41,12 +41,7 @@ class Scheduler(ABC):
 
     def compute(self, work: Callable[[], Any], done: Done) -> None:
         """Run slow work. A live transport does so in another thread."""
-        try:
-            outcome = work()
-        except Exception as error:
-            done(None, error)
-        else:
-            done(outcome, None)
+        run_now(work, done)
 
     def start(self, procedure: Procedure[Any], done: Done, home: int | None = None) -> "Task":
         """Run a procedure, beside any others, and call `done` when it ends. `home` is the

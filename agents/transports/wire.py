@@ -17,35 +17,32 @@ class Parcel(msgspec.Struct, Generic[_Wave], frozen=True, array_like=True):
     wave: _Wave
 
 
+Datagram = tuple[tuple[int, ...], bytes]  # the arcs still to cross, and the encoded parcel
+
 encode = msgspec.msgpack.Encoder().encode
+decode_datagrams = msgspec.msgpack.Decoder(list[Datagram]).decode
 
 
 def decode(data: bytes) -> "Parcel[ProtocolWave] | None":
     """None for anything that is not a well-formed parcel of a kind of wave that is loaded."""
-    parcel = _decode(data)
-    if parcel is None:  # its kind may have been loaded since the decoder was made
-        _loaded.cache_clear()
-        parcel = _decode(data)
-    return parcel
+    for _ in range(2):
+        try:
+            return _decoder(_known_kinds()).decode(data)
+        except (msgspec.DecodeError, UnicodeDecodeError, RecursionError):
+            _known_kinds.cache_clear()  # its kind may have been loaded since the decoder was made
+    return None
 
 
-def _decode(data: bytes) -> "Parcel[ProtocolWave] | None":
-    try:
-        parcel: Parcel[ProtocolWave] = _decoder(_loaded()).decode(data)
-    except (msgspec.DecodeError, UnicodeDecodeError, RecursionError):
-        return None
-    return parcel
-
-
-@cache
-def _loaded() -> Any:
-    def descendants(kind: type[ProtocolWave]) -> Iterator[type]:
-        for child in kind.__subclasses__():
-            yield from (child, *descendants(child))
-
-    return Union[*descendants(ProtocolWave)]
+def loaded_kinds(base: type[ProtocolWave] = ProtocolWave) -> Iterator[type[ProtocolWave]]:
+    for kind in base.__subclasses__():
+        yield from (kind, *loaded_kinds(kind))
 
 
 @cache
-def _decoder(kinds: Any) -> "msgspec.msgpack.Decoder[Any]":
+def _known_kinds() -> Any:
+    return Union[*loaded_kinds()]
+
+
+@cache
+def _decoder(kinds: Any) -> "msgspec.msgpack.Decoder[Parcel[ProtocolWave]]":
     return msgspec.msgpack.Decoder(Parcel[kinds])

@@ -8,12 +8,12 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
+from ...agents.mechanism.actions import Done
 from ...agents.mechanism.labels import Rule
 from ...agents.mechanism.procedures import Procedure, T
 from ...agents.transports.channel import is_hello
 from ...agents.transports.framed import FramedRuntime
 from ...agents.transports.runtime import SECOND
-from ...agents.transports.tasks import Done
 from ...common.arcs import opposite
 from ...controller.openflow import cookie, flow
 from ...controller.packets import ETHERNET_HEADER

@@ -9,7 +9,6 @@ from .kinds import wave_kinds
 from .words import Narrator
 
 _PROTOCOLS = {1: "ICMP", 6: "TCP", 17: "UDP"}
-_datagrams = msgspec.msgpack.Decoder(list[tuple[tuple[int, ...], bytes]])
 
 
 class Listener:
@@ -41,7 +40,7 @@ class Listener:
 
     def _waves(self, message: bytes) -> list[str]:
         try:
-            parcels = [wire.decode(data) for _, data in _datagrams.decode(message)]
+            parcels = [wire.decode(data) for _, data in wire.decode_datagrams(message)]
         except msgspec.DecodeError:
             return ["a malformed message"]
         return [self._narrator.tell(p) if p else "a wave of an unknown kind" for p in parcels]

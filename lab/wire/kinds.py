@@ -10,6 +10,7 @@ from importlib import import_module
 
 from ... import agents
 from ...agents.mechanism.wave import ProtocolWave
+from ...agents.transports.wire import loaded_kinds
 
 ROUTER_FIELDS = frozenset(
     {"router", "routers", "origin", "end", "entry", "source", "target", "ingress", "egress", "home"}
@@ -20,11 +21,7 @@ ARC_FIELDS = frozenset({"arc", "arcs", "arrives", "leaves", "way_back"})
 
 @cache
 def wave_kinds() -> dict[str, type[ProtocolWave]]:
-    """By the tag that each bears on the wire."""
+    """By the name that each has on the wire."""
     for module in pkgutil.walk_packages(agents.__path__, f"{agents.__name__}."):
         import_module(module.name)
-    kinds, unvisited = {}, ProtocolWave.__subclasses__()
-    for kind in unvisited:
-        kinds[str(kind.__struct_config__.tag)] = kind
-        unvisited += kind.__subclasses__()
-    return dict(sorted(kinds.items()))
+    return dict(sorted((str(kind.__struct_config__.tag), kind) for kind in loaded_kinds()))

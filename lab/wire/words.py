@@ -13,8 +13,8 @@ from ...routing.macro.selection import Selection
 from ...topologies.network import Network
 from .kinds import ARC_FIELDS, ROUTER_FIELDS
 
-# Said already, or of no interest to a reader. Wireshark shows them.
-_UNSAID = frozenset(
+# Shown already, or of no interest to a reader. Wireshark shows them.
+_HIDDEN = frozenset(
     {"job", "level", "credit", "launched", "latency", "age", "homes", "closed", "delays"}
 )
 _MOST_ITEMS = 3
@@ -36,7 +36,7 @@ class Narrator:
         self._job = wave.job
         head = f"{wave.__struct_config__.tag} for {self._router(parcel.to)}"
         head += f" (job {wave.job}, level {wave.level})"
-        return ": ".join(filter(None, [head, self._fields(_telling(wave), 0), _users(wave)]))
+        return ": ".join(filter(None, [head, self._fields(_fields_to_show(wave), 0), _users(wave)]))
 
     def _fields(self, fields: Mapping[Any, Any], depth: int) -> str:
         said = [self._field(str(name), value, depth) for name, value in fields.items()]
@@ -55,9 +55,9 @@ class Narrator:
 
     def _value(self, name: str, value: Any, depth: int) -> str:
         if isinstance(value, bytes):
-            return ""  # a digest, or what `shown` has spelt out
+            return ""  # a digest, or what `shown` gives in words
         if _is_record(value):
-            inner = self._fields(_telling(value), depth + 1) if depth < _DEEPEST else ""
+            inner = self._fields(_fields_to_show(value), depth + 1) if depth < _DEEPEST else ""
             return inner and f"({inner})"
         if isinstance(value, dict):
             return " ".join(f"{k}={self._value('', v, depth)}" for k, v in value.items())
@@ -107,8 +107,8 @@ def _is_record(value: object) -> bool:
     return isinstance(value, Struct) or hasattr(value, "_asdict")
 
 
-def _telling(record: Any) -> dict[str, Any]:
-    """The fields that say something."""
+def _fields_to_show(record: Any) -> dict[str, Any]:
+    """Those that are not hidden, and do not have their default value."""
     if isinstance(record, Struct):
         held = [
             (f.name, getattr(record, f.name), f.default) for f in msgspec.structs.fields(record)
@@ -118,7 +118,7 @@ def _telling(record: Any) -> dict[str, Any]:
     fields = {
         name: value
         for name, value, default in held
-        if name not in _UNSAID and value not in (default, None)
+        if name not in _HIDDEN and value not in (default, None)
     }
     if "routers" in fields:
         fields.pop("arcs", None)  # the same path again

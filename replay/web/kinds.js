@@ -13,7 +13,7 @@ const KINDS_BY_MARK = Object.entries({
     ready: [
       "EFM ready",
       "start or end of a flood",
-      "A domain tells its parent that its EFM stands.",
+      "A domain tells its parent that its EFM is built.",
     ],
     outcome: ["Outcome", "answer for the source", "It takes the arrivals back to the source."],
     confirm: ["Confirmation", "confirmation", "It tells the level above how its part went."],

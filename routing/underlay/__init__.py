@@ -4,8 +4,9 @@ A real network gets both from its interior routing protocol. Here they are deriv
 that are up. The underlay only delivers waves; it knows no metric but delay and picks no user's
 path. It uses links both ways, even directed ones.
 
-Of equally quick ways it takes that with the fewest links, and then draws fixed lots. So two routers
-have one best way, which the tree of either holds, and which no failure elsewhere can change.
+Of equally quick ways it takes that with the fewest links. A fixed random number on each link breaks
+any tie that is left. So two routers have exactly one best way: the shortest-path tree of either
+holds it, and no failure elsewhere changes it.
 """
 
 import sys
@@ -54,6 +55,11 @@ class Underlay:
             managers.append(ranked[best][distinct.searchsorted(parts)].tolist())
         return managers
 
+    @cached_property
+    def managing_nodes(self) -> list[list[int]]:
+        """By level from 1: the routers that manage a domain."""
+        return [sorted(set(level)) for level in self.managers[1:]]
+
     def arcs_at(self, router: int) -> list[int]:
         """The arcs away from a router, in order of link number, whichever way their links run."""
         arcs: list[int] = self._arcs[self._first[router] : self._first[router + 1]].tolist()
@@ -95,7 +101,7 @@ class Underlay:
         if tree := self._trees.pop((root, level), None):
             self._bytes -= tree.bytes
         else:
-            tree = self._plant(root, level)
+            tree = self._new_tree(root, level)
         arcs, tails = [], self.network.tails.data
         if tree.reach(router):
             while router != root:
@@ -107,11 +113,11 @@ class Underlay:
         self._bytes += tree.bytes
         return tuple(arcs)
 
-    def _plant(self, root: int, level: int) -> Tree:
+    def _new_tree(self, root: int, level: int) -> Tree:
         member = self.network.hierarchy.member[level]
         size = self._sizes[level][member[root]]
-        # Both kinds give the same ways, so nobody waits for Numba on their account. A compiled tree
-        # has room for the whole network, which a small part of it does not repay.
+        # Both kinds give the same ways, so Numba is used only if it is loaded already. A compiled
+        # tree has room for the whole network, which a small domain would waste.
         if size >= max(_COMPILED_FROM, len(member) // 32) and "numba" in sys.modules:
             from .kernel import CompiledTree
 
