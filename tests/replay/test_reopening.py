@@ -12,8 +12,8 @@ import macroroute
 from macroroute.agents.tracing.files import load_trace, save_trace
 from macroroute.agents.transports.simulator import Simulator
 from macroroute.common.errors import InputError
-from macroroute.routing.macro.selectors import SELECTORS
-from macroroute.routing.spec.options import Options
+from macroroute.routing.spec import Options
+from macroroute.routing.spec.methods import SELECTORS
 from macroroute.topologies.network import additive
 from tests.replay.recordings import preset, troubled
 from tests.strategies import cases
@@ -105,3 +105,12 @@ def test_the_page_calls_the_weight_of_a_bypass_wave_its_delay(cli, viewer, tmp_p
     viewer.click_on("map", mark["point"])
     ((_, (weight,)),) = mark["wave"]["paths"]
     assert viewer.text(".carried b") == f"delay {weight:g} ms"
+
+
+def test_a_flat_algorithm_is_credited_with_its_path_though_waves_found_the_bypasses(
+    viewer, tmp_path
+):
+    network, page = preset("paper-4x4"), tmp_path / "page.html"
+    macroroute.route(network, "0.1", "3.2", algorithm="exact", local_repair=True, replay=page)
+    viewer.open(page)
+    assert "exact found this path" in viewer.tour()
