@@ -50,7 +50,9 @@ def troubled(runtime, request, protect=False, failures=1, restore=False, options
     """A connection whose path loses its middle link, again and again."""
     recorder, connections = Recorder(runtime), Connections(runtime)
     connected = runtime.run(
-        connections.connect(Spec(request, options or Options(), Service(protect, **service)))
+        connections.connect(
+            Spec(request, options or Options(), Service(protect=protect, **service))
+        )
     )
     runtime.run(connections.settle())
     recoveries, fault = [], None

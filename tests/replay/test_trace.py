@@ -107,10 +107,10 @@ def test_each_move_of_a_connection_is_an_episode_even_if_nobody_waits_for_it():
     simulation = Simulator(network)
     connections = Connections(simulation)
     recordings, fault = Recordings(simulation, connections), link_fault(network, "a", "b")
-    wanted = Request("a", "b", bandwidth=8), Options(), Service()
+    wanted = Spec(Request("a", "b", bandwidth=8), Options(), Service())
     for step in (
-        recordings.connect(*wanted),
-        connections.connect(*wanted),  # takes the way round
+        recordings.connect(wanted),
+        connections.connect(wanted),  # takes the way round
         connections.fail(fault, silent=True),
         connections.disconnect(2),
         connections.restore(fault),
