@@ -2,20 +2,15 @@
 
 from collections.abc import Hashable
 
-from ..agents.custom import launch as procedures
-from ..agents.custom.fields import check_launch
 from ..agents.custom.launch import MAX_WAVES, LaunchResult
-from ..agents.custom.program import LocalProgram
 from ..agents.custom.wave import Wave
-from ..agents.tracing.launch import LaunchRecorder
-from ..agents.transports.simulator import Simulator
 from ..common.atomic import keep_apart
-from ..routing.results.showing import Naming
 from ..routing.spec import user_code
 from ..topologies.api import Source
-from ..topologies.formats import inputs, load
+from ..topologies.formats import inputs
 from ..topologies.network import Network
 from .replay import FileName, save_recording
+from .simulation import Simulation
 
 
 def launch(
@@ -35,15 +30,9 @@ def launch(
     replay     a page to write, which replays the waves; or True, to show it in a notebook
     trace      a file to write the recording to
     """
-    check_launch(wave, max_waves)
     keep_apart([*inputs(network), user_code.file_of(type(wave))], [replay, trace])
-    loaded = load(network)
-    simulation, home = Simulator(loaded), loaded.index(str(router))
-    program = LocalProgram(wave, seed)
-    recorder = LaunchRecorder(simulation, program) if replay or trace else None
-    result = simulation.run(procedures.launch(simulation, home, program, max_waves))
-    result.naming = Naming(loaded, network)
-    if recorder:
-        recording = recorder.trace(type(wave).__name__, loaded.routers[home].id, result)
-        result.replay = save_recording(recording, replay, trace)
+    record = bool(replay or trace)
+    result = Simulation(network).launch(router, wave, max_waves=max_waves, seed=seed, record=record)
+    if record:
+        result.replay = save_recording(result.trace, replay, trace)
     return result

@@ -2,16 +2,15 @@
 
 import os
 from collections.abc import Hashable, Sequence
-from typing import Any, Unpack
+from typing import TYPE_CHECKING, Any, Unpack
 
 from msgspec.structs import asdict, replace
 
 from ..agents.mechanism.tally import Tally, milliseconds
 from ..agents.search.engines import search_in
-from ..agents.signalling.connections import Connections
 from ..agents.signalling.head_end.circuit import Circuit
-from ..agents.signalling.records import SimulatedConnection
-from ..agents.transports.faults import Fault, link_fault
+from ..agents.signalling.records import Connected, SimulatedConnection
+from ..agents.transports.faults import fault_of
 from ..agents.transports.simulator import Simulator
 from ..common.arcs import Arcs
 from ..common.arguments import listed
@@ -32,6 +31,9 @@ from ..routing.spec.keywords import (
 from ..topologies.api import Source
 from ..topologies.formats import inputs, load
 from ..topologies.network import Network
+
+if TYPE_CHECKING:
+    from .simulation import Simulation
 
 
 @takes_options
@@ -85,24 +87,20 @@ def simulate(
     batch: bool = False,
 ) -> Route:
     """A backup or a failure needs a connection, so with either the path is set up both ways."""
-    simulation = Simulator(network)
-
-    def run() -> Route:
-        if not fail and not spec.service.is_connection:
-            return find_route(simulation, spec, batch)
-        return simulate_connection(simulation, spec, link_fault(network, *fail) if fail else None)
-
-    if not page and not trace:
-        return run()
+    if not (fail or spec.service.is_connection or page or trace):
+        return find_route(Simulator(network), spec, batch)
+    # Only now, since a plain route needs none of them.
     from ..agents.tracing.recorder import Recorder
     from .replay import save_recording
+    from .simulation import Simulation
 
-    recorder = Recorder(simulation)
-    route = run()
-    recording = recorder.trace(
-        route, route.recoveries if isinstance(route, SimulatedConnection) else ()
-    )
-    route.replay = save_recording(recording, page, trace)
+    net = Simulation(network, most_labels=None)
+    recorder = Recorder(net.simulator) if page or trace else None
+    connects = fail or spec.service.is_connection
+    route = _connection(net, spec, fail, batch) if connects else find_route(net.simulator, spec)
+    if recorder:
+        recoveries = route.recoveries if isinstance(route, SimulatedConnection) else ()
+        route.replay = save_recording(recorder.trace(route, recoveries), page, trace)
     return route
 
 
@@ -151,16 +149,18 @@ def set_up(
     route.setup_messages = tally.setup_messages()
 
 
-def simulate_connection(
-    simulation: Simulator,
-    spec: Spec,
-    fault: Fault | None,
-) -> SimulatedConnection:
-    """Connect both ways as a lab would, and then let something fail."""
-    connections = Connections(simulation)
-    connected = simulation.run(connections.connect(spec))
-    simulation.run(connections.settle())
-    recoveries = simulation.run(connections.fail(fault)) if fault and connected.id else []
+def _connection(net: "Simulation", spec: Spec, fail: Sequence[str], batch: bool) -> Route:
+    """Connect both ways as a lab would, and then let a link fail."""
+    if fail:
+        fault_of(net.network, fail)  # refuses a wrong link before the search
+    try:
+        connected = net.establish(spec)
+    except UnfitPath as error:
+        if not batch:
+            raise
+        connected = Connected(**refused(Problem(net.network, spec.request), spec, str(error)))
+    net.call("settle")
+    recoveries = net.fail(*fail) if fail and connected.id else []
     result = SimulatedConnection(**asdict(connected), recoveries=recoveries)
-    result.naming = Naming(simulation.network)
+    result.naming = net.naming
     return result

@@ -79,7 +79,7 @@ def command(
 def connect_batch(lab: "Lab", file: Path, defaults: "Spec", json: bool) -> None:
     """`lab connect --requests`."""
     from ..routing.spec.request_file import read_requests
-    from ..traffic.lab_admission import connect_all
+    from ..traffic.connecting import connect_all
 
     requests = read_requests(file, lab.network, defaults)
     (show_json if json else show_admission)(connect_all(lab, requests, _progress))

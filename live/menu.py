@@ -81,9 +81,11 @@ class Menu:
             if values.get(name, offered[0]) not in offered:
                 raise unknown(name, str(values[name]), offered)
         with spelled(as_key):
-            spec = Spec(options=Options(max_waves=self.max_waves)).given(values, typed=True)
+            spec = Spec().given(values, typed=True)
+            if "max_waves" not in values and spec.options.method.takes("max_waves"):
+                spec = spec.given({"max_waves": self.max_waves})
             for name, most in ("T", MOST_T), ("max_waves", self.max_waves):
-                if getattr(spec.options, name) > most:
+                if name in values and getattr(spec.options, name) > most:
                     raise InputError(Option(name), f" is at most {most:,} on this page")
         return spec
 

@@ -1,85 +1,71 @@
-"""What has happened, as a scenario that `macroroute play` can play again."""
+"""What the operator has done, as a scenario that `macroroute play` can play again."""
 
 import io
+import math
 import zipfile
-from collections.abc import Iterable
-from typing import Any, TypeVar
+from collections.abc import Iterator
+from typing import Any
 
 import msgspec
 
-from ..agents.mechanism.events import Event
+from ..agents.control.backend import Backend
+from ..agents.control.status import Entry
 from ..common.errors import InputError
 from ..routing.spec import Spec
 from ..topologies.formats.writing import render
-from ..topologies.network import Network
-from ..traffic.scenarios import format as script
 from ..traffic.scenarios.file import scenario_text
+from ..traffic.scenarios.format import Event, Scenario
 
-_APART = 5  # seconds between actions, however long the lecturer talked
-_TOGETHER_MS = 20  # the links of one router or one SRLG fail within this
+_APART, _FURTHEST_APART = 5, 60  # seconds between two events
 _NETWORK = "network.json"
-_Plain = dict[str, Any]
-_Record = TypeVar("_Record", bound=msgspec.Struct)
 
 
-def archive(network: Network, log: Iterable[Event]) -> bytes:
-    """A zip file of the scenario, and of the network as it was before the log began."""
-    events = _timeline(network, log)
-    if not events:
-        raise InputError("nothing has happened yet; connect two routers first")
-    scenario = script.Scenario(format_version=1, network=_NETWORK, events=events)
+def archive(net: Backend) -> bytes:
+    """A zip file of the scenario, and of the network as it was at the start."""
+    journal: list[Entry] = net.call("journal")
+    if not any(entry.verb == "connect" for entry in journal):
+        raise InputError("there is nothing to play yet; connect two routers first")
+    events = list(_timeline(journal, net.live))
+    end = events[-1].at + _gap(net.now - journal[-1].seconds, net.live)
+    scenario = Scenario(network=_NETWORK, seconds=end, events=events)
     with io.BytesIO() as buffer:
         with zipfile.ZipFile(buffer, "w", zipfile.ZIP_DEFLATED) as folder:
             folder.writestr("scenario.yaml", scenario_text(scenario))
-            folder.writestr(_NETWORK, render(network))
+            folder.writestr(_NETWORK, render(net.network))
         return buffer.getvalue()
 
 
-def _timeline(network: Network, log: Iterable[Event]) -> list[script.Event]:
-    steps: list[script.Event] = []
-    made: set[int | None] = set()
-    previous = Event("up")
-    for event in log:
-        together = event.kind == previous.kind and event.ms - previous.ms < _TOGETHER_MS
-        at = steps[-1].at + (0 if together else _APART) if steps else 0
-        if event.kind == "up":
-            made.add(event.connection)
-        elif event.kind == "closed" and event.connection not in made:
-            continue  # a request that found no path
-        # Parallel links are named by the same two routers.
-        if (step := _step(network, event, at)) and step not in steps:
-            steps.append(step)
-            previous = event
-    return steps
+def _gap(seconds: float, live: bool) -> int:
+    """A simulation's clock shows how long the agents took. A lab's also ran while people talked."""
+    return _APART if live else min(max(math.ceil(seconds), _APART), _FURTHEST_APART)
 
 
-def _step(network: Network, event: Event, at: float) -> script.Event | None:
-    name = f"connection {event.connection}"
-    if event.kind == "up":
-        return script.Event(at=at, connect=_request(name, **event.settings))
-    if event.kind == "closed":
-        return script.Event(at=at, disconnect=name)
-    if event.link is None:
-        return None
-    link = network.links[event.link]
-    u, v = sorted(network.routers[end].id for end in (link.source, link.target))
-    match event.kind:
-        case "failed":
-            return script.Event(at=at, fail=[u, v], silent=event.detail == "silent")
-        case "restored":
-            return script.Event(at=at, restore=[u, v])
-        case "set":
-            return script.Event(at=at, set=_taking(script.Set, event.settings, link=(u, v)))
-    return None
+def _timeline(journal: list[Entry], live: bool) -> Iterator[Event]:
+    at, then = -_APART, journal[0].seconds
+    made, failed = set[int](), set[object]()
+    for entry in journal:
+        own, verb = entry.arguments, entry.verb
+        if verb == "connect":
+            made.add(own["id"])
+        elif own.get("id") not in (None, *made):
+            continue  # it had not come up yet
+        if verb in ("fail", "restore"):
+            fault = (*sorted(own["routers"]), own["srlg"])
+            if (verb == "fail") == (fault in failed):
+                continue  # a scenario fails nothing twice
+            failed ^= {fault}
+        at, then = at + _gap(entry.seconds - then, live), entry.seconds
+        yield msgspec.convert({"at": at, **_event(verb, own)}, Event)
+        made -= {own["id"]} if verb == "disconnect" else set()
 
 
-def _request(name: str, **settings: _Plain) -> script.Connect:
-    spec = msgspec.convert(settings, Spec)
-    ends = {"source": spec.request.source, "target": spec.request.target}
-    return script.Connect(name=name, **ends, **spec.changes())
-
-
-def _taking(kind: type[_Record], settings: _Plain, **more: Any) -> _Record:
-    """A record of those settings that it has fields for."""
-    own = {key: value for key, value in settings.items() if key in kind.__struct_fields__}
-    return msgspec.convert(own | more, kind)
+def _event(verb: str, own: dict[str, Any]) -> dict[str, Any]:
+    name = "all" if own.get("id") is None else f"connection {own['id']}"
+    if verb == "connect":
+        spec = msgspec.convert(own["spec"], Spec)
+        bounds = {metric: most for metric, most in spec.request.bounds.items() if most < math.inf}
+        ends = {"source": spec.request.source, "target": spec.request.target}
+        return {verb: {"name": name, **ends, **spec.asking(bounds=bounds).changes()}}
+    if verb in ("fail", "restore"):
+        return {verb: own["routers"] or {"srlg": own["srlg"]}, "silent": own.get("silent", False)}
+    return {verb: own if verb == "set" else name}

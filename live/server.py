@@ -13,6 +13,7 @@ from aiohttp import web
 from aiohttp.typedefs import Handler
 
 from ..common.errors import InputError, MacrorouteError
+from ..common.threads import in_thread
 from . import actions
 from .session import Session
 
@@ -137,18 +138,7 @@ def _listen(port: int) -> socket.socket:
 
 
 async def _aside(work: Callable[..., Any], *arguments: Any) -> Any:
-    """Work in a thread that, unlike an executor's, lets the process end in mid-search."""
-    outcome: Future[Any] = Future()
-    outcome.set_running_or_notify_cancel()
-
-    def run() -> None:
-        try:
-            outcome.set_result(work(*arguments))
-        except Exception as error:
-            outcome.set_exception(error)
-
-    threading.Thread(target=run, daemon=True).start()
-    return await asyncio.wrap_future(outcome)
+    return await asyncio.wrap_future(in_thread(work, *arguments))
 
 
 def _json(value: Any) -> web.Response:

@@ -1,17 +1,18 @@
 """One live page's work: it carries out the page's actions, and keeps what they recorded."""
 
 import threading
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from functools import cached_property
 from itertools import count
-from typing import Any
+from typing import TYPE_CHECKING, Any, TypeVar, cast
 
 from msgspec import Struct
 from msgspec.structs import asdict, replace
 
+from ..agents.control.backend import Backend
 from ..agents.signalling.records import Recovery
 from ..agents.tracing.format import Topology, Trace
-from ..agents.transports.simulator import Simulator
+from ..api.simulation import Simulation
 from ..common.errors import InputError, LimitError, unknown
 from ..replay.map import Map, map_of
 from ..replay.page import PageData, Recording, assemble, recording, render
@@ -19,13 +20,17 @@ from ..routing.macro.search import OverBudget
 from ..routing.results.route import Path, Route
 from ..routing.spec import Spec
 from . import actions, news, scenario, trials
-from .backend import Backend
 from .menu import Choices, Menu
-from .meter import Progress
-from .state import State, altered
+from .meter import Progress, WaveMeter
+from .state import State, Watch
+
+if TYPE_CHECKING:
+    from ..lab.client.lab import Lab
 
 MOST_CONNECTIONS = 100  # each has a recorder, which sees every wave
 _REPLAYS = 8
+_PING = ["ping", "-n", "-c", "10", "-i", "0.2", "-W", "2"]
+_T = TypeVar("_T")
 
 
 class LiveData(PageData):
@@ -50,17 +55,21 @@ class Outcome(Struct, kw_only=True):
 
 
 class Session:
-    def __init__(self, backend: Backend, menu: Menu) -> None:
-        self._backend, self._menu = backend, menu
-        self._reading = threading.Lock()
-        self._latest = backend.state()
+    def __init__(self, net: Backend, menu: Menu) -> None:
+        self._net, self._menu = net, menu
+        self._meter = WaveMeter()  # of a lab it sees trials alone, as its waves run elsewhere
+        if isinstance(net, Simulation):
+            net.simulator.observers.append(self._meter)
+        self._reading, self._acting = threading.Lock(), False
+        self._watch = Watch(net)
+        self._latest = self._watch.state()
         self._recorded: set[int] = set()
         self._traces: dict[int, Trace] = {}
         self._numbers = count(1)
 
     def page(self) -> str:
         topology, drawn = self._drawing
-        choices = self._menu.describe(self._backend.lab)
+        choices = self._menu.describe(self._net.name if self._net.live else None)
         return assemble(
             LiveData(topology, self.state(), choices, map=drawn),
             "live/web/main.js",
@@ -71,7 +80,9 @@ class Session:
 
     def state(self) -> State:
         with self._reading:
-            state = replace(self._backend.state(), version=self._latest.version)
+            if self._acting and not self._net.live:  # a simulation does one thing at a time
+                return self._latest
+            state = replace(self._watch.state(), version=self._latest.version)
             state.connections = [
                 replace(connection, recorded=connection.id in self._recorded)
                 for connection in state.connections
@@ -86,8 +97,7 @@ class Session:
         return render(self._traces[number])
 
     def scenario(self) -> bytes:
-        self.state()  # brings the log up to date
-        return scenario.archive(self._backend.network, self._backend.events())
+        return scenario.archive(self._net)
 
     def perform(self, action: actions.Action) -> Outcome:
         try:
@@ -98,13 +108,13 @@ class Session:
                 "tighten the bounds, or start the page with a higher --max-waves"
             ) from None
         finally:
-            self._backend.meter.reset()
+            self._meter.reset()
 
     def progress(self) -> Progress:
-        return self._backend.meter.read()
+        return self._meter.read()
 
     def _perform(self, action: actions.Action) -> Outcome:
-        backend = self._backend
+        net = self._net
         match action:
             case actions.Connect():
                 return self._connect(action)
@@ -112,36 +122,57 @@ class Session:
                 return self._compare(action)
             case actions.Efm():
                 options = self._menu.spec(asdict(action.method)).options
-                return Outcome(paths=trials.offered_paths(self._trial(), action, options))
+                return Outcome(paths=trials.offered_paths(self._trial().simulator, action, options))
             case actions.Fail(routers, silent, selected):
-                return self._after(backend.fail(routers, silent), selected)
+                return self._after(self._do(net.fail, *routers, silent=silent), selected)
             case actions.Restore(name, selected):
                 faults = {fault.name: fault for fault in self.state().faults}
                 if name not in faults:
                     raise unknown("failure", name, faults)
-                return self._after(backend.restore(faults[name]), selected)
+                moved = self._do(net.restore, *faults[name].routers, srlg=faults[name].srlg)
+                return self._after(moved, selected)
             case actions.Disconnect(connection):
-                revived = news.of_recoveries(backend.disconnect(connection))
+                revived = news.of_recoveries(self._do(net.disconnect, connection))
                 return Outcome(news=f"Connection {connection} is gone. {revived}".rstrip())
             case actions.Watch(connection):
-                return self._playing(backend.trace(connection), "", connection)
+                return self._playing(net.trace(connection), "", connection)
             case actions.Ping(connection):
-                return Outcome(news=news.of_ping(backend.ping(connection)))
+                return Outcome(news=news.of_ping(self._ping(connection)))
             case actions.Launch(number, router, fields):
-                wave = self._menu.wave(number, fields)
-                trace = backend.launch(router, wave, self._menu.max_waves)
+                wave, most = self._menu.wave(number, fields), self._menu.max_waves
+                trace = self._do(net.launch, router, wave, max_waves=most, record=True).trace
                 return self._playing(trace, news.of_launch(trace))
+
+    def _do(self, method: Callable[..., _T], *arguments: Any, **keywords: Any) -> _T:
+        """A simulation's clock stands still between actions, so it is run until all is at rest."""
+        self._acting = True
+        try:
+            return method(*arguments, **keywords)
+        finally:
+            if not self._net.live:
+                self._net.run(1)
+                self._net.call("settle")
+            self._acting = False
+
+    def _ping(self, connection: int) -> str:
+        """The page gives a number. The command and the address are the lab's own."""
+        if not self._net.live:
+            raise InputError("a simulation carries no packets; ping needs `macroroute lab serve`")
+        rows = {row.id: row for row in self._net.status(read_switches=False).connections}
+        if connection not in rows or not (address := rows[connection].target_ip):
+            raise unknown("connection", str(connection), map(str, rows))
+        done = cast("Lab", self._net).exec(rows[connection].source, [*_PING, address])
+        return done.stdout + done.stderr
 
     def _connect(self, action: actions.Connect) -> Outcome:
         if len(self.state().connections) >= MOST_CONNECTIONS:
             raise LimitError(f"the page makes at most {MOST_CONNECTIONS} connections; end one")
         service = {"protect": action.protect, "local_repair": action.local_repair}
-        connected = self._backend.connect(
-            self._spec(action.path, action.method, service | action.options)
-        )
+        spec = self._spec(action.path, action.method, service | action.options)
+        connected = self._do(self._net.establish, spec, record=True)
         if connected.id is not None:
             self._recorded.add(connected.id)
-        trace = self._backend.trace(connected.id)
+        trace = self._net.trace(connected.id)
         return self._playing(trace, news.of_connection(connected), connected.id)
 
     def _compare(self, action: actions.Compare) -> Outcome:
@@ -155,12 +186,14 @@ class Session:
         ends = asked.pop("source"), asked.pop("target")
         return self._menu.spec(asked, asdict(method), more).between(*ends)
 
-    def _trial(self) -> Simulator:
-        simulation = Simulator(altered(self._backend.network, self._backend.events()))
-        simulation.cut(frozenset(self.state().down))
-        simulation.advance(simulation.now())
-        simulation.observers.append(self._backend.meter)
-        return simulation
+    def _trial(self) -> Simulation:
+        """A simulation apart, with the present links and failures, and nothing reserved."""
+        down = frozenset(self.state().down)
+        trial = Simulation(self._watch.network, most_labels=None)
+        trial.simulator.cut(down)
+        trial.run(0)
+        trial.simulator.observers.append(self._meter)
+        return trial
 
     def _after(self, recoveries: Sequence[Recovery], selected: int | None) -> Outcome:
         """Play what a change of the links did to the selected connection, or else to another."""
@@ -169,7 +202,7 @@ class Session:
         if not watched:
             return Outcome(news=told or "No connection had to move.")
         connection = selected if selected in watched else watched[0]
-        trace = self._backend.trace(connection)
+        trace = self._net.trace(connection)
         return self._playing(trace, told, connection, _last_change(trace))
 
     def _playing(
@@ -191,7 +224,7 @@ class Session:
 
     @cached_property
     def _drawing(self) -> tuple[Topology, Map]:
-        topology = Topology.of(self._backend.network)
+        topology = Topology.of(self._net.network)
         return topology, map_of(topology)
 
 

@@ -1,28 +1,24 @@
 """A network as it stands, in the same terms for a simulation and for a lab."""
 
 import math
-from collections.abc import Iterable
-from functools import lru_cache
+import time
+from collections import deque
+from collections.abc import Iterable, Iterator, Sequence
 
 from msgspec import Struct
 from msgspec.structs import replace
 
+from ..agents.control.backend import Backend
+from ..agents.control.status import LinkUse, TableRow
 from ..agents.mechanism.events import Event
 from ..agents.signalling.records import ConnectionStatus
-from ..agents.transports.faults import link_fault, router_fault, srlg_fault
+from ..agents.transports.faults import Fault
 from ..agents.transports.sites import sites_of
-from ..lab.control.records import TableRow
 from ..routing.results.route import Labels, Path
 from ..topologies.network import Network
 
-
-class Failure(Struct):
-    """Something that was failed, and can be restored."""
-
-    name: str
-    routers: list[str]  # one, the two of a link, or none for an SRLG
-    srlg: int | None
-    links: list[int]
+_RATE_SECONDS = 1.5  # over which link use is measured
+_TABLE_SECONDS = 5.0  # between readings of a lab's switches, while nothing is known to change
 
 
 class LinkState(Struct):
@@ -45,6 +41,7 @@ class ConnectionState(Struct):
     backup: Path | None
     bypasses: list[Path]
     breaks: list[str]
+    unfit_spares: list[str]
     reason: str | None
     recorded: bool = False
 
@@ -55,7 +52,7 @@ class ConnectionState(Struct):
 
 class State(Struct):
     down: list[int]
-    faults: list[Failure]
+    faults: list[Fault]
     managers: list[list[int]]  # by level, from 1
     links: list[LinkState]
     connections: list[ConnectionState]
@@ -63,8 +60,68 @@ class State(Struct):
     version: int = 0  # rises whenever the rest changes
 
 
-def link_states(
-    network: Network, reserved: Iterable[tuple[int, float]], used: Iterable[tuple[int, float]] = ()
+class Watch:
+    """Reads the state. The page may be one client among others, so it keeps asking."""
+
+    def __init__(self, net: Backend) -> None:
+        self._net, self._heard = net, 0
+        self.network = net.network  # as it now is, after every `set`
+        self._samples: deque[tuple[float, list[int]]] = deque()  # bytes so far, by direction
+        self._tables: list[TableRow] = []
+        self._broken: set[int] = set()
+        self._tables_due = 0.0
+        self._read_at, self._state = net.now, self._read(net.events())
+
+    def state(self) -> State:
+        news, now = self._net.events(self._heard), self._net.now
+        if news or now != self._read_at:  # a simulation's clock may have stood still
+            self._read_at, self._state = now, self._read(news)
+        return self._state
+
+    def _read(self, news: list[Event]) -> State:
+        now = time.monotonic()
+        self._heard = news[-1].serial if news else self._heard
+        self.network = _altered(self.network, news)
+        # Rules go on changing after the last event: old paths are released, and backups set up.
+        reading = bool(news) or now >= self._tables_due or not self._net.live
+        status = self._net.status(read_switches=reading)
+        if reading:
+            changing = news or _rules(status.tables) != _rules(self._tables)
+            self._tables_due = now + (0.5 if changing else _TABLE_SECONDS)
+            self._tables = status.tables
+            self._broken = {c.id for c in status.connections if c.state == "broken"}
+        connections = [ConnectionState.of(connection) for connection in status.connections]
+        for connection in connections:
+            connection.state = "broken" if connection.id in self._broken else connection.state
+        down = frozenset(use.link for use in status.links if use.state == "down")
+        reserved = ((use.link, use.reserved) for use in status.links)
+        return State(
+            sorted(down),
+            status.faults,
+            sites_of(self.network, down).underlay.managing_nodes,
+            _link_states(self.network, reserved, self._rates(status.links)),
+            connections,
+            self._tables,
+        )
+
+    def _rates(self, links: Sequence[LinkUse]) -> Iterator[tuple[int, float]]:
+        """Mbit/s of data, for each direction of each link."""
+        now, samples = time.monotonic(), self._samples
+        samples.append((now, [use.bytes for use in links]))
+        while len(samples) > 1 and now - samples[1][0] >= _RATE_SECONDS:
+            samples.popleft()
+        then, before = samples[0]
+        for use, size in zip(links, before, strict=True):
+            if use.bytes > size:
+                yield use.link, (use.bytes - size) * 8e-6 / (now - then)
+
+
+def _rules(rows: Sequence[TableRow]) -> set[tuple[str, int, int | None]]:
+    return {(row.router, row.connection, row.label) for row in rows}
+
+
+def _link_states(
+    network: Network, reserved: Iterable[tuple[int, float]], used: Iterable[tuple[int, float]]
 ) -> list[LinkState]:
     """`reserved` and `used` pair a link with a rate, once for each direction."""
     states = [
@@ -78,7 +135,7 @@ def link_states(
     return states
 
 
-def altered(network: Network, log: Iterable[Event]) -> Network:
+def _altered(network: Network, log: Iterable[Event]) -> Network:
     """The network after the changes to its links that the log tells of."""
     for event in log:
         if event.kind == "set" and event.link is not None:
@@ -87,24 +144,3 @@ def altered(network: Network, log: Iterable[Event]) -> Network:
             link = replace(network.links[event.link], metrics=metrics, bandwidth=bandwidth)
             network = network.with_link(event.link, link)
     return network
-
-
-@lru_cache(maxsize=1)
-def failures(network: Network, names: frozenset[str], down: frozenset[int]) -> list[Failure]:
-    """The faults of these names. Each concerns a link that is down."""
-    found = {}
-    for link in (network.links[number] for number in sorted(down)):
-        ends = [network.routers[end].id for end in (link.source, link.target)]
-        for fault, routers, srlg in [
-            (link_fault(network, *ends), ends, None),
-            *((router_fault(network, end), [end], None) for end in ends),
-            *((srlg_fault(network, group), [], group) for group in link.srlg),
-        ]:
-            if fault.name in names:
-                found[fault.name] = Failure(fault.name, routers, srlg, sorted(fault.links))
-    return list(found.values())
-
-
-@lru_cache(maxsize=1)
-def managers(network: Network, down: frozenset[int]) -> list[list[int]]:
-    return sites_of(network, down).underlay.managing_nodes

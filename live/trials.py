@@ -6,6 +6,7 @@ from ..agents.tracing.format import Trace
 from ..agents.tracing.recorder import Recorder
 from ..agents.transports.simulator import Simulator
 from ..api.route import find_route
+from ..api.simulation import Simulation
 from ..common.errors import InputError
 from ..routing.macro.search import selection_for
 from ..routing.problem import limits_of
@@ -15,9 +16,10 @@ from ..routing.spec import Options, Spec
 from .actions import Efm
 
 
-def search(simulation: Simulator, spec: Spec) -> Trace:
-    recorder = Recorder(simulation)
-    return recorder.trace(find_route(simulation, spec))
+def search(trial: Simulation, spec: Spec) -> Trace:
+    if spec.service.is_connection:
+        return trial.trace(trial.establish(spec, record=True).id)
+    return Recorder(trial.simulator).trace(find_route(trial.simulator, spec))
 
 
 def offered_paths(simulation: Simulator, asked: Efm, options: Options) -> list[Path]:

@@ -18,6 +18,7 @@ if TYPE_CHECKING:
     from .api.launch import launch
     from .api.replay import Replay, write_replay
     from .api.route import route
+    from .api.simulation import Simulation
     from .common.errors import InputError, LimitError, MachineError, MacrorouteError
     from .experiments.run import run_study
     from .lab.client.lab import Lab
@@ -39,6 +40,7 @@ __all__ = [
     "MacrorouteError",
     "Replay",
     "Route",
+    "Simulation",
     "Wave",
     "admit",
     "draw",
@@ -64,6 +66,7 @@ _HOMES = {
     ".api.efm": ("efm",),
     ".api.replay": ("Replay", "write_replay"),
     ".api.route": ("route",),
+    ".api.simulation": ("Simulation",),
     ".experiments.run": ("run_study",),
     ".lab.client.lab": ("Lab",),
     ".live.serve": ("serve",),

@@ -2,13 +2,15 @@
 
 import os
 from collections.abc import Iterable, Sequence
-from typing import TYPE_CHECKING, Any, Unpack
+from typing import Unpack
 
 import numpy as np
 
+from ..agents.control.backend import Backend
 from ..agents.search.engines import runs_waves
 from ..agents.transports.simulator import Simulator
 from ..api.route import find_path, set_up
+from ..api.simulation import Simulation
 from ..common.arcs import Arcs
 from ..common.atomic import keep_apart
 from ..common.errors import InputError
@@ -26,18 +28,15 @@ from ..routing.spec.request_file import Batch
 from ..topologies.api import Source
 from ..topologies.formats import inputs, load
 from ..topologies.network import Network
+from .connecting import connect_all
 from .demands import read_demands
 from .gravity import capacities
-from .lab_admission import connect_all
 from .records import Admission, Placement, Progress, link_loads, summed_up
-
-if TYPE_CHECKING:
-    from ..lab.client.lab import Lab
 
 
 @takes_options
 def admit(
-    network: "Source | Lab",
+    network: "Source | Backend",
     demands: Batch | None = None,
     *,
     scale: float = 1.0,
@@ -50,15 +49,15 @@ def admit(
     hold for the demands that state none, and `seed` also seeds the gravity model. `draw` names a
     file for the map, coloured by load.
 
-    Given a `Lab`, it makes a connection for each demand.
+    Given a `Lab` or a `Simulation`, it makes a connection there for each demand, which reserves
+    both ways. So it does if any demand asks for a backup or bypasses.
     """
-    lab: Any = network if hasattr(network, "connect") else None
     defaults = spec_from(options)
     check_picture(draw, [*inputs(network), demands, *user_files(defaults.options)])
-    loaded = lab.network if lab else load(network)
+    loaded = network.network if isinstance(network, Backend) else load(network)
     seed = defaults.options.seed
     wanted = read_demands(loaded, demands, scale=scale, seed=seed, defaults=defaults)
-    admission = connect_all(lab, wanted) if lab else place_all(loaded, wanted)
+    admission = place_all(network if isinstance(network, Backend) else loaded, wanted)
     admission.name_by(Naming(loaded, network))
     if draw:
         draw_load(loaded, admission, draw)
@@ -88,8 +87,18 @@ def draw_load(network: Network, admission: Admission, file: str | os.PathLike[st
     Drawing(network, use=use).save(file)
 
 
-def place_all(network: Network, demands: Sequence[Spec], progress: Progress = iter) -> Admission:
-    """In simulation."""
+def place_all(
+    network: Network | Backend, demands: Sequence[Spec], progress: Progress = iter
+) -> Admission:
+    if isinstance(network, Backend):
+        return connect_all(network, demands, progress)
+    if any(spec.service.is_connection for spec in demands):
+        return connect_all(Simulation(network), demands, progress)
+    return _plan(network, demands, progress)
+
+
+def _plan(network: Network, demands: Sequence[Spec], progress: Progress) -> Admission:
+    """One way, and with no connections to keep, so the compiled engine can do the searches."""
     simulator, ledger = Simulator(network), Ledger(capacities(network))
     placements: list[Placement] = []
     paths: list[Arcs] = []

@@ -43,7 +43,7 @@ class LaunchResult(Result):
 
     @cached_property
     def trace(self) -> Any:
-        """The recording, if a lab was asked for one."""
+        """The recording, if one was asked for."""
         return None
 
     def summary(self) -> str:

@@ -49,10 +49,6 @@ class Connections:
     def down(self) -> frozenset[int]:
         return frozenset(link for fault in self.faults for link in fault.links)
 
-    def is_dead(self, link: int) -> bool:
-        """Whether by `fail` or by other means, such as a device that was turned off."""
-        return link in self._runtime.failed
-
     def connect(self, spec: Spec) -> Procedure[Connected]:
         """One that finds no path, raises an error or is cancelled holds nothing afterwards."""
         number, tally = next(self._numbers), Tally()
@@ -71,7 +67,7 @@ class Connections:
 
     def disconnect(self, number: int) -> Procedure[list[Recovery]]:
         """Returns the connections that came up again in the room that it left."""
-        connection = self._connection(number)
+        connection = self.numbered(number)
         while connection.opening and number in self.table:
             yield [Pause(POLL)]
         waiting = _latest(c for c in self.table.values() if c.wanting and not c.opening)
@@ -118,7 +114,7 @@ class Connections:
         """Move one connection, or each whose path was not given, if there is a better path."""
         chosen = [c for c in self.table.values() if not c.service.path and not c.opening]
         concerned = _latest(self.table.values())
-        for connection in chosen if number is None else [self._connection(number)]:
+        for connection in chosen if number is None else [self.numbered(number)]:
             connection.reoptimize()
             yield from self._outcome(_latest([connection]))  # the next may need its room
         return [recovery for recovery in (yield from self._outcome(concerned)) if recovery.by]
@@ -134,7 +130,7 @@ class Connections:
         places = self._runtime.places.values()
         return dict(sorted(load for place in places for load in place.bookings.loads().items()))
 
-    def _connection(self, number: int) -> Connection:
+    def numbered(self, number: int) -> Connection:
         if number not in self.table:
             raise unknown("connection", str(number), map(str, self.table))
         return self.table[number]
@@ -154,7 +150,7 @@ class Connections:
 
     def _cut(self) -> None:
         loud = [fault.links for fault, silent in self.faults.items() if not silent]
-        routers = (fault.router for fault in self.faults if fault.router is not None)
+        routers = (self.network.index(f.routers[0]) for f in self.faults if len(f.routers) == 1)
         self._runtime.failed_routers = frozenset(routers)
         self._runtime.cut(self.down, self.down.difference(*loud))
 

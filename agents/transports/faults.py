@@ -1,20 +1,24 @@
 """What an operator can do to links: fail them, alone or in groups, and change them."""
 
 import math
+from collections.abc import Sequence
 from numbers import Real
-from typing import NamedTuple
 
 from msgspec import Struct
 from msgspec.structs import asdict, replace
 
+from ...common.arcs import link_of
 from ...common.errors import InputError, unknown
 from ...topologies.network import Link, Network
 
 
-class Fault(NamedTuple):
+class Fault(Struct, frozen=True):
+    """Something that can be failed and restored."""
+
     name: str
     links: frozenset[int]
-    router: int | None = None  # if the whole of one has failed
+    routers: tuple[str, ...] = ()  # one, the two of a link, or none for an SRLG
+    srlg: int | None = None
 
 
 class LinkChange(Struct, frozen=True):
@@ -26,9 +30,9 @@ class LinkChange(Struct, frozen=True):
     cost: float | None = None
 
     def __post_init__(self) -> None:
-        if not self._values():
+        if not self.values():
             raise InputError("name what to set: delay, bandwidth, loss or cost")
-        for name, value in self._values().items():
+        for name, value in self.values().items():
             if isinstance(value, bool) or not isinstance(value, Real) or not float(value) >= 0:
                 raise InputError(f"{name} must be a number, 0 or more, not {value!r}")
             if name == "loss" and value >= 1:
@@ -36,33 +40,27 @@ class LinkChange(Struct, frozen=True):
             if name != "bandwidth" and value == math.inf:
                 raise InputError(f"{name} must be finite")
 
+    def values(self) -> dict[str, float]:
+        return {name: value for name, value in asdict(self).items() if value is not None}
+
     def applied(self, link: Link) -> Link:
-        values = {name: float(value) for name, value in self._values().items()}
+        values = {name: float(value) for name, value in self.values().items()}
         bandwidth = values.pop("bandwidth", link.bandwidth)
         return replace(link, metrics=link.metrics | values, bandwidth=bandwidth)
 
-    def _values(self) -> dict[str, float]:
-        return {name: value for name, value in asdict(self).items() if value is not None}
 
-
-def link_fault(network: Network, u: str, v: str) -> Fault:
-    """Every link between two routers, whichever way it runs."""
-    a, b = sorted((network.index(u), network.index(v)))
-    links = [n for n, link in enumerate(network.links) if {link.source, link.target} == {a, b}]
-    if not links:
-        raise InputError(f"no link joins {u!r} and {v!r}")
-    return Fault(f"link {network.routers[a].id} -- {network.routers[b].id}", frozenset(links))
-
-
-def router_fault(network: Network, name: str) -> Fault:
-    router = network.index(name)
-    links = [n for n, link in enumerate(network.links) if router in (link.source, link.target)]
-    return Fault(f"router {network.routers[router].id}", frozenset(links), router)
-
-
-def srlg_fault(network: Network, srlg: int) -> Fault:
-    links = [n for n, link in enumerate(network.links) if srlg in link.srlg]
-    if not links:
-        groups = sorted({group for link in network.links for group in link.srlg})
-        raise unknown("SRLG", str(srlg), map(str, groups))
-    return Fault(f"SRLG {srlg}", frozenset(links))
+def fault_of(network: Network, routers: Sequence[str] = (), srlg: int | None = None) -> Fault:
+    """One router, every link between two routers whichever way it runs, or an SRLG."""
+    if srlg is not None and not routers:
+        if srlg not in network.srlgs:
+            raise unknown("SRLG", str(srlg), map(str, sorted(network.srlgs)))
+        return Fault(f"SRLG {srlg}", frozenset(network.srlgs[srlg]), srlg=srlg)
+    if srlg is not None or len(routers) not in (1, 2):
+        raise InputError("name one router, the two routers of a link, or an SRLG")
+    numbers = sorted(map(network.index, routers))
+    ids = tuple(network.routers[number].id for number in numbers)
+    meets = network.tails == numbers[0]
+    if len(ids) == 2 and not (meets := meets & (network.heads == numbers[1])).any():
+        raise InputError(f"no link joins {routers[0]!r} and {routers[1]!r}")
+    name = f"link {ids[0]} -- {ids[1]}" if len(ids) == 2 else f"router {ids[0]}"
+    return Fault(name, frozenset(link_of(meets.nonzero()[0]).tolist()), ids)

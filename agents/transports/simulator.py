@@ -75,10 +75,14 @@ class Simulator(Runtime):
     def run(self, procedure: Procedure[T]) -> T:
         """Advance time until the procedure ends."""
         ending: list[Any] = []
-        self.start(procedure, lambda outcome, error: ending.extend((outcome, error)))
-        while not ending:
-            self._clock, _, callback, arguments = heapq.heappop(self._events)
-            callback(*arguments)
+        task = self.start(procedure, lambda outcome, error: ending.extend((outcome, error)))
+        try:
+            while not ending:
+                self._clock, _, callback, arguments = heapq.heappop(self._events)
+                callback(*arguments)
+        except KeyboardInterrupt:  # it tidies up when time next moves
+            task.cancel()
+            raise
         outcome, error = ending
         if error:
             raise error

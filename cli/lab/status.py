@@ -10,7 +10,7 @@ from ..report import number, stack
 from .naming import DEFAULT_NAME, LabName, attach
 
 if TYPE_CHECKING:
-    from ...lab.control.records import Difference, LinkUse, LiveConnection, Status, TableRow
+    from ...agents.control.status import Difference, LinkUse, LiveConnection, Status, TableRow
 
 Names = Mapping[str, str]  # by a router's id
 _MOST_NAMED = 8

@@ -11,8 +11,7 @@ from numba.core import event
 
 from ...agents.mechanism.wave import SET_UP
 from ...agents.search.engines import solve
-from ...agents.transports.simulator import Simulator
-from ...api.route import simulate_connection
+from ...api.simulation import Simulation
 from ...common.arcs import Arcs
 from ...common.errors import LimitError
 from ...lab import Lab
@@ -145,8 +144,8 @@ def _connect(problem: Problem, method: Method, service: Service, lab: Lab | None
         if route.id is not None:
             lab.disconnect(route.id)
     else:
-        simulation = Simulator(problem.network, method.install_ms)
-        route = simulate_connection(simulation, spec, None)
+        net = Simulation(problem.network, install_ms=method.install_ms, most_labels=None)
+        route = net.establish(spec)
     cells: Row = {"status": route.status}
     if route.status != "found":
         return Attempt(cells, [])

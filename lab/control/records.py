@@ -1,14 +1,10 @@
-"""What a lab is made from, and what it tells its users."""
+"""What a lab is made from, and where its links can be overheard."""
 
-from typing import Any, Literal, Self
+from typing import Any
 
 from msgspec import Struct
 
-from ...agents.mechanism.labels import Rule
-from ...agents.signalling.records import ConnectionStatus
-from ...common.arcs import opposite
 from ...topologies.network import Link, Network, Router
-from .strain import Strain
 
 
 class Plan(Struct):
@@ -25,120 +21,9 @@ class Plan(Struct):
         return Network(self.routers, self.links, directed=self.directed, attrs=self.attrs)
 
 
-class Site(Struct):
-    """Where a router is in the lab."""
-
-    router: str
-    domain: str
-    switch: str
-    host: str
-    ip: str  # the host's
-    router_ip: str  # what `traceroute` lists
-    name: str  # what people call the router
-
-
 class Tap(Struct):
     """Where the links between two routers can be overheard."""
 
     ends: tuple[str, str]
     namespace: str
     devices: list[str]
-
-
-class Traffic(Struct):
-    """What an ingress has seen of one connection. The first two include the third."""
-
-    packets: int
-    bytes: int
-    policed: int  # packets dropped for exceeding the reservation
-
-
-class LiveConnection(ConnectionStatus, kw_only=True):
-    # Broken: the agents have it up, but a switch on its path has lost or changed its rule.
-    state: Literal["up", "down", "searching", "closing", "broken"]  # type: ignore[assignment]
-    source_ip: str | None
-    target_ip: str | None
-    sent: Traffic | None  # None while there is no ingress, or it does not answer
-    returned: Traffic | None
-
-
-class TableRow(Struct):
-    """One entry of a router's label table, which its switch holds or could not be asked about."""
-
-    router: str
-    connection: int
-    previous: str | None  # the router that packets come from; None at the ingress
-    label: int | None
-    pop: int
-    push: list[int]  # top first
-    next: str | None  # None at the egress
-    packets: int | None  # None if the switch did not answer
-    bytes: int | None
-    bypass: str | None = None  # the router that packets go to while the link to `next` is down
-
-    @classmethod
-    def of(
-        cls, network: Network, rule: Rule, packets: int | None = None, size: int | None = None
-    ) -> Self:
-        def far_end(arc: int | None) -> str | None:
-            return None if arc is None else network.routers[network.heads[arc]].id
-
-        return cls(
-            router=network.routers[rule.router].id,
-            connection=rule.connection,
-            previous=None if rule.arrives is None else far_end(opposite(rule.arrives)),
-            label=rule.label,
-            pop=rule.pop,
-            push=list(rule.push),
-            next=far_end(rule.leaves),
-            packets=packets,
-            bytes=size,
-            bypass=far_end(rule.bypass.leaves) if rule.bypass else None,
-        )
-
-
-class Difference(Struct):
-    """A flow entry that is not in a switch as the agents asked for it."""
-
-    router: str
-    kind: Literal["missing", "changed", "stray"]  # nobody asked for a stray one
-    connection: int | None  # None for a stray
-    match: dict[str, Any]  # OpenFlow's fields
-
-
-class LinkUse(Struct):
-    """One direction of a link."""
-
-    link: int  # its position in the network's list
-    source: str
-    target: str
-    state: Literal["up", "down"]
-    bandwidth: float | None  # Mbit/s; None for no limit
-    reserved: float
-    packets: int  # of data
-    bytes: int
-    waves: int  # the agents' frames, acknowledgements included
-    dropped: int  # by a full queue or a failure
-    lost: int  # by the link's own `loss`
-
-
-class Process(Struct):
-    name: str
-    pid: int  # in the lab's own PID namespace
-    restarts: int
-
-
-class Status(Struct, kw_only=True):
-    name: str
-    pid: int = 0  # the supervisor's
-    controller: str  # os-ken, or the path of a ryu-manager
-    switches_connected: int
-    routers: list[Site]
-    processes: list[Process]
-    failed: list[str]
-    connections: list[LiveConnection]
-    tables: list[TableRow]
-    links: list[LinkUse]
-    strain: Strain
-    differences: list[Difference] = []
-    unread: list[str] = []  # the routers whose switches did not answer

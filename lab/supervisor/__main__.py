@@ -21,7 +21,7 @@ from ..network import devices, limits, namespaces
 from ..network.layout import Layout, hosts_file, switch_name
 from .expiry import answer_expired
 from .link_control import LinkControl
-from .operations import Operations
+from .operations import LabOperations
 from .server import explained, serve
 from .switches import Switches
 from .watchdog import Watchdog
@@ -51,7 +51,7 @@ def main(home: Home) -> None:
         parent.write(calls.success(None))
     # The objects made so far are permanent. A collection that scanned them would delay a recovery.
     gc.freeze()
-    loop.run_until_complete(serve(control, operations, partial(_obstacle, switches)))
+    loop.run_until_complete(serve(control, operations.perform, partial(_obstacle, switches)))
 
 
 def _follow_parent() -> None:
@@ -60,7 +60,7 @@ def _follow_parent() -> None:
         os._exit(1)
 
 
-async def _build(home: Home) -> tuple[Operations, Switches]:
+async def _build(home: Home) -> tuple[LabOperations, Switches]:
     plan: Plan = calls.decode(home.plan.read_bytes(), Plan)
     layout = Layout(plan.network())
     home.ovs.mkdir()
@@ -82,7 +82,7 @@ async def _build(home: Home) -> tuple[Operations, Switches]:
     Watchdog(children, lambda daemon: switches.lose(emulation.routers_of(daemon))).start()
     await switches.serve()
     controller = plan.ryu_manager or "os-ken"
-    operations = Operations(home, layout, switches, links, children, controller, plan.hello_ms)
+    operations = LabOperations(home, layout, switches, links, children, controller, plan.hello_ms)
     return operations, switches
 
 

@@ -8,10 +8,10 @@ from contextlib import AbstractContextManager
 from functools import partial
 from typing import TYPE_CHECKING
 
+from ...agents.control.status import Strain
 from ...common.arcs import arcs_of, link_of, opposite
 from ...topologies.network import Link
 from ..control.home import Home
-from ..control.strain import Strain
 from ..network import devices, links, namespaces, relay
 from ..network.daemons import Daemon, ask, python
 from ..network.packet_sockets import hello_socket

@@ -1,17 +1,18 @@
-"""What a running lab does for its clients. Each public method is a verb of the control socket."""
+"""The verbs of a lab's control socket: those of `Operations`, and what a lab adds to them."""
 
 import asyncio
+import socket
+from collections.abc import Awaitable, Generator
 from importlib import import_module
+from typing import Any
 
 from ...agents import signalling
-from ...agents.custom.launch import LaunchResult
+from ...agents.control.operations import Operations, perform
+from ...agents.control.status import Site, Status
 from ...agents.mechanism.events import Event
 from ...agents.mechanism.labels import Rule
-from ...agents.signalling.connections import Connections
-from ...agents.signalling.records import Connected, Recovery
-from ...agents.tracing.format import Trace
-from ...agents.tracing.recordings import Recordings
-from ...agents.transports.faults import Fault, LinkChange, link_fault, router_fault, srlg_fault
+from ...agents.signalling.records import Connected
+from ...agents.transports.faults import fault_of
 from ...agents.transports.hellos import HELLO_MS
 from ...agents.transports.tasks import unattended
 from ...common.arcs import arcs_of
@@ -21,18 +22,18 @@ from ...routing.macro.selection import load_selector
 from ...routing.problem import Problem
 from ...routing.spec import Spec, user_code
 from ..control.home import Home
-from ..control.records import Site, Status, Tap
+from ..control.records import Tap
 from ..network.daemons import Daemon
 from ..network.layout import SUBNETS, Layout
 from . import status
 from .addresses import Addresses
 from .link_control import LinkControl
-from .programs import ProcessHost, launch_for_caller
+from .programs import ProcessHost, RemoteProgram
 from .switches import Switches
 from .transport import LiveRuntime
 
 
-class Operations:
+class LabOperations:
     def __init__(
         self,
         home: Home,
@@ -49,11 +50,17 @@ class Operations:
             layout, home.namespaces, switches.tables, link_control, self._admitted
         )
         self._runtime.hellos.interval_ms = hello_ms
-        self._connections = Connections(self._runtime, DEEPEST_STACK)
-        self._recordings = Recordings(self._runtime, self._connections)
+        self._shared = Operations(self._runtime, DEEPEST_STACK)
+        self._connections = self._shared.connections
         self._runtime.listeners.append(self._tidy)
-        parts = layout, switches, link_control, daemons, self._connections, self._addresses
-        self._inspector = status.Inspector(home.name, controller, *parts)
+        parts = layout, switches, link_control, daemons, self._shared, self._addresses
+        self._inspector = status.Inspector(controller, *parts)
+
+    async def perform(self, verb: str, values: list[Any]) -> Any:
+        result = perform(self if hasattr(self, verb) else self._shared, verb, values)
+        if isinstance(result, Generator):
+            return await self._runtime.run(result)
+        return await result if isinstance(result, Awaitable) else result
 
     async def connect(self, spec: Spec, record: bool, folder: str) -> Connected:
         """`folder` is where the client's own selector may be."""
@@ -68,38 +75,21 @@ class Operations:
             user_code.adopt(ProcessHost(options.algorithm, folder), options.algorithm)
         if spec.service.protect:  # now, since loading it during a recovery would hold every wave up
             await asyncio.to_thread(import_module, ".head_end.pairs", signalling.__name__)
-        connect = self._recordings.connect if record else self._connections.connect
-        result = await self._runtime.run(connect(spec), undo=self._abandon)
+        result = await self._runtime.run(self._shared.connect(spec, record), undo=self._abandon)
         if result.id is not None:
             result.source_ip, result.target_ip = self._addresses.of(result.id, *ends)
         return result
 
-    async def disconnect(self, number: int) -> list[Recovery]:
-        return await self._runtime.run(self._connections.disconnect(number))
-
     async def launch(
         self, router: str, address: str, wave: str, max_waves: int, record: bool
-    ) -> tuple[LaunchResult, Trace | None]:
-        return await launch_for_caller(self._runtime, router, address, wave, max_waves, record)
-
-    async def trace(self, number: int | None) -> Trace:
-        return self._recordings.trace(number)
-
-    async def fail(self, routers: list[str], srlg: int | None, silent: bool) -> list[Recovery]:
-        return await self._runtime.run(self._connections.fail(self._fault(routers, srlg), silent))
-
-    async def restore(self, routers: list[str], srlg: int | None) -> list[Recovery]:
-        return await self._runtime.run(self._connections.restore(self._fault(routers, srlg)))
-
-    async def set(self, u: str, v: str, change: LinkChange) -> list[Recovery]:
-        links = link_fault(self._network, u, v).links
-        return await self._runtime.run(self._connections.set(links, change))
-
-    async def reoptimize(self, number: int | None) -> list[Recovery]:
-        return await self._runtime.run(self._connections.reoptimize(number))
-
-    async def events(self, since: int) -> list[Event]:
-        return [event for event in self._connections.events if event.serial > since]
+    ) -> Any:
+        """The caller holds the wave's code, and answers for it on the socket at `address`."""
+        connection = socket.socket(socket.AF_UNIX)
+        connection.connect(address)
+        program = RemoteProgram(connection)
+        return await self._runtime.run(
+            self._shared.launch(router, program, wave, max_waves, record)
+        )
 
     async def site(self, router: str) -> Site:
         return status.site(self._network, self._network.index(router))
@@ -108,7 +98,7 @@ class Operations:
         near, far = self._network.index(u), self._network.index(v)
         arcs = [
             arc
-            for arc in arcs_of(sorted(link_fault(self._network, u, v).links))
+            for arc in arcs_of(sorted(fault_of(self._network, [u, v]).links))
             if self._layout.tail(arc) == near and arc in self._layout.ports
         ]
         if not arcs:
@@ -121,22 +111,12 @@ class Operations:
 
     def _abandon(self, connected: Connected) -> None:
         """Its client left just as it came up, and will never learn its number."""
-        if connected.id is not None:
-            self._runtime.start(self._connections.disconnect(connected.id), unattended)
+        if connected.id is not None and connected.id in self._connections.table:
+            self._runtime.start(self._shared.disconnect(connected.id), unattended)
 
     def _tidy(self, event: Event) -> None:
         if event.kind == "closed" and event.connection is not None:
             self._addresses.release(event.connection)
-
-    def _fault(self, routers: list[str], srlg: int | None) -> Fault:
-        match routers:
-            case [] if srlg is not None:
-                return srlg_fault(self._network, srlg)
-            case [router] if srlg is None:
-                return router_fault(self._network, router)
-            case [u, v] if srlg is None:
-                return link_fault(self._network, u, v)
-        raise InputError("name one router, the two routers of a link, or an SRLG")
 
     def _admitted(self, ingress: Rule) -> tuple[str, str]:
         connection = self._connections.table[ingress.connection]

@@ -9,14 +9,10 @@ from contextlib import suppress
 from typing import Any
 
 from ...agents.custom.algorithm import Host
-from ...agents.custom.launch import LaunchResult, launch
 from ...agents.custom.program import Departure, Describe, Program, Question, Solve, Visit
-from ...agents.tracing.format import Trace
-from ...agents.tracing.launch import LaunchRecorder
 from ...common.errors import InputError, LimitError
 from ..control import programs
 from ..network.daemons import python
-from .transport import LiveRuntime
 
 # For each question: the type of its answer, and the seconds to wait for it.
 _ANSWERS: dict[type, tuple[Any, float]] = {
@@ -81,21 +77,3 @@ class ProcessHost(Host):
                 pass_fds=[theirs.fileno()],
             )
         return RemoteProgram(ours, process)
-
-
-async def launch_for_caller(
-    runtime: LiveRuntime, router: str, address: str, wave: str, max_waves: int, record: bool
-) -> tuple[LaunchResult, Trace | None]:
-    """The caller holds the wave's code, and answers for it on the socket at `address`."""
-    home = runtime.network.index(router)
-    connection = socket.socket(socket.AF_UNIX)
-    connection.connect(address)
-    program = RemoteProgram(connection)
-    recorder = LaunchRecorder(runtime, program) if record else None
-    try:
-        result = await runtime.run(launch(runtime, home, program, max_waves))
-    finally:
-        if recorder:
-            recorder.detach()
-    start = runtime.network.routers[home].id
-    return result, recorder.trace(wave, start, result) if recorder else None

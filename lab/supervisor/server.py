@@ -1,25 +1,22 @@
 """The control socket. Each connection is one call of a verb, which ends if its client hangs up."""
 
 import asyncio
-import inspect
 import logging
 import select
 import socket
-from collections.abc import Callable, Iterator
+from collections.abc import Awaitable, Callable, Iterator
 from contextlib import contextmanager
-from typing import Any, get_type_hints
+from typing import Any
 
-import msgspec
-
-from ...common.errors import InputError, MachineError, MacrorouteError
+from ...common.errors import MachineError, MacrorouteError
 from ..control import calls
 
 log = logging.getLogger(__name__)
 
+Verbs = Callable[[str, list[Any]], Awaitable[Any]]  # takes a verb and its arguments
 
-async def serve(control: socket.socket, verbs: object, obstacle: Callable[[], str]) -> None:
-    """Each public method of `verbs` is a verb. Its annotations say how to read its arguments."""
 
+async def serve(control: socket.socket, verbs: Verbs, obstacle: Callable[[], str]) -> None:
     async def answer(reader: asyncio.StreamReader, writer: asyncio.StreamWriter) -> None:
         try:
             if call := await reader.read():
@@ -44,18 +41,11 @@ def explained(error: Exception, what: str) -> MacrorouteError:
     return MachineError(f"{what}: {error}")
 
 
-async def _perform(verbs: object, obstacle: Callable[[], str], call: bytes) -> Any:
+async def _perform(verbs: Verbs, obstacle: Callable[[], str], call: bytes) -> Any:
     verb, values = calls.decode(call, tuple[str, list[Any]])
     if verb == calls.OBSTACLE:
         return obstacle()
-    method = getattr(verbs, verb.lstrip("_"))
-    kinds, arguments = get_type_hints(method), []
-    for name, value in zip(inspect.signature(method).parameters, values, strict=False):
-        try:
-            arguments.append(msgspec.convert(value, kinds[name]))
-        except msgspec.ValidationError as error:
-            raise InputError(f"{verb}: bad {name}: {error}") from None
-    return await method(*arguments)
+    return await verbs(verb, values)
 
 
 @contextmanager

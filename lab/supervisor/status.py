@@ -1,20 +1,11 @@
 """`lab status`: what the agents have promised, beside what the switches and links report."""
 
-import math
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 
-from msgspec.structs import asdict
-
-from ...agents.signalling.connections import Connections
-from ...common.arcs import link_of
-from ...controller.lsp import follow
-from ...controller.openflow import cookie
-from ...controller.readback import Readback
-from ...topologies.network import Network
-from ..control.records import (
+from ...agents.control.operations import Operations
+from ...agents.control.status import (
     Difference,
-    LinkUse,
     LiveConnection,
     Process,
     Site,
@@ -22,6 +13,10 @@ from ..control.records import (
     TableRow,
     Traffic,
 )
+from ...controller.lsp import follow
+from ...controller.openflow import cookie
+from ...controller.readback import Readback
+from ...topologies.network import Network
 from ..network.daemons import Daemon
 from ..network.layout import Layout, address, host_name, router_address, switch_name
 from .addresses import Addresses
@@ -45,68 +40,41 @@ def site(network: Network, router: int) -> Site:
 
 @dataclass
 class Inspector:
-    name: str
     controller: str
     layout: Layout
     switches: Switches
     link_control: LinkControl
     daemons: Sequence[Daemon]
-    connections: Connections
+    operations: Operations
     addresses: Addresses
 
     async def status(self, read_switches: bool) -> Status:
         readbacks = await self.switches.read() if read_switches else {}
-        routers = range(len(self.switches.tables))
-        asked = routers if read_switches else ()
-        return Status(
-            name=self.name,
-            controller=self.controller,
-            switches_connected=self.switches.connected(),
-            routers=[site(self.layout.network, router) for router in routers],
-            processes=[Process(d.name, d.process.pid, d.restarts) for d in self.daemons],
-            failed=sorted(fault.name for fault in self.connections.faults),
-            connections=[self._connection(number, readbacks) for number in self.connections.table],
-            tables=[row for router in asked for row in self._table(router, readbacks.get(router))],
-            links=self._links(),
-            strain=self.link_control.strain(),
-            differences=[each for item in readbacks.items() for each in self._differences(*item)],
-            unread=[self._id(router) for router in asked if router not in readbacks],
-        )
-
-    def _links(self) -> list[LinkUse]:
-        network, reserved, rows = self.connections.network, self.connections.reserved(), []
-        for arc in self.layout.ports:
-            cut, *counts = self.link_control.counters(arc)
-            down = cut or self.connections.is_dead(link_of(arc))
-            bandwidth = network.links[link_of(arc)].bandwidth
-            rows.append(
-                LinkUse(
-                    link_of(arc),
-                    self._id(network.tails[arc]),
-                    self._id(network.heads[arc]),
-                    "down" if down else "up",
-                    bandwidth if bandwidth < math.inf else None,
-                    reserved.get(arc, 0.0),
-                    *counts,
-                )
+        status = self.operations.status(read_switches=False)
+        status.controller, status.switches_connected = self.controller, self.switches.connected()
+        status.routers = [site(self.layout.network, n) for n in range(len(status.routers))]
+        status.processes = [Process(d.name, d.process.pid, d.restarts) for d in self.daemons]
+        status.strain = self.link_control.strain()
+        for use, arc in zip(status.links, self.layout.ports, strict=True):
+            _, use.packets, use.bytes, use.waves, use.dropped, use.lost = (
+                self.link_control.counters(arc)
             )
-        return rows
+        for row in status.connections:
+            self._complete(row, readbacks)
+        for router in range(len(status.routers)) if read_switches else ():
+            status.tables += self._table(router, readback := readbacks.get(router))
+            if readback:
+                status.differences += self._differences(router, readback)
+            else:
+                status.unread.append(self._id(router))
+        return status
 
-    def _connection(self, number: int, readbacks: Readbacks) -> LiveConnection:
-        connection = self.connections.table[number]
-        ends = connection.source, connection.target
-        source_ip, target_ip = self.addresses.held(number, *ends)
-        sent, returned = (_traffic(number, readbacks.get(end)) for end in ends)
-        row = LiveConnection(
-            **asdict(connection.status()),
-            source_ip=source_ip,
-            target_ip=target_ip,
-            sent=sent,
-            returned=returned,
-        )
-        if row.state == "up" and any(self._is_broken(number, end, readbacks) for end in ends):
+    def _complete(self, row: LiveConnection, readbacks: Readbacks) -> None:
+        source, target = ends = [*map(self.layout.network.index, (row.source, row.target))]
+        row.source_ip, row.target_ip = self.addresses.held(row.id, source, target)
+        row.sent, row.returned = (_traffic(row.id, readbacks.get(end)) for end in ends)
+        if row.state == "up" and any(self._is_broken(row.id, end, readbacks) for end in ends):
             row.state = "broken"
-        return row
 
     def _is_broken(self, number: int, ingress: int, readbacks: Readbacks) -> bool:
         tables = self.switches.tables

@@ -23,11 +23,11 @@ const buttonRow = (...buttons) => html("div", { class: "buttons" }, buttons);
 
 /**
  * Buttons to fail one router or the link between two, or to undo whatever holds it down.
- * @param {Py.State} state @param {(fault: Py.Failure) => boolean} holdsDown
+ * @param {Py.State} state @param {(fault: Py.Fault) => boolean} holdsDown
  */
 function faultButtons(state, ends, holdsDown) {
   const ids = ends.map((router) => routers[router].id);
-  /** @param {Py.Failure} fault */
+  /** @param {Py.Fault} fault */
   const isOwn = (fault) =>
     fault.routers.length === ids.length && ids.every((id) => fault.routers.includes(id));
   const faults = state.faults.filter((fault) => isOwn(fault) || holdsDown(fault));
@@ -90,7 +90,8 @@ function linkNow(state, link) {
 }
 
 /** @param {Py.ConnectionState} connection */
-function connectionNow({ id, source, target, route, labels, breaks, reason, recorded }) {
+function connectionNow(connection) {
+  const { id, source, target, route, labels, breaks, reason, recorded } = connection;
   const path = pathOf(route, labels);
   return [
     `Connection ${id}: ${nameOfId(source)} → ${nameOfId(target)}`,
@@ -106,6 +107,7 @@ function connectionNow({ id, source, target, route, labels, breaks, reason, reco
             `It has no path now${reason ? `: ${reason}` : ""}. It tries again when something changes.`,
           ),
       breaks.map((limit) => html("p", { class: "warning" }, `It no longer meets ${limit}.`)),
+      connection.unfit_spares.map((why) => html("p", { class: "warning" }, `Note: ${why}.`)),
       path && hopsTable(path),
     ],
   ];

@@ -2,7 +2,7 @@
 
 from macroroute.agents.mechanism.procedures import Pause
 from macroroute.agents.signalling.connections import Connections
-from macroroute.agents.transports.faults import LinkChange, link_fault
+from macroroute.agents.transports.faults import LinkChange, fault_of
 from macroroute.routing.spec import Options, Request, Service, Spec
 from macroroute.topologies.network import Link, Network, Router
 from tests.agents.transports import Switched, together
@@ -47,16 +47,16 @@ class Bench:
         return connected
 
     def failing(self, u, v, silent=False):
-        return self.connections.fail(link_fault(self.network, u, v), silent)
+        return self.connections.fail(fault_of(self.network, [u, v]), silent)
 
     def fail(self, u, v, silent=False):
         return self.run(self.failing(u, v, silent))
 
     def restore(self, u, v):
-        return self.run(self.connections.restore(link_fault(self.network, u, v)))
+        return self.run(self.connections.restore(fault_of(self.network, [u, v])))
 
     def set(self, u, v, **values):
-        links = link_fault(self.network, u, v).links
+        links = fault_of(self.network, [u, v]).links
         return self.run(self.connections.set(links, LinkChange(**values)))
 
     def status(self, number=1):

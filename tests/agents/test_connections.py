@@ -5,7 +5,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from msgspec.structs import replace
 
-from macroroute.agents.transports.faults import router_fault, srlg_fault
+from macroroute.agents.transports.faults import fault_of
 from macroroute.common.errors import InputError
 from macroroute.routing.spec import Options, Service, Spec
 from macroroute.topologies.generators.paper import TABLE_I, nested
@@ -78,11 +78,11 @@ def test_a_broken_connection_moves_without_a_flood_until_no_alternative_is_left(
 def test_a_backup_avoids_shared_risks_and_takes_over_in_one_step(diamond):
     result = diamond.connect("s", "t", 10, protect=True)
     assert (result.path, result.backup.path) == (list("sat"), list("sct"))
-    (recovery,) = diamond.run(diamond.connections.fail(srlg_fault(diamond.network, 9)))
+    (recovery,) = diamond.run(diamond.connections.fail(fault_of(diamond.network, srlg=9)))
     assert (recovery.by, recovery.waves, recovery.ms) == ("backup", 0, 1)
     assert diamond.trail(result.id, "t") == list("tcs")
     assert diamond.connections.table[1].status().backup is None
-    diamond.run(diamond.connections.restore(srlg_fault(diamond.network, 9)))
+    diamond.run(diamond.connections.restore(fault_of(diamond.network, srlg=9)))
     assert diamond.connections.table[1].status().backup.path == list("sat")
     diamond.close_all()
 
@@ -98,7 +98,7 @@ def test_any_router_may_fail_even_a_managing_node():
     for router in network.routers:
         bench = Bench(network)
         result = bench.connect("0.0", "2.2", 10)
-        bench.run(bench.connections.fail(router_fault(network, router.id)))
+        bench.run(bench.connections.fail(fault_of(network, [router.id])))
         graph = oracle.arc_graph(network)
         graph.remove_edges_from([e for e in list(graph.edges) if network.index(router.id) in e[:2]])
         trail = bench.trail(result.id, "0.0")
@@ -117,7 +117,7 @@ def test_mistakes_are_named(diamond):
     with pytest.raises(InputError, match="no link joins"):
         diamond.fail("s", "t")
     with pytest.raises(InputError, match="has not failed"):
-        diamond.run(diamond.connections.restore(router_fault(diamond.network, "a")))
+        diamond.run(diamond.connections.restore(fault_of(diamond.network, ["a"])))
     assert not diamond.connections.table
 
 

@@ -3,7 +3,7 @@
 import pytest
 
 from macroroute.agents.mechanism.procedures import Cancelled
-from macroroute.agents.transports.faults import LinkChange, link_fault
+from macroroute.agents.transports.faults import LinkChange, fault_of
 from macroroute.common.errors import InputError
 from macroroute.topologies.generators.paper import TABLE_I, nested
 from tests.agents.bench import MS, Bench, delayed, drawn
@@ -212,7 +212,7 @@ def test_a_given_path_is_checked(path, cause):
 def test_a_silent_link_that_returns_just_as_it_is_found_out_is_used_again(ms):
     bench = Bench(drawn(("st", 1)))
     bench.connect("s", "t")
-    restoring = bench.connections.restore(link_fault(bench.network, "s", "t"))
+    restoring = bench.connections.restore(fault_of(bench.network, ["s", "t"]))
     bench.run(together(bench.failing("s", "t", silent=True), delayed(ms * MS, restoring)))
     bench.switches.advance(bench.switches.now() + 1000 * MS)
     assert (bench.status().state, bench.switches.failed) == ("up", {})

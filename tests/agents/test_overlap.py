@@ -9,7 +9,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from macroroute.agents.signalling.router.lsp_table import table_at
-from macroroute.agents.transports.faults import Fault, LinkChange, router_fault
+from macroroute.agents.transports.faults import Fault, LinkChange, fault_of
 from macroroute.common.errors import InputError
 from macroroute.topologies.network import Link, Network
 from tests import oracle
@@ -39,7 +39,7 @@ def something(bench, rng):
     elif kind == "f":
         yield from connections.fail(Fault(str(link), frozenset([link])), rng.random() < 0.4)
     elif kind == "R":
-        yield from connections.fail(router_fault(network, rng.choice(names)), rng.random() < 0.4)
+        yield from connections.fail(fault_of(network, [rng.choice(names)]), rng.random() < 0.4)
     elif kind == "r" and connections.faults:
         yield from connections.restore(rng.choice(list(connections.faults)))
     elif kind == "s":

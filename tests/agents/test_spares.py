@@ -3,7 +3,7 @@
 import pytest
 from msgspec.structs import replace
 
-from macroroute.agents.transports.faults import LinkChange, router_fault
+from macroroute.agents.transports.faults import LinkChange, fault_of
 from macroroute.routing.spec.user_code import adopt
 from macroroute.topologies.network import Network
 from tests.agents.bench import MS, Bench, delayed, drawn
@@ -181,7 +181,7 @@ def test_a_link_that_is_set_to_no_bandwidth_is_an_outage():
 
 def test_a_refusal_says_that_a_router_is_down():
     bench = Bench(drawn(("sa", 1), ("at", 1)))
-    bench.run(bench.connections.fail(router_fault(bench.network, "a")))
+    bench.run(bench.connections.fail(fault_of(bench.network, ["a"])))
     for ends in "sa", "as":
         assert bench.connect(*ends).reason == "router a is down"
     assert bench.connect("s", "t").reason == "no path is left from s to t while router a is down"

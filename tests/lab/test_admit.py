@@ -6,8 +6,8 @@ import networkx as nx
 import pytest
 
 import macroroute
-from macroroute.routing.spec import Request
-from macroroute.traffic.lab_admission import connect_all
+from macroroute.routing.spec import Request, Spec
+from macroroute.traffic.connecting import connect_all
 
 pytestmark = pytest.mark.lab
 
@@ -34,5 +34,5 @@ def test_a_batch_fills_both_ways_round_a_triangle_and_no_more(cli, tmp_path):
             raise KeyboardInterrupt
 
         with pytest.raises(KeyboardInterrupt):
-            connect_all(lab, [Request("b", "c")] * 2, {}, interrupted)
+            connect_all(lab, [Spec(Request("b", "c"))] * 2, interrupted)
         assert len(lab.status(read_switches=False).connections) == 5

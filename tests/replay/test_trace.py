@@ -7,12 +7,12 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from macroroute.agents.control.operations import Operations
 from macroroute.agents.signalling.connections import Connections
 from macroroute.agents.tracing import recorder as recording
 from macroroute.agents.tracing.files import load_trace, save_trace
 from macroroute.agents.tracing.recorder import Recorder
-from macroroute.agents.tracing.recordings import Recordings
-from macroroute.agents.transports.faults import link_fault
+from macroroute.agents.transports.faults import fault_of
 from macroroute.agents.transports.simulator import Simulator
 from macroroute.common.errors import InputError
 from macroroute.replay.comparison import compare
@@ -94,7 +94,7 @@ def test_a_followed_connection_keeps_its_own_recovery_alone():
     mine = simulation.run(connections.connect(Spec(SMALL, Options(), Service())))
     recorder.follow(mine.id)
     simulation.run(connections.connect(Spec(Request("0.0", "3.1"), Options(), Service())))
-    recoveries = simulation.run(connections.fail(link_fault(network, "0.0", "3.1")))
+    recoveries = simulation.run(connections.fail(fault_of(network, ["0.0", "3.1"])))
     _, failure = recorder.trace(mine, recoveries).episodes
     assert len(recoveries) == 2
     assert failure.recovery.id == mine.id
@@ -105,11 +105,12 @@ def test_each_move_of_a_connection_is_an_episode_even_if_nobody_waits_for_it():
     links = [Link(0, 1, {"cost": 1}, bandwidth=10), Link(0, 2, {"cost": 1}, bandwidth=10)]
     network = Network([*map(Router, "abc")], [*links, Link(2, 1, {"cost": 1}, bandwidth=10)])
     simulation = Simulator(network)
-    connections = Connections(simulation)
-    recordings, fault = Recordings(simulation, connections), link_fault(network, "a", "b")
+    recordings, fault = Operations(simulation, None), fault_of(network, ["a", "b"])
+    connections = recordings.connections
     wanted = Spec(Request("a", "b", bandwidth=8), Options(), Service())
+
     for step in (
-        recordings.connect(wanted),
+        recordings.connect(wanted, record=True),
         connections.connect(wanted),  # takes the way round
         connections.fail(fault, silent=True),
         connections.disconnect(2),

@@ -25,7 +25,7 @@ def carry_traffic(measured: Measurements, simulation: RememberingSimulator) -> N
         for fate in fates
         for flow in _flows(track, fate)
     ]
-    sets = {cue.at for cue in measured.script.cues if isinstance(cue, Adjustment)}
+    sets = {change.at for change in measured.script.timeline if isinstance(change, Adjustment)}
     fluid = Fluid([flow for _, _, flow in parts], link_at, sets)
     for arc, rates in fluid.carried.items():
         if rates.any():

@@ -57,8 +57,8 @@ class History(Generic[_T]):
 
 
 class RememberingSimulator(Simulator):
-    def __init__(self, network: Network) -> None:
-        super().__init__(network)
+    def __init__(self, network: Network, install_ms: float) -> None:
+        super().__init__(network, install_ms)
         self.wires = [History(Wire(link)) for link in network.links]
         # By router, connection and top label.
         self._rules: dict[tuple[int, int, int | None], History[Rule | None]]

@@ -9,8 +9,8 @@ from collections import defaultdict
 from dataclasses import dataclass, field
 from typing import TypeAlias
 
+from ...agents.control.status import Strain
 from ...agents.signalling.records import Connected, ConnectionStatus
-from ...lab.control.strain import Strain
 from .script import Plan, Script
 
 Series: TypeAlias = defaultdict[int, float]  # by step

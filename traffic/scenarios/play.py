@@ -13,7 +13,7 @@ from .measurements import Measurements
 from .report import report
 from .resolve import read_script
 from .results import Played, summarise
-from .simulated import SimulatedStage
+from .simulated import play_in_simulation
 from .tables import TABLES, as_csv
 
 _REPORT, _RESULT = "report.html", "result.json"
@@ -62,11 +62,11 @@ def play(
 
     try:
         if lab:
-            from .live import LiveStage  # Linux only
+            from .live import play_in_lab  # Linux only
 
-            LiveStage(measured, scale, name).play()
+            play_in_lab(measured, scale, name)
         else:
-            SimulatedStage(measured).play()
+            play_in_simulation(measured)
     except (KeyboardInterrupt, MachineError) as error:
         if not measured.seconds:
             raise

@@ -5,7 +5,7 @@ import os
 from collections.abc import Sequence
 from pathlib import Path
 
-from ...agents.transports.faults import LinkChange, link_fault, router_fault, srlg_fault
+from ...agents.transports.faults import LinkChange, fault_of
 from ...common.errors import InputError, as_key, as_key_without_load, located, spelled, unknown
 from ...routing.spec import Spec
 from ...topologies import formats, generators
@@ -55,7 +55,7 @@ class _EventReader:
         self._failed: set[str] = set()
 
     def read(self, event: Event) -> str:
-        """Add its cues. Returns it in words."""
+        """Add it to the timeline. Returns it in words."""
         at = event.at
         if event.connect:
             return self._connect(at, event.connect)
@@ -69,12 +69,12 @@ class _EventReader:
         if failing := event.fail or event.restore:
             return self._fail(at, failing, event.fail is not None, event.silent)
         if event.reoptimize == _EVERY:
-            self._script.cues.append(Order(at, "reoptimize", None))
+            self._script.timeline.append(Order(at, "reoptimize", None))
             return "reoptimize all"
         name = event.reoptimize or event.disconnect or ""
         verb: Verb = "reoptimize" if event.reoptimize else "disconnect"
         plans = self._named(name)
-        self._script.cues += [Order(at, verb, plan) for plan in plans]
+        self._script.timeline += [Order(at, verb, plan) for plan in plans]
         if event.disconnect:
             self._gone.update(plan.name for plan in plans)
         return f"{verb} {name}"
@@ -110,7 +110,7 @@ class _EventReader:
         plan.check(self._network)
         self._claim(name, [plan])
         self._script.plans[name] = plan
-        self._script.cues.append(Order(at, "connect", plan))
+        self._script.timeline.append(Order(at, "connect", plan))
         return plan
 
     def _send(self, at: float, send: Send) -> str:
@@ -125,21 +125,18 @@ class _EventReader:
         srlg = failing.srlg if isinstance(failing, Srlg) else None
         named = [failing] if isinstance(failing, str) else failing
         routers = () if isinstance(named, Srlg) else tuple(map(self._id, named))
-        if srlg is not None:
-            fault = srlg_fault(self._network, srlg)
-        else:
-            fault = (link_fault if len(routers) == 2 else router_fault)(self._network, *routers)
+        fault = fault_of(self._network, routers, srlg)
         what = " – ".join(map(self._network.name, routers)) or fault.name
         if fails == (fault.name in self._failed):
             raise InputError(f"{what} has {'failed already' if fails else 'not failed'} by then")
         self._failed ^= {fault.name}
-        self._script.cues.append(Failure(at, fault, routers, srlg, fails, silent))
+        self._script.timeline.append(Failure(at, fault, fails, silent))
         return f"{'fail' if fails else 'restore'} {what}" + ", silently" * silent
 
     def _set(self, at: float, change: Set) -> str:
         u, v = map(self._id, change.link)
-        links, values = link_fault(self._network, u, v).links, change.changes()
-        self._script.cues.append(Adjustment(at, u, v, links, LinkChange(**values)))
+        link, values = fault_of(self._network, [u, v]), change.changes()
+        self._script.timeline.append(Adjustment(at, link, LinkChange(**values)))
         words = ", ".join(f"{name} {value:g}" for name, value in values.items())
         return f"set {self._network.name(u)} – {self._network.name(v)}: {words}"
 

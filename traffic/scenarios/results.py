@@ -6,7 +6,7 @@ from typing import Any, Literal
 
 from msgspec import Struct
 
-from ...lab.control.strain import Strain
+from ...agents.control.status import Strain
 from ...routing.results.showing import Result
 from ...topologies.network import Network
 from .measurements import Measurements, Track

@@ -76,21 +76,14 @@ class Order(NamedTuple):
 class Failure(NamedTuple):
     at: float
     fault: Fault
-    routers: tuple[str, ...]
-    srlg: int | None
     fails: bool  # or is restored
     silent: bool
 
 
 class Adjustment(NamedTuple):
     at: float
-    u: str
-    v: str
-    links: frozenset[int]
+    fault: Fault  # the links that change
     change: LinkChange
-
-
-Cue = Order | Failure | Adjustment
 
 
 @dataclass
@@ -99,9 +92,9 @@ class Script:
     about: str
     network: Network
     inputs: list[object]  # every file that was read
-    seconds: float | None  # None: until the aftermath of the last cue
+    seconds: float | None  # None: until the aftermath of the last event
     plans: dict[str, Plan] = field(default_factory=dict)  # by the connection's name
-    cues: list[Cue] = field(default_factory=list)  # in order of time
+    timeline: list[Order | Failure | Adjustment] = field(default_factory=list)  # in order of time
     captions: list[tuple[float, str]] = field(default_factory=list)  # each event in words
 
     @property

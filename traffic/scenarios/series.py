@@ -36,17 +36,17 @@ class Samples:
         """Its bandwidth and state are those in the middle of each step."""
         measured, link = self._measured, link_of(arc)
         state, faults = measured.script.network.links[link], set[str]()
-        cues = [
-            cue
-            for cue in measured.script.cues
-            if (isinstance(cue, Failure) and link in cue.fault.links)
-            or (isinstance(cue, Adjustment) and link in cue.links)
+        changes = [
+            change
+            for change in measured.script.timeline
+            if (isinstance(change, Failure) and link in change.fault.links)
+            or (isinstance(change, Adjustment) and link in change.fault.links)
         ]
         rates = self.rates(measured.carried[arc]), self.rates(measured.reserved[arc])
         for span, carried, reserved in zip(self.spans, *rates, strict=True):
-            while cues and cues[0].at <= sum(span) / 2:
-                if isinstance(cue := cues.pop(0), Failure):
-                    faults ^= {cue.fault.name}
+            while changes and changes[0].at <= sum(span) / 2:
+                if isinstance(change := changes.pop(0), Failure):
+                    faults ^= {change.fault.name}
                 else:
-                    state = cue.change.applied(state)
+                    state = change.change.applied(state)
             yield LinkSample(state.bandwidth, bool(faults), carried, reserved)

@@ -1,51 +1,57 @@
-"""`admit` in a lab: a batch of connections, several at a time."""
+"""`admit` on a running network: a connection for each demand."""
 
 import math
 from collections.abc import Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import suppress
-from typing import TYPE_CHECKING
 
 from msgspec.structs import asdict, replace
 
+from ..agents.control.backend import Backend
 from ..agents.signalling.records import Connected
 from ..common.errors import MacrorouteError
+from ..routing.explicit import UnfitPath, refused
+from ..routing.problem import Problem
 from ..routing.spec import Spec
 from ..topologies.network import Network
 from .records import Admission, LinkLoad, Progress, summed_up
 
-if TYPE_CHECKING:
-    from ..lab.client.lab import Lab
-
-AT_ONCE = 8
+AT_ONCE = 8  # in a lab, where each waits for real delays
 
 
-class LabPlacement(Connected, kw_only=True):
+class ConnectedDemand(Connected, kw_only=True):
     bandwidth: float
 
 
-def connect_all(lab: "Lab", specs: Sequence[Spec], progress: Progress = iter) -> Admission:
+def connect_all(net: Backend, specs: Sequence[Spec], progress: Progress = iter) -> Admission:
     """Requests start in order. An error or an interrupt undoes the whole batch."""
-    requests = [spec.request for spec in specs]
+    requests, planned = [spec.request for spec in specs], net.network
+
+    def connect(spec: Spec) -> Connected:
+        try:
+            return net.establish(spec)
+        except UnfitPath as error:
+            return Connected(**refused(Problem(planned, spec.request), spec, str(error)))
+
     futures: list[Future[Connected]] = []
-    with ThreadPoolExecutor(AT_ONCE) as pool:
+    with ThreadPoolExecutor(AT_ONCE if net.live else 1) as pool:
         try:
             for spec in specs:
-                futures.append(pool.submit(lab.establish, spec))
+                futures.append(pool.submit(connect, spec))
             outcomes = [future.result() for future in progress(futures)]
         except BaseException:
             pool.shutdown(cancel_futures=True)
-            _undo(lab, futures)
+            _undo(net, futures)
             raise
     placements = [
-        LabPlacement(**asdict(outcome), bandwidth=float(request.bandwidth))
+        ConnectedDemand(**asdict(outcome), bandwidth=float(request.bandwidth))
         for request, outcome in zip(requests, outcomes, strict=True)
     ]
     loads = [
         LinkLoad(use.link, use.source, use.target, use.bandwidth, use.reserved)
-        for use in lab.status(read_switches=False).links
+        for use in net.status(read_switches=False).links
     ]
-    network = _as_set(lab.network, loads)
+    network = _as_set(planned, loads)
 
     def bound() -> tuple[float, bool]:
         from .bound import most_flow
@@ -65,8 +71,8 @@ def _as_set(planned: Network, loads: Sequence[LinkLoad]) -> Network:
     return Network(planned.routers, links, directed=planned.directed)
 
 
-def _undo(lab: "Lab", futures: Sequence[Future[Connected]]) -> None:
+def _undo(net: Backend, futures: Sequence[Future[Connected]]) -> None:
     made = (f.result().id for f in futures if not f.cancelled() and not f.exception())
     with suppress(MacrorouteError):  # the lab itself may be what failed
         for id in filter(None, made):
-            lab.disconnect(id)
+            net.disconnect(id)

@@ -1,0 +1,176 @@
+"""The interface that a `Simulation` and a `Lab` share."""
+
+from abc import ABC, abstractmethod
+from concurrent.futures import Future
+from contextlib import AbstractContextManager
+from functools import cached_property
+from numbers import Real
+from typing import Any, ClassVar, Self, Unpack, cast
+
+from ...common.errors import InputError
+from ...routing.results.showing import Naming
+from ...routing.spec import Spec
+from ...routing.spec.keywords import ConnectionOptions, spec_from, takes_options
+from ...topologies.network import Network
+from ..custom.fields import check_launch
+from ..custom.launch import MAX_WAVES, LaunchResult
+from ..custom.wave import Wave
+from ..mechanism.events import Event
+from ..signalling.records import Connected, Recovery
+from ..tracing.format import Trace
+from ..transports.faults import LinkChange
+from .status import Status
+
+
+class Backend(ABC):
+    """A running network. Each method calls the verb of its name in `Operations`."""
+
+    live: ClassVar[bool]  # it has real packets, and its clock runs by itself
+
+    def __init__(self, graph: Any, hello_ms: float) -> None:
+        """`graph` is what the user gave as the network."""
+        if not isinstance(hello_ms, int | float) or not 10 <= hello_ms <= 60_000:
+            raise InputError(f"the hello interval must be from 10 to 60,000 ms, not {hello_ms!r}")
+        self._graph = graph
+
+    @property
+    @abstractmethod
+    def name(self) -> str: ...
+
+    @property
+    @abstractmethod
+    def network(self) -> Network:
+        """As it was at the start."""
+
+    @property
+    @abstractmethod
+    def now(self) -> float:
+        """Its clock, in seconds. Only the difference between two readings means anything."""
+
+    @abstractmethod
+    def call(self, verb: str, *arguments: Any) -> Any:
+        """Carry a verb out, and wait for its result."""
+
+    @abstractmethod
+    def submit(self, verb: str, *arguments: Any) -> "Future[Any]":
+        """Begin a verb, which goes on while the network runs."""
+
+    @abstractmethod
+    def _wait(self, seconds: float) -> None: ...
+
+    @abstractmethod
+    def _hosting(self, wave: Wave, seed: int) -> AbstractContextManager[Any]:
+        """What the verb `launch` needs to run this wave's code, until the block ends."""
+
+    @cached_property
+    def naming(self) -> Naming:
+        return Naming(self.network, self._graph)
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        return None
+
+    def run(self, seconds: float) -> None:
+        """Let so much time pass. A simulation works it out, and a lab waits for it."""
+        if not isinstance(seconds, Real) or not 0 <= float(seconds) <= 1e6:
+            raise InputError(f"run takes seconds, from 0 to 1,000,000, not {seconds!r}")
+        self._wait(float(seconds))
+
+    @takes_options
+    def connect(
+        self,
+        source: object,
+        target: object,
+        *,
+        record: bool = False,
+        **options: Unpack[ConnectionOptions],
+    ) -> Connected:
+        """Find a path and set it up in both directions. Where there is none, `id` is None.
+
+        It returns once traffic flows, with any backup and bypasses in place. With `record`, the
+        agents' work is kept for `trace`.
+        """
+        return self.establish(spec_from(options).between(source, target), bool(record))
+
+    def establish(self, spec: Spec, record: bool = False) -> Connected:
+        result: Connected = self.call("connect", spec, record)
+        result.naming = self.naming
+        return result
+
+    def launch(
+        self,
+        router: object,
+        wave: Wave,
+        *,
+        max_waves: int = MAX_WAVES,
+        seed: int = 0,
+        record: bool = False,
+    ) -> LaunchResult:
+        """As `macroroute.launch`. The wave's code runs in this process. With `record`, the
+        result's `trace` is there for `macroroute.Replay`."""
+        check_launch(wave, max_waves)
+        with self._hosting(wave, seed) as program:
+            name = type(wave).__name__
+            reply = self.call("launch", str(router), program, name, int(max_waves), bool(record))
+        result: LaunchResult = reply[0]
+        result.naming, result.trace = self.naming, reply[1]
+        return result
+
+    def trace(self, id: int | None) -> Trace:
+        """What the agents have done so far for a connection made with `record`, recoveries
+        included. With None, what they did for the latest such request that found no path."""
+        return cast(Trace, self.call("trace", id))
+
+    def disconnect(self, id: int) -> list[Recovery]:
+        """Free a connection's labels, rules, bandwidth and addresses. Returns the connections
+        that were down, and have come up in the room that it left."""
+        return self._change("disconnect", id)
+
+    def fail(
+        self, *routers: object, srlg: int | None = None, silent: bool = False
+    ) -> list[Recovery]:
+        """Take down one router, the links between two, or an SRLG. Returns once the connections
+        that crossed them have moved, or have found that they cannot. A `silent` link keeps its
+        carrier, so only hellos find it out."""
+        return self._change("fail", [*map(str, routers)], srlg, bool(silent))
+
+    def restore(self, *routers: object, srlg: int | None = None) -> list[Recovery]:
+        """Undo a `fail`. Connections that are down try again; the others stay where they are."""
+        return self._change("restore", [*map(str, routers)], srlg)
+
+    def set(
+        self,
+        u: object,
+        v: object,
+        *,
+        delay: float | None = None,
+        bandwidth: float | None = None,
+        loss: float | None = None,
+        cost: float | None = None,
+    ) -> list[Recovery]:
+        """Change the links between two routers: ms, Mbit/s, a probability and a cost. Connections
+        that are down try again. One that now `breaks` its bounds says so in `status`."""
+        return self._change("set", [str(u), str(v)], LinkChange(delay, bandwidth, loss, cost))
+
+    def reoptimize(self, id: int | None = None) -> list[Recovery]:
+        """Move a connection to a better path, if there is one, without loss. Without an `id`, do
+        so for each whose path was not given."""
+        return self._change("reoptimize", id)
+
+    def events(self, since: int = 0) -> list[Event]:
+        """What has happened to links and connections, after the event whose `serial` is given."""
+        return cast(list[Event], self.call("events", since))
+
+    def status(self, *, read_switches: bool = True) -> Status:
+        """Connections, label tables, link use and, in a lab, packet counters.
+
+        Without `read_switches` it is
+        cheap enough to poll, and has no label tables and nothing that a switch counts."""
+        status: Status = self.call("status", bool(read_switches))
+        status.name = self.name
+        return status
+
+    def _change(self, verb: str, *arguments: Any) -> list[Recovery]:
+        return cast(list[Recovery], self.call(verb, *arguments))

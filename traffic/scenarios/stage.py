@@ -1,0 +1,158 @@
+"""Playing a script on a running network, be it a simulation or a lab."""
+
+import threading
+from collections import deque
+from concurrent.futures import Future
+from typing import Any, Protocol
+
+from msgspec.structs import replace
+
+from ...agents.control.backend import Backend
+from ...agents.control.status import Status
+from ...agents.signalling.records import Connected
+from ...common.errors import LimitError
+from ...common.quantities import scaled
+from ...routing.explicit import UnfitPath
+from .measurements import Measurements, Track
+from .script import TICK, Adjustment, Failure, Order, tick_after
+
+_BYTES_PER_MBIT = 125_000
+_LEAD = 0.005  # seconds that a change has to reach a lab, before the next of the same moment
+_SAME = 1e-9  # seconds
+
+
+class Traffic(Protocol):
+    """What differs between the two: a lab sends packets, and a simulation works them out."""
+
+    def add(self, track: Track, connected: Connected) -> None:
+        """A connection has come up."""
+
+    def quiet_until(self) -> float:
+        """The time before which nothing will happen in the network."""
+
+    def finish(self) -> None:
+        """Put what became of the traffic into the measurements."""
+
+
+class Stage:
+    def __init__(self, net: Backend, measured: Measurements, scale: float = 1.0) -> None:
+        """Every rate, reservation and capacity is multiplied by `scale` on its way to `net`."""
+        self._net, self._measured, self._scale = net, measured, scale
+        self._script, self._zero = measured.script, net.now
+        # A link's change goes ahead of the orders of the same moment.
+        self._due = deque(sorted(self._script.timeline, key=lambda e: (e.at, isinstance(e, Order))))
+        self._orders: deque[Order] = deque()  # that are due, the one in hand first
+        self._lock = threading.RLock()  # in a lab, each order ends in a thread of its own
+        self._finished = 0.0  # when the last order did
+        self._errors: list[BaseException] = []
+        self._over = False
+
+    def now(self) -> float:
+        return self._net.now - self._zero
+
+    def play(self, traffic: Traffic) -> None:
+        net, measured, self._traffic = self._net, self._measured, traffic
+        before = net.status(read_switches=False)
+        self._zero = net.now
+        try:
+            while measured.seconds < self._end() - _SAME:
+                self._begin_what_is_due()
+                # Look at the end of each tick, but pass over those in which nothing happens.
+                due = self._due[0].at if self._due else self._end()
+                quiet = tick_after(min(due, traffic.quiet_until())) - TICK
+                look = min(max(tick_after(measured.seconds), quiet), self._end())
+                net.run(max(min(look, due) - self.now(), 0))
+                if self._errors:
+                    raise self._errors[0]
+                if self.now() >= look - _SAME:
+                    before = self._look(before, self.now() if net.live else look)
+        finally:
+            self._over = True
+            measured.seconds = measured.seconds or self.now()
+            traffic.finish()
+
+    def _end(self) -> float:
+        return self._script.end(self.now() + 1 if self._orders else self._finished)
+
+    def _begin_what_is_due(self) -> None:
+        while self._due and self._due[0].at <= self.now() + _SAME:
+            if isinstance(event := self._due.popleft(), Order):
+                with self._lock:
+                    self._orders.append(event)
+                    if len(self._orders) == 1:
+                        self._obey()
+            else:
+                # It ends only once the connections have moved, and the next event cannot wait.
+                self._change(event).add_done_callback(self._check)
+                self._net.run(_LEAD * self._net.live)
+
+    def _change(self, event: Failure | Adjustment) -> "Future[Any]":
+        routers = list(event.fault.routers)
+        if isinstance(event, Adjustment):
+            bandwidth = event.change.bandwidth and scaled(event.change.bandwidth, self._scale)
+            return self._net.submit("set", routers, replace(event.change, bandwidth=bandwidth))
+        if event.fails:
+            return self._net.submit("fail", routers, event.fault.srlg, event.silent)
+        return self._net.submit("restore", routers, event.fault.srlg)
+
+    def _check(self, ended: "Future[Any]") -> None:
+        if error := ended.exception():
+            self._errors.append(error)
+
+    def _obey(self) -> None:
+        """Begin the first order. One for a connection that was refused has nothing to do."""
+        while self._orders:
+            _, verb, plan = self._orders[0]
+            track = self._measured.tracks[plan.name] if plan else None
+            if track and verb == "connect":
+                track.state, request = "searching", track.plan.request
+                spec = track.plan.spec.asking(bandwidth=scaled(request.bandwidth, self._scale))
+                return self._net.submit(verb, spec, False).add_done_callback(self._obeyed)
+            if track is None or track.id is not None:
+                if track and verb == "disconnect":
+                    track.close(self.now())
+                return self._net.submit(verb, track and track.id).add_done_callback(self._obeyed)
+            self._orders.popleft()
+        self._finished = self.now()
+        return None
+
+    def _obeyed(self, ended: "Future[Any]") -> None:
+        with self._lock:
+            try:
+                if not self._over:
+                    self._note_outcome(self._orders.popleft(), ended)
+                    self._obey()
+            except Exception as error:
+                self._errors.append(error)
+
+    def _note_outcome(self, order: Order, ended: "Future[Any]") -> None:
+        if order.verb != "connect" or order.plan is None:
+            ended.result()
+            return
+        track = self._measured.tracks[order.plan.name]
+        try:
+            connected = ended.result()
+        except (LimitError, UnfitPath) as error:
+            track.refuse(str(error))
+            return
+        track.open(self.now(), connected)
+        if connected.id is not None:
+            self._traffic.add(track, connected)
+
+    def _look(self, before: Status, now: float) -> Status:
+        measured, network = self._measured, self._script.network
+        status, then = self._net.status(read_switches=False), measured.seconds
+        for old, new in zip(before.links, status.links, strict=True):
+            if new.bytes == old.bytes and not new.reserved:
+                continue
+            arc = 2 * new.link + (network.routers[network.links[new.link].source].id != new.source)
+            if sent := (new.bytes - old.bytes) / _BYTES_PER_MBIT / self._scale:
+                measured.spread(measured.carried[arc], then, now, sent / (now - then))
+            measured.spread(measured.reserved[arc], then, now, new.reserved / self._scale)
+        states = {connection.id: connection for connection in status.connections}
+        for track in measured.tracks.values():
+            if track.id in states:
+                track.observe(now, states[track.id])
+        measured.seconds, measured.strain = now, status.strain if self._net.live else None
+        measured.dropped = sum(use.dropped + use.lost for use in status.links)
+        return status
