@@ -9,12 +9,12 @@ from typing import NamedTuple
 
 from numba.core import event
 
+from ...agents.control.backend import Backend
 from ...agents.mechanism.wave import SET_UP
 from ...agents.search.engines import solve
 from ...api.simulation import Simulation
 from ...common.arcs import Arcs
 from ...common.errors import LimitError
-from ...lab import Lab
 from ...routing.problem import Problem
 from ...routing.results.answer import Answer
 from ...routing.results.ceiling import best_without_reentry, reentered
@@ -63,7 +63,7 @@ def in_turn(methods: Sequence[Method], number: int) -> list[int]:
 
 
 def attempt(
-    problem: Problem, method: Method, truth: Truth, lab: Lab | None, seen: Problem
+    problem: Problem, method: Method, truth: Truth, lab: Backend | None, seen: Problem
 ) -> Attempt:
     """A search that has `seen` an outdated network gets the best of its paths that is open now."""
     try:
@@ -136,16 +136,13 @@ def _timed(problem: Problem, options: Options) -> tuple[Answer, float]:
     return answer, round(1000 * (time.thread_time() - began), 4)
 
 
-def _connect(problem: Problem, method: Method, service: Service, lab: Lab | None) -> Attempt:
-    """Search, then set the path up in both directions."""
-    spec = Spec(problem.request, method.options, service)
-    if lab and method.lab:
-        route = lab.establish(spec)
-        if route.id is not None:
-            lab.disconnect(route.id)
-    else:
+def _connect(problem: Problem, method: Method, service: Service, net: Backend | None) -> Attempt:
+    """Search, then set the path up in both directions. `net` is the lab, if there is one."""
+    if net is None or not method.lab:
         net = Simulation(problem.network, install_ms=method.install_ms, most_labels=None)
-        route = net.establish(spec)
+    route = net.establish(Spec(problem.request, method.options, service))
+    if net.live and route.id is not None:  # a lab serves the next attempt too
+        net.disconnect(route.id)
     cells: Row = {"status": route.status}
     if route.status != "found":
         return Attempt(cells, [])

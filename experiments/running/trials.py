@@ -5,8 +5,8 @@ import time
 from collections.abc import Iterator, Sequence
 from typing import Any, NamedTuple
 
+from ...agents.control.backend import Backend
 from ...common.errors import located
-from ...lab import Lab
 from ...routing.spec import FIELDS, Request
 from ..definition.own_code import load_in_worker
 from ..definition.setting import Setting
@@ -30,7 +30,7 @@ class Batch(NamedTuple):
 
 
 def run_batch(
-    batch: Batch, lab: Lab | None = None, code: dict[str, Any] | None = None
+    batch: Batch, lab: Backend | None = None, code: dict[str, Any] | None = None
 ) -> list[list[Row]]:
     """The rows of the batch's first trials: as many as fit in a moment, and at least one. `code`
     holds the functions that were given as objects, for a worker that cannot import them."""
@@ -45,7 +45,7 @@ def run_batch(
     return trials
 
 
-def _trial(setting: Setting, trial: int, lab: Lab | None) -> Iterator[Row]:
+def _trial(setting: Setting, trial: int, lab: Backend | None) -> Iterator[Row]:
     """Put each arrival to every method. Each method has its own copy of the network to fill."""
     wanted, methods, graph = setting.requests, setting.methods, setting.graph_of(trial)
     workload = Wavelengths if wanted.sources else Reservations if wanted.erlangs else Workload
