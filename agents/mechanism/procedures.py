@@ -6,6 +6,7 @@ procedure.
 """
 
 from collections.abc import Callable, Generator, Sequence
+from contextlib import suppress
 from typing import Any, NamedTuple, TypeVar
 
 from .tally import Tally
@@ -28,7 +29,7 @@ class Launch(NamedTuple):
 
 
 class Pause(NamedTuple):
-    nanoseconds: int
+    nanoseconds: int | None  # None: until it is cancelled
 
 
 class Compute(NamedTuple):
@@ -71,6 +72,13 @@ class Cancelled(Exception):
 
 class Interrupted(Exception):
     """Raised in a procedure whose `Until` was cut short."""
+
+
+def wait_for(condition: Callable[[], bool], signal: Signal) -> Procedure[None]:
+    """The signal must fire whenever the condition may have come true."""
+    while not condition():
+        with suppress(Interrupted):
+            yield [Until(Pause(None), signal)]
 
 
 def undisturbed(signal: Signal, attempt: Callable[[], Procedure[T]]) -> Procedure[T]:

@@ -7,6 +7,7 @@ when the connections that it concerns have settled.
 
 from collections import deque
 from collections.abc import Callable, Collection, Iterable
+from contextlib import suppress
 from itertools import count
 
 from ...common.arcs import arcs_of
@@ -14,15 +15,14 @@ from ...common.errors import InputError, unknown
 from ...routing.spec import Spec
 from ...topologies.network import Network
 from ..mechanism.events import Event
-from ..mechanism.procedures import At, Pause, Procedure
-from ..mechanism.tally import Tally
+from ..mechanism.procedures import Interrupted, Pause, Procedure, Signal, Until, wait_for
 from ..transports.faults import Fault, LinkChange
 from ..transports.runtime import Runtime
 from ..transports.tasks import unattended
-from .head_end.circuits import POLL
 from .head_end.connection import Connection
 from .head_end.finder import NoPath
 from .head_end.report import connected, not_connected
+from .head_end.states import Input, State
 from .records import Connected, Recovery
 from .router.notices import has_heard, unanswered
 
@@ -30,9 +30,11 @@ _EVENTS_KEPT = 100_000
 
 
 class Connections:
-    def __init__(self, runtime: Runtime, deepest: int | None = None) -> None:
-        """`deepest` is the most labels that a switch can carry; higher levels share the last."""
-        self._runtime, self._deepest = runtime, deepest
+    def __init__(self, runtime: Runtime, most_labels: int | None = None) -> None:
+        """A switch carries `most_labels` at most. Higher levels share the last of them."""
+        self._runtime, self._most_labels = runtime, most_labels
+        self._opening: frozenset[int] = frozenset()  # those whose `connect` has not returned
+        self._stirred = Signal()  # fires whenever a link or a connection has changed
         self._numbers = count(1)
         self.table: dict[int, Connection] = {}  # from before its first rule until after its last
         self.faults: dict[Fault, bool] = {}  # and whether each is silent
@@ -51,31 +53,35 @@ class Connections:
 
     def connect(self, spec: Spec) -> Procedure[Connected]:
         """One that finds no path, raises an error or is cancelled holds nothing afterwards."""
-        number, tally = next(self._numbers), Tally()
-        connection = Connection(self._runtime, number, spec, self._deepest)
-        self.table[number] = connection
+        connection = Connection(self._runtime, next(self._numbers), spec, self._most_labels)
+        self.table[connection.id] = connection
+        self._opening |= {connection.id}
+        connection.changed.waiting[self] = self._stirred.fire
+        self._runtime.start(self._run(connection), unattended, connection.source)
         try:
-            yield [At(connection.source, connection.open(tally))]
-            if connection.working is None:
-                raise NoPath("not-found", connection.rerouting.reason or "its links kept failing")
+            yield from wait_for(lambda: connection.settled, connection.changed)
+            if connection.failure or connection.working is None:
+                reason = connection.rerouting.reason or "its links kept failing"
+                raise connection.failure or NoPath("not-found", reason)
         except Exception as error:
             yield from self._close(connection)
             if isinstance(error, NoPath):
-                return not_connected(connection, tally, error)
+                return not_connected(connection, error)
             raise
-        return connected(connection, tally)
+        finally:
+            self._opening -= {connection.id}
+            connection.changed.fire()
+        return connected(connection)
 
     def disconnect(self, number: int) -> Procedure[list[Recovery]]:
         """Returns the connections that came up again in the room that it left."""
         connection = self.numbered(number)
-        while connection.opening and number in self.table:
-            yield [Pause(POLL)]
-        waiting = _latest(c for c in self.table.values() if c.wanting and not c.opening)
+        yield from wait_for(lambda: number not in self._opening, connection.changed)
+        waiting = _latest(c for c in self._open() if c.lack)
         down = {c.id for c in waiting if c.working is None}
         yield from self._close(connection)
-        return [
-            moved for moved in (yield from self._outcome(waiting)) if moved.by and moved.id in down
-        ]
+        moves = yield from self._outcome(waiting)
+        return [moved for moved in moves if moved.by and moved.id in down]
 
     def fail(self, fault: Fault, silent: bool = False) -> Procedure[list[Recovery]]:
         """A `silent` link keeps its carrier, so only hellos can find it out."""
@@ -112,18 +118,17 @@ class Connections:
 
     def reoptimize(self, number: int | None = None) -> Procedure[list[Recovery]]:
         """Move one connection, or each whose path was not given, if there is a better path."""
-        chosen = [c for c in self.table.values() if not c.service.path and not c.opening]
+        chosen = [c for c in self._open() if not c.service.path]
         concerned = _latest(self.table.values())
         for connection in chosen if number is None else [self.numbered(number)]:
-            connection.reoptimize()
+            connection.ask(Input.REOPTIMIZE)
             yield from self._outcome(_latest([connection]))  # the next may need its room
         return [recovery for recovery in (yield from self._outcome(concerned)) if recovery.by]
 
     def settle(self) -> Procedure[None]:
         """Wait for all that goes on in the background, such as a search for an alternative."""
-        yield []
-        while not all(connection.idle for connection in self.table.values()):
-            yield [Pause(POLL)]
+        while active := next((c for c in self.table.values() if not c.idle), None):
+            yield from wait_for(lambda: active.idle, active.changed)
 
     def reserved(self) -> dict[int, float]:
         """Mbit/s by arc, for the arcs that have any reserved."""
@@ -135,18 +140,18 @@ class Connections:
             raise unknown("connection", str(number), map(str, self.table))
         return self.table[number]
 
+    def _open(self) -> list[Connection]:
+        return [c for c in self.table.values() if c.id not in self._opening]
+
+    def _run(self, connection: Connection) -> Procedure[None]:
+        yield from connection.run()
+        del self.table[connection.id]
+        self._runtime.log(Event("closed", connection=connection.id))
+
     def _close(self, connection: Connection) -> Procedure[None]:
         """It goes on by itself, even if whoever asked for it is cancelled."""
-
-        def closing() -> Procedure[None]:
-            yield from connection.close()
-            del self.table[connection.id]
-            self._runtime.log(Event("closed", connection=connection.id))
-
-        if not connection.closing:
-            self._runtime.start(closing(), unattended)
-        while connection.id in self.table:
-            yield [Pause(POLL)]
+        connection.ask(Input.CLOSE)
+        return wait_for(lambda: connection.state is State.CLOSED, connection.changed)
 
     def _cut(self) -> None:
         loud = [fault.links for fault, silent in self.faults.items() if not silent]
@@ -169,16 +174,18 @@ class Connections:
         runtime = self._runtime
         deadline = runtime.now() + 2 * runtime.hellos.dead_interval + 2 * runtime.patience
         while not condition() and runtime.now() < deadline:
-            yield [Pause(POLL)]
+            with suppress(Interrupted):
+                yield [Until(Pause(deadline - runtime.now()), self._stirred)]
 
     def _outcome(self, before: dict[Connection, Recovery | None]) -> Procedure[list[Recovery]]:
         """What has become of these connections, once none of them is on the move."""
-        while any(c.busy or c.circuits.releasing for c in before if not c.closing):
-            yield [Pause(POLL)]
-        after = _latest(c for c in before if not c.closing)
+        while moving := next((c for c in before if not c.settled), None):
+            yield from wait_for(lambda: moving.settled, moving.changed)
+        after = _latest(c for c in before if c.id in self.table)
         return [latest for c, latest in after.items() if latest and latest is not before[c]]
 
     def _hear(self, event: Event) -> None:
+        self._stirred.fire()
         if event.kind in ("failed", "restored", "detected", "set"):
             for connection in self.table.values():
                 connection.outages.hear(event)
@@ -189,6 +196,7 @@ class Connections:
                 self.table[event.connection].hear(event)
 
     def _converged(self) -> None:
+        self._stirred.fire()
         for connection in list(self.table.values()):
             connection.converged()
 

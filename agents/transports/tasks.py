@@ -71,10 +71,10 @@ class Scheduler(ABC):
             if waiting:
                 waiting.pop()(outcome, error)
 
-        if isinstance(task, Pause):
-            self.later(task.nanoseconds, end, None, None)
-        else:
+        if isinstance(task, Compute):
             self.compute(task.work, end)
+        elif task.nanoseconds is not None:
+            self.later(task.nanoseconds, end, None, None)
         return lambda: end(None, Cancelled())
 
     def _until(self, until: Until, done: Done, home: int | None) -> Cancel:

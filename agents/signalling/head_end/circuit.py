@@ -35,9 +35,9 @@ class Circuit:
         connection: int,
         paths: Sequence[Arcs],
         bandwidth: float = 0.0,
-        deepest: int | None = None,
+        most_labels: int | None = None,
     ) -> None:
-        """`deepest` is the most labels that a switch can carry. Higher levels share the last."""
+        """A switch carries `most_labels` at most. Higher levels share the last of them."""
         self._runtime, network = runtime, runtime.network
         self.paths = tuple(paths)
         self.links = frozenset(link_of(arc) for path in paths for arc in path)
@@ -49,7 +49,7 @@ class Circuit:
             )
             for stops in self.stops
         ]
-        self._routes = [self._route(n, deepest) for n in range(len(paths))]
+        self._routes = [self._route(n, most_labels) for n in range(len(paths))]
         self.rules: list[list[Rule]] = []  # for each path, from ingress to egress
         self.ports: dict[int, Adjacency] = {}  # by arc: all the links of its routers, if asked for
         self.bypasses: dict[int, Bypass] = {}  # by each arc that they go round
@@ -162,13 +162,13 @@ class Circuit:
 
         return undisturbed(self._runtime.convergence, attempt)
 
-    def _route(self, direction: int, deepest: int | None) -> tuple[int, tuple[Step, ...]]:
+    def _route(self, direction: int, most_labels: int | None) -> tuple[int, tuple[Step, ...]]:
         """The level of the lowest domain that holds the path, and its steps. Both follow from the
         routers' addresses."""
         hierarchy = self._runtime.network.hierarchy
         arcs, routers = self.paths[direction], self.stops[direction]
         levels = hierarchy.arc_levels[list(arcs)].tolist()
-        labelled = [min(level, deepest or level) for level in levels]
+        labelled = [min(level, most_labels or level) for level in levels]
         addresses = list(map(tuple, hierarchy.member[:, routers].T.tolist()))
         return max(levels), explicit_route(routers, arcs, labelled, addresses)
 
@@ -178,7 +178,7 @@ class Bypass(Circuit):
 
     def __init__(self, runtime: Runtime, working: Circuit, ways: dict[int, Arcs]) -> None:
         """`ways` has the way round each arc."""
-        super().__init__(runtime, working.lsps[0].connection, list(ways.values()), deepest=1)
+        super().__init__(runtime, working.lsps[0].connection, list(ways.values()), most_labels=1)
         self.ways = ways
         self._protected = [working.lsps[arc not in working.paths[0]] for arc in ways]
         pairs = zip(self._protected, self.lsps, strict=True)

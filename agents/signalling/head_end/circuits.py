@@ -3,10 +3,10 @@
 from collections.abc import Callable
 from typing import TypeVar
 
-from ....routing.spec import Service
+from ....routing.spec import Spec
 from ....topologies.network import NANOSECONDS_PER_MS
 from ...mechanism.labels import Refusal
-from ...mechanism.procedures import NEW_JOB, Launch, Pause, Procedure, undisturbed
+from ...mechanism.procedures import NEW_JOB, Launch, Pause, Procedure, Signal, undisturbed, wait_for
 from ...mechanism.tally import Tally
 from ...transports.runtime import Runtime
 from ...transports.tasks import unattended
@@ -15,7 +15,6 @@ from .circuit import Circuit
 from .finder import TwoWayPath
 
 _QUEUEING = 200 * NANOSECONDS_PER_MS  # allowed for a path to drain, beyond its delay
-POLL = 5 * NANOSECONDS_PER_MS
 
 _Kind = TypeVar("_Kind", bound=Circuit)
 
@@ -25,15 +24,11 @@ class Circuits:
     connection turns out not to use is retired."""
 
     def __init__(
-        self,
-        runtime: Runtime,
-        connection: int,
-        bandwidth: float,
-        service: Service,
-        deepest: int | None,
+        self, runtime: Runtime, connection: int, spec: Spec, most_labels: int | None
     ) -> None:
-        self._runtime, self._connection, self._bandwidth = runtime, connection, bandwidth
-        self._service, self._deepest = service, deepest
+        self.runtime, self.connection, self.spec = runtime, connection, spec
+        self._bandwidth, self._most_labels = spec.request.bandwidth, most_labels
+        self.changed = Signal()  # fires when a release has ended
         self._held: list[Circuit] = []
         self.releasing = 0
         self.wasted = 0  # circuits that were released without ever being used
@@ -44,14 +39,14 @@ class Circuits:
         self, trip: TwoWayPath, tally: Tally, inspect: bool = False
     ) -> Procedure[Circuit | Refusal]:
         def make() -> Circuit:
-            return Circuit(self._runtime, self._connection, trip, self._bandwidth, self._deepest)
+            return Circuit(self.runtime, self.connection, trip, self._bandwidth, self._most_labels)
 
         return self.build(make, tally, inspect)
 
     def build(
         self, make: Callable[[], _Kind], tally: Tally, inspect: bool = False
     ) -> Procedure[_Kind | Refusal]:
-        service = self._service
+        service = self.spec.service
         inspect = inspect or service.protect or service.local_repair
 
         def attempt() -> Procedure[_Kind | Refusal]:
@@ -60,7 +55,7 @@ class Circuits:
                 self.retire(circuit)
             return refusal or circuit
 
-        return undisturbed(self._runtime.convergence, attempt)
+        return undisturbed(self.runtime.convergence, attempt)
 
     def take_over(self, circuit: Circuit | None) -> None:
         """Traffic has left the working circuit, for this one or for none."""
@@ -78,6 +73,11 @@ class Circuits:
         return [circuit for circuit in (self.working, self.backup, *bypasses) if circuit]
 
     def retire_unused(self) -> None:
+        """A spare that has failed is of no use either."""
+        if self.backup and self.backup.dead:
+            self.backup = None
+        if working := self.working:
+            working.bypasses = {arc: way for arc, way in working.bypasses.items() if not way.dead}
         used = self.in_use()
         for circuit in [circuit for circuit in self._held if circuit not in used]:
             self.retire(circuit)
@@ -91,22 +91,22 @@ class Circuits:
             self._held = [held for held in self._held if held not in parts]
             self.releasing += 1
             wait = circuit.latency + _QUEUEING if drain else 0
-            self._runtime.start(self._release(parts, wait), unattended, circuit.lsps[0].source)
+            self.runtime.start(self._release(parts, wait), unattended, circuit.lsps[0].source)
 
     def released(self) -> Procedure[None]:
-        while self.releasing:
-            yield [Pause(POLL)]
+        return wait_for(lambda: not self.releasing, self.changed)
 
     def _release(self, parts: list[Circuit], wait: int) -> Procedure[None]:
         try:
             yield [Pause(wait)]
             yield [part.release(Tally()) for part in parts]
             if self._bandwidth:
-                yield from undisturbed(self._runtime.convergence, lambda: self._vacate(parts[0]))
+                yield from undisturbed(self.runtime.convergence, lambda: self._vacate(parts[0]))
         finally:
             self.releasing -= 1
+            self.changed.fire()
 
     def _vacate(self, circuit: Circuit) -> Procedure[None]:
         source = circuit.lsps[0].source
-        wave = Vacate(NEW_JOB, 1, self._connection, source, used=circuit.role is not None)
-        yield [Launch(source, wave, self._runtime.upkeep)]
+        wave = Vacate(NEW_JOB, 1, self.connection, source, used=circuit.role is not None)
+        yield [Launch(source, wave, self.runtime.upkeep)]

@@ -1,62 +1,71 @@
-"""One two-way connection, as its source looks after it.
+"""One two-way connection, as its head end runs it: the work of each state in `states`.
 
-It learns of the network only from waves: a search's answer, a set-up's reply, a notice of failure
-and a call from the waiting list. Whatever it hears, it does the same: it mends what is broken, and
-then prepares for the next failure.
+It learns of the network only from waves: a search's answer, a set-up's reply, a router's notice and
+a call from the waiting list.
 """
 
+import logging
 from contextlib import suppress
 
 from msgspec import to_builtins
 
-from ....common.errors import InputError
+from ....common.errors import InputError, MacrorouteError
 from ....routing.explicit import given_path
-from ....routing.problem import Problem
 from ....routing.results.answer import Answer
 from ....routing.spec import Spec
 from ...mechanism.events import Event
-from ...mechanism.procedures import Interrupted, Pause, Procedure, Signal, Until, undisturbed
+from ...mechanism.procedures import (
+    NEW_JOB,
+    Cancelled,
+    Interrupted,
+    Launch,
+    Pause,
+    Procedure,
+    Signal,
+    Until,
+    undisturbed,
+)
 from ...mechanism.tally import Tally
 from ...transports.runtime import Runtime
-from ...transports.tasks import Task, unattended
+from ...transports.tasks import unattended
 from ..records import ConnectionStatus
 from ..router.steps import Adjacency
+from ..router.waiting import Enlist
 from .circuit import Circuit, locate
-from .circuits import POLL, Circuits
-from .finder import TwoWayPath, links_of
+from .circuits import Circuits
+from .finder import NoPath, links_of
 from .placement import Placement
 from .protection import Protection
 from .report import breaks, status_of
 from .rerouting import Rerouting
+from .states import SETTLED, TRANSITIONS, Input, State
+
+_MOST_WASTED = 12  # circuits, after which the failed set-ups of others are no reason to try again
+
+log = logging.getLogger(__name__)
 
 
 class Connection:
-    def __init__(
-        self,
-        runtime: Runtime,
-        number: int,
-        spec: Spec,
-        deepest: int | None,
-    ) -> None:
-        self.runtime, self.id = runtime, number
-        self.spec = spec
-        request, options, service = spec.request, spec.options, spec.service
-        self.request, self.options, self.service = request, options, service
-        problem = Problem(runtime.network, request)
-        self.source, self.target = problem.source, problem.target
-        if self.source == self.target:
-            raise InputError(f"a connection needs two routers, not {request.source!r} twice")
-        self.circuits = Circuits(runtime, number, request.bandwidth, service, deepest)
-        self.placement = Placement(runtime, number, problem, options, self.circuits)
-        self.protection = Protection(runtime, number, request, options, service, self.circuits)
-        self.rerouting = Rerouting(runtime, number, self.circuits, self.placement)
+    def __init__(self, runtime: Runtime, number: int, spec: Spec, most_labels: int | None) -> None:
+        self.runtime, self.id, self.spec = runtime, number, spec
+        self.request, self.options, self.service = spec.request, spec.options, spec.service
+        self.circuits = Circuits(runtime, number, spec, most_labels)
+        self.placement, self.protection = Placement(self.circuits), Protection(self.circuits)
+        self.rerouting = Rerouting(self.circuits, self.placement)
         self.outages, self.recoveries = self.rerouting.outages, self.rerouting.recoveries
-        self.opening, self.closing = True, False
-        self.busy = False  # mending, or about to; a search for a stored alternative does not count
-        self._worker: Task | None = None
-        self._news = Signal()
-        self._due = self._improve = False
-        self._waits_for_room = False
+        self.source, self.target = self.placement.problem.source, self.placement.problem.target
+        if self.source == self.target:
+            raise InputError(f"a connection needs two routers, not {self.request.source!r} twice")
+        self.state = State.OPENING
+        self.changed = self.circuits.changed  # fires at each transition too
+        self.tally = Tally()  # of the opening
+        self.failure: Exception | None = None  # that last ended a state's work
+        self._asked: set[Input] = set()  # by the operator, and not yet taken
+        self._news = False  # has come since it last looked at what it lacks
+        self._input_ready = Signal()
+        self._pair: tuple[Circuit, Circuit] | None = None  # a working circuit and a backup, to arm
+        self._waits_for: Input | None = None  # what it lacks room for
+        self._enlisted = False  # on the waiting list
 
     @property
     def working(self) -> Circuit | None:
@@ -67,174 +76,199 @@ class Connection:
         return self.circuits.backup
 
     @property
-    def idle(self) -> bool:
-        return not (self.opening or self._worker or self.circuits.releasing)
+    def lack(self) -> Input | None:
+        """What it is short of, if anything."""
+        if self.working is None or self.rerouting.must_move:
+            return Input.MUST_MOVE
+        lacks_spare = self._lacks_backup() or self.protection.unguarded(self.working)
+        return Input.LACKS_SPARE if lacks_spare else None
 
     @property
-    def wanting(self) -> bool:
-        """Is it short of anything that it asked for?"""
-        return self.rerouting.must_move or self._lacks_backup() or bool(self._unguarded_hops())
+    def busy(self) -> bool:
+        """Is it on the move, or about to be?"""
+        return self.state not in SETTLED or self._next_input() is not None
+
+    @property
+    def settled(self) -> bool:
+        return not self.busy and not self.circuits.releasing
+
+    @property
+    def idle(self) -> bool:
+        return self.settled and self.state is not State.STORING
 
     def status(self) -> ConnectionStatus:
         return status_of(self)
 
-    def open(self, tally: Tally) -> Procedure[None]:
-        """Ends once traffic flows, with any backup and bypasses in place. Raises `NoPath`."""
-        if self.service.path:
-            arcs = given_path(self.placement.problem, self.service.path)
-            yield from self.placement.take(Answer("found", [arcs]), tally)
-        else:
-            if self.options.method.by_agents:
-                self.runtime.start(self._locate(), unattended, self.source)
-            yield from self.placement.search(tally)
-        assert self.working
-        path = self.working.paths[0]
-        self.runtime.log(
-            Event("up", connection=self.id, path=path, settings=to_builtins(self.spec))
-        )
-        yield from self._prepare()
-        self._note_wants()
-        while self._due:
-            yield from self._round()
-        self.circuits.retire_unused()
-        yield from self.circuits.released()
-        self.opening = self.busy = False
-        self._start()
+    # The inputs
 
-    def close(self) -> Procedure[None]:
-        self.closing = True
-        if self._worker:
-            self._worker.cancel()
-        while self._worker:
-            yield [Pause(POLL)]
-        self.circuits.working = self.circuits.backup = None
-        self.circuits.retire_unused()
-        yield from self.circuits.released()
-
-    def reoptimize(self) -> None:
-        self._improve = True
-        self._wake()
+    def ask(self, wish: Input) -> None:
+        """The operator asks it to reoptimize or to close."""
+        self._asked.add(wish)
+        self._hear_news()
 
     def hear(self, event: Event) -> None:
         """A wave for this connection has reached one of its ends."""
+        circuit = self.circuits.carrying(event.lsp)
         if event.kind == "vacancy":
-            self.rerouting.enlisted = False
-            if self.wanting:
-                self._wake()
-        elif event.kind == "updated":
-            if circuit := self.circuits.carrying(event.lsp):
-                link = Adjacency(**event.settings)
-                circuit.ports[link.arc], circuit.updated = link, True
-                if self.working and circuit in self.circuits.in_use() and self.wanting:
-                    self._wake()
-        elif event.router == self.source and event.link is not None:
-            circuit = self.circuits.carrying(event.lsp)
-            if circuit and event.link not in circuit.dead:
-                circuit.dead.add(event.link)
-                self.placement.forget(event.link)
-                self._wake()
+            self._enlisted = False
+        elif circuit and event.kind == "updated":
+            link = Adjacency(**event.settings)
+            circuit.ports[link.arc], circuit.updated = link, True
+        elif circuit and event.router == self.source and event.link is not None:
+            circuit.dead.add(event.link)
+            self.placement.forget(event.link)
+        else:
+            return
+        self._hear_news()
 
     def converged(self) -> None:
         """The underlay has changed, so what could not be had before may be there now."""
-        self.rerouting.enlisted, self.circuits.wasted = False, 0
-        if self.wanting and not (self.opening and self.working is None):
-            self._wake()
+        self._enlisted, self.circuits.wasted = False, 0
+        self._hear_news()
 
-    def _wake(self) -> None:
-        if not self.closing:
-            self._due = self.busy = True
-            self._news.fire()
-            self._start()
+    def _hear_news(self) -> None:
+        self._news = True
+        if self._next_input():
+            self._input_ready.fire()
 
-    def _start(self) -> None:
-        if not (self._worker or self.opening) and (self._due or self._lacks_alternative()):
-            self._worker = self.runtime.start(self._work(), unattended, self.source)
-
-    def _work(self) -> Procedure[None]:
-        try:
-            yield []
-            while True:
-                while self._due:
-                    yield from self._round()
-                self.busy = False
-                if self.working and self._lacks_alternative():
-                    with suppress(Interrupted, InputError):
-                        (trips,) = yield [Until(self.protection.standby(self.working), self._news)]
-                        self._store(trips)
-                if not self._due:
-                    return
-        finally:
-            self._worker, self.busy = None, False
-
-    def _round(self) -> Procedure[None]:
-        self._due = False
-        self._drop_dead_spares()
-        had_path = self.working is not None
-        if self._waits_for_room:
-            yield from undisturbed(self.runtime.convergence, self.rerouting.enlist)
-        if self.rerouting.must_move:
-            yield from self.rerouting.recover()
-        elif self._improve:
-            yield from self.rerouting.reoptimize(self.protection, unfit=bool(breaks(self)))
-        if had_path and self.working is None and not self.rerouting.reason:
-            self._due = True
-        self._improve &= self._due
-        if not self._due:
-            with suppress(InputError):  # from a user's algorithm; nobody is there to be told
-                yield from self._prepare()
-        self.circuits.retire_unused()
-        self._note_wants()
-
-    def _note_wants(self) -> None:
-        """Room may have been freed since it last looked, so it signs the list and looks again."""
-        if not self._due:
-            self._waits_for_room = bool(self.request.bandwidth) and self.wanting
-            self._due = self._waits_for_room and not self.rerouting.enlisted
-
-    def _lacks_backup(self) -> bool:
-        return self.service.protect and not (
-            self.backup and self.backup.fits(self.placement.problem)
+    def _next_input(self) -> Input | None:
+        """The most urgent of the inputs that wait, and that this state takes."""
+        lack = self.lack if self._news or self._asked else None
+        waiting = {
+            Input.CLOSE: Input.CLOSE in self._asked,
+            Input.MUST_MOVE: self._news and lack is Input.MUST_MOVE,
+            Input.REOPTIMIZE: Input.REOPTIMIZE in self._asked and lack is not Input.MUST_MOVE,
+            Input.LACKS_SPARE: self._news and lack is Input.LACKS_SPARE,
+        }
+        return next(
+            (one for one in waiting if waiting[one] and one in TRANSITIONS[self.state]), None
         )
 
-    def _unguarded_hops(self) -> list[int]:
-        return self.protection.unguarded(self.working) if self.working else []
+    # The machine
 
-    def _drop_dead_spares(self) -> None:
-        if self.backup and self.backup.dead:
-            self.circuits.backup = None
-        if self.working:
-            self.working.bypasses = {a: b for a, b in self.working.bypasses.items() if not b.dead}
-        self.circuits.retire_unused()
+    def run(self) -> Procedure[None]:
+        """From opening until closed."""
+        while self.state is not State.CLOSED:
+            if taken := self._next_input() or (yield from self._work()):
+                self._take(taken)
 
-    def _prepare(self) -> Procedure[None]:
-        """See to the backup and the bypasses. Any news comes first."""
-        with suppress(Interrupted):
-            if self.working and self._lacks_backup() and not self._due:
-                (pair,) = yield [Until(self.protection.backup(self.working), self._news)]
-                if pair:
-                    yield from self._adopt(*pair)
-            if self.service.local_repair and self.working and not self._due:
-                yield [Until(self.protection.bypass(self.working), self._news)]
+    def _work(self) -> Procedure[Input | None]:
+        """Do the state's work. Returns how it ended, or None if an input cut it short."""
+        work = {
+            State.OPENING: self._open,
+            State.PROTECTING: self._protect,
+            State.ARMING: self._arm,
+            State.BYPASSING: self._bypass,
+            State.STORING: self._store,
+            State.RECOVERING: self._recover,
+            State.REOPTIMIZING: self._reoptimize,
+            State.CLOSING: self._close,
+        }.get(self.state)
+        try:
+            yield [Until(work() if work else Pause(None), self._input_ready)]
+        except Interrupted:
+            return None
+        except Exception as error:
+            self.failure = error
+            if not isinstance(error, NoPath | MacrorouteError) and self.state is not State.OPENING:
+                self.runtime.later(0, unattended, None, error)  # a bug must not pass in silence
+        return Input.DONE if self.working else Input.NO_PATH
 
-    def _adopt(self, working: Circuit, backup: Circuit) -> Procedure[None]:
-        if working is not self.working:
+    def _take(self, taken: Input) -> None:
+        before, self.state = self.state, TRANSITIONS[self.state][taken]
+        log.debug("connection %s: %s, %s: %s", self.id, before, taken, self.state)
+        self._asked.discard(taken)
+        self._news &= taken not in (Input.MUST_MOVE, Input.LACKS_SPARE)
+        if self.state is not State.ARMING:  # which is about to put new circuits to use
+            self._pair = None
+            self.circuits.retire_unused()
+        if self.state in (State.STORING, State.DOWN):
+            self._come_to_rest()
+        self.changed.fire()
+
+    def _come_to_rest(self) -> None:
+        """If it lacks room, it signs the waiting list and then looks again, so that no vacancy can
+        fall between its last look and its signing."""
+        if (lack := self.lack) is Input.MUST_MOVE:
+            self._asked.discard(Input.REOPTIMIZE)  # it has just looked for any path at all
+        self._waits_for = lack if self.request.bandwidth else None
+        self._news = bool(lack) and (self._news or bool(self._waits_for and not self._enlisted))
+
+    # The work of each state
+
+    def _open(self) -> Procedure[None]:
+        if self.service.path:
+            arcs = given_path(self.placement.problem, self.service.path)
+            yield from self.placement.take(Answer("found", [arcs]), self.tally)
+        else:
+            if self.options.method.by_agents:
+                self.runtime.start(self._locate(), unattended, self.source)
+            yield from self.placement.search(self.tally)
+        assert self.working
+        path, asked = self.working.paths[0], to_builtins(self.spec)
+        self.runtime.log(Event("up", connection=self.id, path=path, settings=asked))
+
+    def _protect(self) -> Procedure[None]:
+        assert self.working
+        if self._waits_for:
+            yield from self._enlist()
+        if self._lacks_backup():
+            self._pair = yield from self.protection.backup(self.working)
+
+    def _arm(self) -> Procedure[None]:
+        if not self._pair:
+            return
+        working, backup = self._pair
+        if working is not self.working:  # the old path had no partner
             if (yield from self.placement.admit(working, tally := Tally())):
-                self._due = True
                 return
             self.rerouting.report("search", tally)
         self.circuits.backup, backup.role = backup, "backup"
-        self._store([(backup.paths[0], backup.paths[1])])
+        self.placement.store([(backup.paths[0], backup.paths[1])])
         yield from backup.stand_by(working)
+
+    def _bypass(self) -> Procedure[None]:
+        assert self.working
+        yield from self.protection.bypass(self.working)
+
+    def _store(self) -> Procedure[None]:
+        """Only if the failure of some link would leave no stored path."""
+        assert self.working
+        exposed = self.working.links.intersection(*map(links_of, self.placement.alternatives))
+        if exposed and self.service.standby and not self.service.protect:
+            with suppress(InputError):  # from a user's algorithm; nobody is there to be told
+                self.placement.store((yield from self.protection.standby(self.working)))
+
+    def _recover(self) -> Procedure[None]:
+        if self._waits_for is Input.MUST_MOVE:  # a path that has just broken cannot wait for this
+            yield from self._enlist()
+        yield from self.rerouting.recover()
+
+    def _reoptimize(self) -> Procedure[None]:
+        yield from self.rerouting.reoptimize(self.protection, unfit=bool(breaks(self)))
+
+    def _close(self) -> Procedure[None]:
+        self.circuits.working = self.circuits.backup = None
+        self.circuits.retire_unused()
+        yield from self.circuits.released()
 
     def _locate(self) -> Procedure[None]:
         levels = range(2, self.runtime.network.hierarchy.levels + 1)
         yield [locate(self.runtime, self.source, level) for level in levels]
 
-    def _lacks_alternative(self) -> bool:
-        """Is there a link whose failure would leave no stored path?"""
-        if not self.service.standby or self.service.protect or not self.working:
-            return False
-        return bool(self.working.links.intersection(*map(links_of, self.placement.alternatives)))
+    def _enlist(self) -> Procedure[None]:
+        def sign() -> Procedure[None]:
+            self._enlisted, used_only = True, self.circuits.wasted > _MOST_WASTED
+            wave = Enlist(NEW_JOB, 1, self.id, self.source, used_only)
+            try:
+                yield [Launch(self.source, wave, self.runtime.upkeep)]
+            except Cancelled:
+                self._enlisted = False
+                raise
 
-    def _store(self, trips: list[TwoWayPath]) -> None:
-        self.placement.alternatives += [t for t in trips if t not in self.placement.alternatives]
+        if not self._enlisted:
+            yield from undisturbed(self.runtime.convergence, sign)
+
+    def _lacks_backup(self) -> bool:
+        backup, problem = self.backup, self.placement.problem
+        return self.service.protect and not (backup and not backup.dead and backup.fits(problem))

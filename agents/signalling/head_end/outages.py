@@ -3,7 +3,6 @@
 from ....common.arcs import link_of
 from ...mechanism.events import Event
 from ...mechanism.tally import milliseconds
-from ...transports.runtime import Runtime
 from .circuit import Circuit
 from .circuits import Circuits
 
@@ -11,8 +10,12 @@ from .circuits import Circuits
 class Outages:
     """An incident runs from a failure under the traffic until it has a sound path again."""
 
-    def __init__(self, runtime: Runtime, connection: int, circuits: Circuits) -> None:
-        self._runtime, self._connection, self._circuits = runtime, connection, circuits
+    def __init__(self, circuits: Circuits) -> None:
+        self._runtime, self._connection, self._circuits = (
+            circuits.runtime,
+            circuits.connection,
+            circuits,
+        )
         self._entered: dict[int | None, int | None] = {}  # ingress: the LSP that it sends on
         self._switched = 0  # when either last changed it
         self._began: int | None = None  # the incident

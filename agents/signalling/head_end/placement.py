@@ -7,11 +7,10 @@ from collections.abc import Callable
 from ....common.arcs import arcs_of, link_of
 from ....routing.problem import Problem
 from ....routing.results.answer import Answer
-from ....routing.spec import Options
 from ...mechanism.labels import Refusal
 from ...mechanism.procedures import Pause, Procedure
 from ...mechanism.tally import Tally, milliseconds
-from ...transports.runtime import SECOND, Runtime
+from ...transports.runtime import SECOND
 from .circuit import Circuit
 from .circuits import Circuits
 from .finder import Finder, NoPath, TwoWayPath, links_of, routers_down
@@ -20,16 +19,10 @@ _SEARCHES = 4  # a rival can take the bandwidth between a search and its set-up
 
 
 class Placement:
-    def __init__(
-        self,
-        runtime: Runtime,
-        connection: int,
-        problem: Problem,
-        options: Options,
-        circuits: Circuits,
-    ) -> None:
-        self._runtime, self._problem, self._circuits = runtime, problem, circuits
-        self._connection, self._finder = connection, Finder(runtime, connection, options)
+    def __init__(self, circuits: Circuits) -> None:
+        self._runtime, self._circuits = circuits.runtime, circuits
+        self._problem = Problem(self._runtime.network, circuits.spec.request)
+        self._finder = Finder(self._runtime, circuits.connection, circuits.spec.options)
         self._refused: Counter[int] = Counter()  # by link, since the first of these searches
         self.alternatives: list[TwoWayPath] = []  # best first
         self.refusals: list[str] = []
@@ -62,7 +55,9 @@ class Placement:
         for attempt in range(_SEARCHES):
             # Rivals that refused each other must not try again in step. A failure needs no pause.
             if seen == convergence.fired:
-                backoff = backoff or random.Random(f"{self._connection} {self._runtime.now()}")
+                backoff = backoff or random.Random(
+                    f"{self._circuits.connection} {self._runtime.now()}"
+                )
                 yield [Pause(round(backoff.random() * attempt * SECOND))]
             closed = arcs_of(link for link, times in self._refused.items() if times > 1)
             began = self._runtime.now()
@@ -115,6 +110,9 @@ class Placement:
         if refusal:
             self._circuits.retire(circuit)
         return refusal
+
+    def store(self, paths: list[TwoWayPath]) -> None:
+        self.alternatives += [path for path in paths if path not in self.alternatives]
 
     def forget(self, link: int) -> None:
         self.alternatives = [trip for trip in self.alternatives if link not in links_of(trip)]

@@ -9,11 +9,10 @@ from msgspec.structs import replace
 from ....common.arcs import Arcs, arcs_of, link_of, opposite, way_back
 from ....common.errors import LimitError
 from ....routing.problem import Problem
-from ....routing.spec import Options, Request, Service
+from ....routing.spec import Options, Request
 from ...mechanism.labels import Refusal
 from ...mechanism.procedures import NEW_JOB, Cancelled, Compute, Launch, Procedure, undisturbed
 from ...mechanism.tally import Tally
-from ...transports.runtime import Runtime
 from ..router.link_list import Hop, LinkList, ListLinks
 from .circuit import Bypass, Circuit
 from .circuits import Circuits
@@ -23,17 +22,14 @@ _UNPROVEN = "that there is none is not proven"
 
 
 class Protection:
-    def __init__(
-        self,
-        runtime: Runtime,
-        connection: int,
-        request: Request,
-        options: Options,
-        service: Service,
-        circuits: Circuits,
-    ) -> None:
-        self._runtime, self._connection, self._request = runtime, connection, request
-        self._options, self._service, self._circuits = options, service, circuits
+    def __init__(self, circuits: Circuits) -> None:
+        self._runtime, self._connection, self._circuits = (
+            circuits.runtime,
+            circuits.connection,
+            circuits,
+        )
+        spec = circuits.spec
+        self._request, self._options, self._service = spec.request, spec.options, spec.service
         self.unprotected: str | None = None  # why there is no backup
 
     def standby(self, working: Circuit) -> Procedure[list[TwoWayPath]]:
@@ -92,11 +88,12 @@ class Protection:
         return [*there, *back] if self._runtime.network.directed else [*there]
 
     def unguarded(self, working: Circuit) -> list[int]:
-        """The hops without a bypass, or with one that has changed. One that is in use stays."""
+        """The hops without a bypass, or with one that has failed or changed."""
         return [
             arc
             for arc in self.hops(working)
             if not (bypass := working.bypasses.get(arc))
+            or bypass.dead
             or ((bypass.updated or bypass.is_overbooked) and link_of(arc) not in working.dead)
         ]
 

@@ -9,17 +9,17 @@ from ....common.arcs import Arcs, link_of
 from ....routing.explicit import GIVEN, broken_bounds
 from ....routing.link_rule import ROUNDING
 from ....routing.results.route import Path, route_fields
-from ...mechanism.tally import Tally
 from ..records import Connected, ConnectionStatus
 from .circuit import Circuit
 from .finder import NoPath
+from .states import State
 
 if TYPE_CHECKING:
     from .connection import Connection
 
 
-def connected(connection: "Connection", tally: Tally) -> Connected:
-    working, placement = connection.working, connection.placement
+def connected(connection: "Connection") -> Connected:
+    working, placement, tally = connection.working, connection.placement, connection.tally
     assert working
     paths = list(dict.fromkeys([working.paths[0], *(there for there, _ in placement.alternatives)]))
     answer = replace(placement.answer, status="found", paths=paths)
@@ -44,11 +44,13 @@ def connected(connection: "Connection", tally: Tally) -> Connected:
     )
 
 
-def not_connected(connection: "Connection", tally: Tally, failure: NoPath) -> Connected:
+def not_connected(connection: "Connection", failure: NoPath) -> Connected:
     answer = replace(connection.placement.answer, paths=[])
     fields = route_fields(connection.placement.problem, connection.options, answer)
     fields |= {"status": failure.status, "reason": failure.reason}
-    return Connected(**fields, phases=tally.phases(), refusals=connection.placement.refusals)
+    return Connected(
+        **fields, phases=connection.tally.phases(), refusals=connection.placement.refusals
+    )
 
 
 def status_of(connection: "Connection") -> ConnectionStatus:
@@ -56,9 +58,9 @@ def status_of(connection: "Connection") -> ConnectionStatus:
     if working and working.dead and not working.is_bypassed:
         working = None
     state: Literal["up", "down", "searching", "closing"] = "up" if working else "down"
-    if connection.closing:
+    if connection.state in (State.CLOSING, State.CLOSED):
         state = "closing"
-    elif not working and (connection.opening or connection.busy):
+    elif not working and connection.busy:
         state = "searching"
     return ConnectionStatus(
         id=connection.id,

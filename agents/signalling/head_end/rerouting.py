@@ -8,30 +8,23 @@ from ....common.arcs import Arcs
 from ....common.errors import InputError, LimitError
 from ....routing.results.route import Path
 from ...mechanism.events import Event
-from ...mechanism.procedures import NEW_JOB, Launch, Procedure
+from ...mechanism.procedures import Procedure
 from ...mechanism.tally import Tally
-from ...transports.runtime import Runtime
 from ..records import Means, Recovery
-from ..router.waiting import Enlist
 from .circuits import Circuits
 from .finder import NoPath, TwoWayPath
 from .outages import Outages
 from .placement import Placement
 from .protection import Protection
 
-_MOST_WASTED = 12  # circuits, after which the failed set-ups of others are no reason to try again
-
 
 class Rerouting:
-    def __init__(
-        self, runtime: Runtime, connection: int, circuits: Circuits, placement: Placement
-    ) -> None:
-        self._runtime, self._connection = runtime, connection
+    def __init__(self, circuits: Circuits, placement: Placement) -> None:
+        self._runtime, self._connection = circuits.runtime, circuits.connection
         self._circuits, self._placement = circuits, placement
-        self.outages = Outages(runtime, connection, circuits)
+        self.outages = Outages(circuits)
         self.recoveries: deque[Recovery] = deque(maxlen=64)
         self.reason: str | None = None  # why it is down
-        self.enlisted = False  # on the waiting list
 
     @property
     def must_move(self) -> bool:
@@ -103,12 +96,3 @@ class Rerouting:
             self._runtime.log(Event("moved", connection=self._connection, detail=by, path=path))
             self.outages.close()
         self.reason = None if by else reason
-
-    def enlist(self) -> Procedure[None]:
-        """This comes before the search, so that no vacancy can fall between the two."""
-        if not self.enlisted:
-            self.enlisted, source = True, self._placement.problem.source
-            wave = Enlist(
-                NEW_JOB, 1, self._connection, source, self._circuits.wasted > _MOST_WASTED
-            )
-            yield [Launch(source, wave, self._runtime.upkeep)]
