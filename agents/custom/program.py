@@ -13,7 +13,7 @@ from typing import Any
 from msgspec import Struct
 from msgspec.structs import asdict
 
-from ...common.errors import InputError, LimitError
+from ...common.errors import InputError, LimitError, Option
 from ...routing.spec import Request, user_code
 from ..mechanism.actions import Done, run_now
 from . import fields
@@ -182,7 +182,7 @@ class LocalProgram(Program):
 def _check_budget(count: int, what: str, most: int) -> None:
     if count > most:
         raise LimitError(
-            f"the launch passed {most:,} {what}; see that it ends, or raise --max-waves"
+            f"the launch passed {most:,} {what}; see that it ends, or raise ", Option("max_waves")
         )
 
 

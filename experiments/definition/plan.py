@@ -22,10 +22,6 @@ from .study import Experiment, Networks, Requests, Study
 
 _QUICK_REQUESTS = 120  # shared out among a study's settings
 _QUICK_LEAST = 4
-_OF_METHODS = {
-    n.casefold() for f in FIELDS.values() if f.part != "request" for n in (f.key, f.name)
-}
-
 
 class Plan(Struct, frozen=True):
     settings: list[Setting]
@@ -128,11 +124,8 @@ def _resolved(setting: Setting, folder: str) -> Setting:
 def _listed(file: Path, network: Network, requests: Requests) -> list[Request]:
     """A row says what is asked. How it is searched for and set up is the method's to say."""
     with spelled(as_key_without_load):
-        with located(file):
-            for column in read_table(read_text(file, None, []), None, []).columns:
-                if column in _OF_METHODS:
-                    raise InputError(f"column {column!r}: in a study, give this under `methods`")
-        return [spec.request for spec in read_requests(file, network, Spec(requests.shared))]
+        rows = read_requests(file, network, Spec(requests.shared), parts=["request"])
+    return [spec.request for spec in rows]
 
 
 def _metrics(requests: Requests, network: Network) -> tuple[str, ...]:

@@ -7,7 +7,7 @@ from typing import TypeVar
 
 import numpy as np
 
-from ...common.errors import LimitError
+from ...common.errors import LimitError, Option
 from ...topologies.network import Floats, Ints
 from ..macro.efm import Pair, Vector
 from ..macro.search import over_budget
@@ -39,8 +39,10 @@ def with_room(layout: Layout, attempt: Callable[[int], T]) -> T:
         except MemoryError:
             break
     raise LimitError(
-        "the waves carry more paths than fit in memory; kill dominated waves with --prune, "
-        "tighten the bounds, or lower -T"
+        "the waves carry more paths than fit in memory; kill dominated waves with ",
+        Option("prune"),
+        ", tighten the bounds, or lower ",
+        Option("T"),
     )
 
 

@@ -103,8 +103,8 @@ class OverBudget(LimitError):
 
 def over_budget(max_waves: int) -> OverBudget:
     return OverBudget(
-        f"the flood passed {max_waves:,} waves; tighten the bounds, raise ",
+        f"the flood passed {max_waves:,} waves; raise ",
         Option("max_waves"),
-        ", or kill dominated waves with ",
+        ", tighten the bounds, or kill dominated waves with ",
         Option("prune"),
     )

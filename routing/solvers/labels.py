@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ...common.arcs import Arcs
-from ...common.errors import LimitError
+from ...common.errors import LimitError, Option
 from ...topologies.network import Floats, Ints
 from ..kernels import inline
 
@@ -87,8 +87,10 @@ def spent(budget: int) -> LimitError:
 
 def _runaway(need: str) -> LimitError:
     return LimitError(
-        f"the search needs {need}; tighten the bounds, raise --max-labels, "
-        "or use a heuristic such as --algorithm h-mcop"
+        f"the search needs {need}; tighten the bounds, raise ",
+        Option("max_labels"),
+        ", or use a heuristic such as ",
+        Option("algorithm", "h-mcop"),
     )
 
 

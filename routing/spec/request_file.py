@@ -4,7 +4,7 @@ import logging
 import math
 import os
 import re
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Collection, Iterable, Iterator, Mapping
 from typing import Any, TypeAlias
 
 from ...common.errors import InputError, as_key, located, spelled, unknown
@@ -38,17 +38,19 @@ def read_requests(
     *,
     encoding: str | None = None,
     decimal: str | None = None,
+    parts: Collection[str] = Spec.__struct_fields__,
 ) -> list[Spec]:
     """One request for each row, checked against the network.
 
     The columns are `source`, `target`, and any of `max_METRIC` and the options. `defaults` stands
-    in for empty cells.
+    in for empty cells. The options of other `parts` than these are left out, with a notice.
     """
     notes: list[str] = []
     with located(path):
         table = read_table(read_text(path, encoding, notes), decimal, notes)
         rows = _RowReader(table, network, defaults)
-        others = [column for column in table.columns if not rows.learn(column)]
+        barred = {column for column, own in _OPTIONS.items() if own.part not in parts}
+        others = [column for column in table.columns if column in barred or not rows.learn(column)]
         requests = []
         for line, row in table.rows:
             with located(f"line {line}"):

@@ -8,7 +8,7 @@ from macroroute.experiments.definition.plan import make_plan
 from macroroute.experiments.definition.study import as_cell
 from macroroute.experiments.definition.study_file import built_in, read_study
 from macroroute.experiments.measuring import attempt
-from macroroute.routing.spec import FIELDS, Spec, kinds
+from macroroute.routing.spec import FIELDS, Request, Spec, kinds
 from macroroute.routing.spec.methods import readers_of
 
 NETWORK = """source,target,cost,delay,bandwidth,srlg
@@ -110,10 +110,10 @@ def test_requests_take_it_and_it_is_stored_and_shown(own, place, small, run, spe
 
 
 @each("options", "service")
-def test_a_request_file_cannot_choose_the_method(own, small, study, tmp_path):
+def test_a_request_file_cannot_choose_the_method(own, small, study, tmp_path, caplog):
     (tmp_path / "asked.csv").write_text(f"source,target,{own.key}\n1.1,2.1,1\n")
-    with pytest.raises(InputError, match=r"asked\.csv: column .* under `methods`"):
-        make_plan(read_study(study(**small)))
+    assert make_plan(read_study(study(**small))).settings[0].listed == [Request("1.1", "2.1")]
+    assert f"columns left out: {own.key.lower()};" in caplog.text
 
 
 def test_a_router_keeps_its_name(small, study):

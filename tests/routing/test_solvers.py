@@ -137,7 +137,7 @@ def test_the_route_command_reaches_each(flags, tmp_path):
 @pytest.mark.parametrize(("typed", "meant"), [("samcr", "samcra"), ("marco", "macro")])
 def test_an_unknown_name_gets_the_nearest(typed, meant):
     with pytest.raises(InputError, match=f"did you mean '{meant}'"):
-        solver(typed)
+        Options(algorithm=typed)
 
 
 @pytest.mark.parametrize(
