@@ -8,12 +8,10 @@ from msgspec.structs import replace
 
 from ...common.errors import InputError, MachineError, as_key, as_key_without_load, located, spelled
 from ...routing.macro.selection import load_selector
-from ...routing.spec import FIELDS, Request, Spec, user_code
+from ...routing.spec import Request, Spec, user_code
 from ...routing.spec.request_file import read_requests
 from ...topologies.demands import demands
 from ...topologies.formats import inputs, load
-from ...topologies.formats.table import read_table
-from ...topologies.formats.text import read_text
 from ...topologies.network import Network
 from ...topologies.options import Reading
 from .own_code import load_own_code
@@ -22,6 +20,7 @@ from .study import Experiment, Networks, Requests, Study
 
 _QUICK_REQUESTS = 120  # shared out among a study's settings
 _QUICK_LEAST = 4
+
 
 class Plan(Struct, frozen=True):
     settings: list[Setting]

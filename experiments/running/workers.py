@@ -65,7 +65,7 @@ def on_cores(batches: list[Batch], jobs: int | None, code: dict[str, Any]) -> St
         yield from _share_out(batches, pool, lambda: jobs)
     except BrokenProcessPool:
         raise MachineError(
-            "a worker process was killed, perhaps for want of memory; the same command resumes"
+            "a worker process was killed, perhaps as memory ran out; the same command resumes"
         ) from None
     finally:
         pool.shutdown(cancel_futures=True)

@@ -1,6 +1,6 @@
 """What is measured while a scenario plays, in simulation and in a lab alike.
 
-Whatever befalls a packet is put down to the moment when it was sent. A series has a value for each
+A packet's fate is counted at the moment when it was sent. A series has a value for each
 step of time, and 0 where none was noted. Steps are for drawing: no total depends on their length.
 """
 

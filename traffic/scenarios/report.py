@@ -54,7 +54,7 @@ class _Report:
             return f"Simulated for {span}."
         return (
             f"Played on real switches for {span}. The emulated links dropped or lost "
-            f"{self._measured.dropped:,} frames, and {strain.overrun:,} were lost for want of CPU. "
+            f"{self._measured.dropped:,} frames, and {strain.overrun:,} were lost for lack of CPU. "
             f"The relay that carries the links was {strain.late_mean_ms:.2f} ms late on average, "
             f"and {strain.late_worst_ms:.1f} ms at worst."
         )

@@ -131,31 +131,31 @@ def _notes(measured: Measurements, scale: float, interrupted: bool) -> list[str]
             f"The lab ran with every rate, reservation and capacity times {scale:g}. "
             "The figures are scaled back to the scenario's own."
         )
-    if troubles := _troubles(measured):
+    if problems := _problems(measured):
         notes.append(
-            f"The lab could not keep up: {'; '.join(troubles)}. Losses and delays are partly this "
+            f"The lab could not keep up: {'; '.join(problems)}. Losses and delays are partly this "
             f"machine's, not the network's. Play it on a quieter machine, "
             f"or with --scale {scale / 10:g}."
         )
     return notes
 
 
-def _troubles(measured: Measurements) -> list[str]:
-    troubles, strain = [], measured.strain
+def _problems(measured: Measurements) -> list[str]:
+    problems, strain = [], measured.strain
     if strain and not strain.kept_up:
-        troubles.append(
-            f"{strain.overrun:,} frames were lost for want of CPU, and the relay was "
+        problems.append(
+            f"{strain.overrun:,} frames were lost for lack of CPU, and the relay was "
             f"{strain.late_mean_ms:.2g} ms late on average"
         )
     if measured.senders_late_ms > _LATE_MS:
-        troubles.append(f"packets left the hosts {measured.senders_late_ms:.2g} ms late on average")
+        problems.append(f"packets left the hosts {measured.senders_late_ms:.2g} ms late on average")
     stall = max(measured.longest_stall_ms, strain.late_worst_ms if strain else 0)
     if stall > _STALL_MS:
-        troubles.append(f"it stood still for up to {stall:,.0f} ms")
+        problems.append(f"it stood still for up to {stall:,.0f} ms")
     tracks = [track for track in measured.tracks.values() if track.opened is not None]
     lives = ((t.plan, t.opened or 0, t.closed or measured.seconds) for t in tracks)
     due = math.fsum(plan.megabits(start, end) for plan, start, end in lives)
     sent = math.fsum(mbit for track in tracks for mbit in track.sent.values())
     if sent < 0.9 * due:
-        troubles.append(f"only {sent / due:.0%} of the traffic could be sent")
-    return troubles
+        problems.append(f"only {sent / due:.0%} of the traffic could be sent")
+    return problems
