@@ -32,6 +32,7 @@ class LinkRule(Struct, frozen=True, array_like=True):
 
     bandwidth: float = 0.0  # Mbit/s
     avoid: tuple[int, ...] = ()  # SRLGs
+    exclude: tuple[int, ...] = ()  # routers
     closed: tuple[int, ...] = ()  # further arcs that this one search must stay off
     connection: int = 0  # what this connection has reserved counts as free
 
@@ -43,6 +44,8 @@ class LinkRule(Struct, frozen=True, array_like=True):
     def objection(self, link: OwnLink, free: float) -> Objection | None:
         """Why a link with so many Mbit/s `free` may not be used, or None if it may."""
         if link.arc in self.closed or not set(self.avoid).isdisjoint(link.srlg):
+            return "avoided"
+        if self.exclude and not set(self.exclude).isdisjoint(link.ends):
             return "avoided"
         # Best effort needs nothing free, but a link of 0 Mbit/s carries nothing at all.
         if not link.bandwidth or (self.bandwidth and free + ROUNDING < self.bandwidth):

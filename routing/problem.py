@@ -46,6 +46,8 @@ def usable_arcs(network: Network, rule: LinkRule, free: Floats | None = None) ->
         usable &= (network.capacities if free is None else free) + ROUNDING >= rule.bandwidth
     for srlg in rule.avoid:
         usable[arcs_of(network.srlgs.get(srlg, ()))] = False
+    for router in rule.exclude:
+        usable &= (network.tails != router) & (network.heads != router)
     usable[list(rule.closed)] = False
     return usable
 
@@ -81,7 +83,8 @@ class Problem:
         self.metrics = tuple(dict.fromkeys([request.minimize, *bounded]))
         self.weights: Floats = network.weight_table(self.metrics)
         self.limits = limits_of(self.metrics, request.bounds, network)
-        self.rule = LinkRule(float(request.bandwidth), _sorted(request.avoid), _sorted(closed))
+        avoid, exclude = _sorted(request.avoid), _sorted([*map(network.index, request.exclude)])
+        self.rule = LinkRule(float(request.bandwidth), avoid, exclude, _sorted(closed))
         self.usable = usable_arcs(network, self.rule, free)
 
     def weigh(self, arcs: Sequence[int]) -> Floats:

@@ -12,6 +12,8 @@ def arc_graph(network, request=None, any_bandwidth=False):
     for number, link in enumerate(network.links):
         if not link.bandwidth or (request and set(link.srlg) & set(request.avoid)):
             continue
+        if request and {link.source, link.target} & {*map(network.index, request.exclude)}:
+            continue
         if request and link.bandwidth < request.bandwidth and not any_bandwidth:
             continue
         graph.add_edge(link.source, link.target, key=2 * number)

@@ -50,6 +50,7 @@ def cases(draw, **shape):
         rng.choice(network.metrics),
         rng.choice([0, 0, 0, 50]),
         rng.choice([(), (), (), (1,)]),
+        rng.choice([(), (), (), (rng.choice(network.routers).id,)]),
     )
 
 

@@ -72,11 +72,14 @@ def _cut_off(problem: Problem) -> str:
         return f"no links lead {ends}"
     if _least(problem, 0, network.passable & network.carries_data) is None:
         return f"every path {ends} has a link of 0 Mbit/s"
-    if not request.bandwidth and not request.avoid:
+    for end in {problem.source, problem.target}.intersection(problem.rule.exclude):
+        return f"router {network.names[end]} is an end of the path, and is excluded"
+    if not (request.bandwidth or request.avoid or request.exclude):
         return f"no path is left {ends}"
     obstacles = [
         *([f"has less than {request.bandwidth:g} Mbit/s free"] if request.bandwidth else []),
         *([f"is in SRLG {' or '.join(map(str, request.avoid))}"] if request.avoid else []),
+        *(["leads to an excluded router"] if request.exclude else []),
         *(["is down or ruled out"] if problem.rule.closed else []),
     ]
     return f"every path {ends} has a link that {' or '.join(obstacles)}"

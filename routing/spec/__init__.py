@@ -14,7 +14,7 @@ from msgspec import NODEFAULT, Struct, field, structs
 
 from ...common.errors import InputError, Option, unknown
 from . import kinds
-from .kinds import BOUNDS, CODE, MBPS, METRIC, NUMBER, PATH, SRLGS, SWITCH, WHOLE, Kind
+from .kinds import BOUNDS, CODE, MBPS, METRIC, NUMBER, PATH, ROUTERS, SRLGS, SWITCH, WHOLE, Kind
 from .methods import (
     ALGORITHMS,
     SELECTORS,
@@ -46,6 +46,7 @@ class Request(Struct, frozen=True):
     minimize: Annotated[str, About(METRIC, "the metric to make least")] = "cost"
     bandwidth: Annotated[float, About(MBPS, "Mbit/s that every link must have free")] = 0.0
     avoid: Annotated[tuple[int, ...], About(SRLGS, "a shared-risk link group to stay off")] = ()
+    exclude: Annotated[tuple[str, ...], About(ROUTERS, "a router to stay off")] = ()
 
     def __post_init__(self) -> None:
         if not 0 <= self.bandwidth < math.inf:

@@ -44,6 +44,7 @@ class ConnectionOptions(SearchOptions, total=False):
     minimize: str | None
     bandwidth: float
     avoid: Iterable[int] | int
+    exclude: Iterable[Hashable] | Hashable
     path: Iterable[Hashable] | None
     protect: bool
     disjoint: Literal["link", "node"]

@@ -35,9 +35,8 @@ class Bench:
         self.network, self.run = network, self.switches.run
 
     def connecting(self, source, target, bandwidth=0, algorithm="macro", bounds=None, **service):
-        request = Request(
-            source, target, bounds or {}, bandwidth=bandwidth, avoid=service.pop("avoid", ())
-        )
+        ruled_out = {name: service.pop(name, ()) for name in ("avoid", "exclude")}
+        request = Request(source, target, bounds or {}, bandwidth=bandwidth, **ruled_out)
         options = Options(algorithm=algorithm, precomputed=service.pop("precomputed", False))
         return self.connections.connect(Spec(request, options, Service(**service)))
 

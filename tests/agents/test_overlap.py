@@ -27,6 +27,7 @@ def something(bench, rng):
         asked["disjoint"] = "node" if asked["protect"] and rng.random() < 0.3 else "link"
         asked["precomputed"] = rng.random() < 0.2
         asked["avoid"] = rng.choice([(), (), (1,), (2, 3)])
+        asked["exclude"] = tuple(rng.sample(names, rng.random() < 0.2))
         asked["bounds"] = rng.choice([{}, {"delay": rng.choice([4, 8, 12])}])
         connecting = bench.connecting(*rng.sample(names, 2), rng.choice([0, 6, 40, 60]), **asked)
         if kind == "c":
