@@ -87,7 +87,8 @@ class Menu:
             for name, most in ("T", MOST_T), ("max_waves", self.max_waves):
                 if name in values and getattr(spec.options, name) > most:
                     raise InputError(Option(name), f" is at most {most:,} on this page")
-        return spec
+        # The form always sends a T.
+        return spec.given({"T": Options().T}) if spec.options.why_ignored("T") else spec
 
     def wave(self, number: int, texts: Mapping[str, str]) -> Wave:
         if number >= len(self._waves):

@@ -91,7 +91,6 @@ function connect(event) {
   const { value } = byId("service");
   const [protect, local_repair] = [value === "protect", value === "local_repair"];
   const asked = { path: requestedPath(), method: method.read(), options: otherOptions() };
-  byId("more").removeAttribute("open");
   act({ do: "connect", ...asked, protect, local_repair });
 }
 

@@ -6,6 +6,7 @@ import threading
 import zipfile
 
 import pytest
+import yaml
 
 from macroroute import Lab, efm, launch, play, route, serve
 from macroroute.topologies.formats.writing import save
@@ -227,3 +228,19 @@ def test_connect_fail_repair_and_ping_on_a_lab(viewer, live, cli, tmp_path):
         *_, change, second = read_scenario(tmp_path / "scenario.yaml")[0].events
         assert (change.set.delay, second.connect.max) == (7, {"hops": 9})
         viewer.page.goto("about:blank")
+
+
+def test_the_form_has_every_other_option(viewer, live):
+    left_out = route(SMALL, *ENDS).path[2]
+    live(SMALL)
+    ask(viewer, SMALL, ENDS, "")
+    viewer.page.get_by_text("More", exact=True).click()
+    viewer.page.fill("#option-exclude", left_out)
+    viewer.page.fill("#option-algorithm", "exact")
+    viewer.page.check("#option-sequential")
+    viewer.page.click("#connect")
+    viewer.page.wait_for_selector("body.has-played")
+    with zipfile.ZipFile(saved(viewer, "scenario")) as archive:
+        (event,) = yaml.safe_load(archive.read("scenario.yaml"))["events"]
+    asked = {"exclude": [left_out], "algorithm": "exact", "sequential": True}
+    assert event["connect"] == {"name": "connection 1", "source": "0.1", "target": "3.2"} | asked
