@@ -9,7 +9,10 @@ from importlib.metadata import version
 
 from .measure import Absent, Row
 
-PARTS = ("solvers", "batches", "engine", "reading", "lab", "forwarding", "recovery", "scenario")
+PARTS = (
+    *("solvers", "batches", "engine", "reading", "release"),
+    *("lab", "forwarding", "recovery", "scenario"),
+)
 SLOW = ("false_alarms",)  # run only when named
 COLUMNS = ("task", "ours", "rival", "its time", "speed-up", "target", "note")
 

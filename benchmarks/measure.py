@@ -15,7 +15,8 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any, NamedTuple, TypeVar
 
-RELEASE, _COMMIT = "version 0.1.0", "b711e7a"
+RELEASE, LAST_RELEASE = "version 0.1.0", "version 0.2.0"
+_COMMITS = {RELEASE: "b711e7a", LAST_RELEASE: "84184e7"}
 
 Returned = TypeVar("Returned")
 
@@ -80,28 +81,28 @@ def in_new_process(
         return json.loads(Path(folder, "outcome.json").read_text())
 
 
-def release() -> dict[str, str]:
-    """The environment in which `macroroute` is the release, for this Python.
+def release(name: str = RELEASE) -> dict[str, str]:
+    """The environment in which `macroroute` is that release, for this Python.
 
     The release comes from git's history, and stays in the user's cache with its compiled kernels.
     """
     cache = Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache")
-    home = cache / "macroroute" / f"release-{_COMMIT}"
+    home = cache / "macroroute" / f"release-{_COMMITS[name]}"
     if not home.exists():
         home.parent.mkdir(parents=True, exist_ok=True)
         with tempfile.TemporaryDirectory(dir=home.parent) as folder:
-            _unpack(Path(folder))
+            _unpack(Path(folder), _COMMITS[name])
             Path(folder, "installed").rename(home)
     return os.environ | {"PYTHONPATH": str(home)}
 
 
-def _unpack(folder: Path) -> None:
+def _unpack(folder: Path, commit: str) -> None:
     """Lay the release out in `installed` as pip would: its top-level folders form one package."""
     try:
-        command = ["git", "archive", "--output", str(folder / "tree.tar"), _COMMIT]
+        command = ["git", "archive", "--output", str(folder / "tree.tar"), commit]
         subprocess.run(command, cwd=Path(__file__).parents[1], check=True, capture_output=True)
     except (FileNotFoundError, subprocess.CalledProcessError):
-        raise Absent(f"needs git, and a clone that has the commit {_COMMIT}") from None
+        raise Absent(f"needs git, and a clone that has the commit {commit}") from None
     with tarfile.open(folder / "tree.tar") as archive:
         archive.extractall(folder / "tree", filter="data")
     setup = configparser.ConfigParser()

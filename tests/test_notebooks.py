@@ -42,7 +42,7 @@ def test_a_replay_shows_inline_without_a_file(tmp_path, monkeypatch):
 
 
 def test_help_explains_every_option_and_field():
-    assert SearchOptions.__optional_keys__ == set(Options.__struct_fields__)
+    assert SearchOptions.__optional_keys__ == {"bounds", *Options.__struct_fields__}
     for thing, names in [
         (macroroute.route, Options.__struct_fields__),
         (macroroute.Route, macroroute.Route.__struct_fields__),

@@ -12,6 +12,7 @@ from contextlib import closing, contextmanager
 from pathlib import Path
 from typing import Any, NamedTuple
 
+from ...common.atomic import make_folder
 from ...common.errors import InputError, Option
 from ..definition.setting import Setting
 from ..definition.study import Method, Row
@@ -143,10 +144,7 @@ def _differences(
 
 @contextmanager
 def open_store(folder: Path) -> Iterator[Store]:
-    try:
-        folder.mkdir(parents=True, exist_ok=True)
-    except OSError as error:
-        raise InputError(f"cannot make the folder {folder}: {error.strerror}") from None
+    make_folder(folder)
     try:
         with closing(sqlite3.connect(folder / FILE, timeout=60)) as database:
             yield Store(database, folder)

@@ -146,7 +146,8 @@ class _RowReader:
             return spec.given({name: values[name] for name in tuning if name not in ignored}, True)
 
     def _bounds(self, row: Mapping[str, Any], listed: Any) -> dict[str, float]:
-        given = FIELDS["bounds"].read(listed, typed=True) if listed else {}
+        with spelled(as_key):
+            given = FIELDS["bounds"].read(listed, typed=True) if listed else {}
         limits_of([*given], given, self.network)  # says why, if one is flawed
         bounds = self.defaults.request.bounds | given
         for column, metric in self._bounded.items():

@@ -51,10 +51,10 @@ def test_a_mapping_has_the_keys_of_a_file(graph, keys, nodes):
                 ({"max_delay": "soon"}, "max_delay is not a number"),
                 ({"bounds": {"delay": -1}}, "must be 0 or more"),
                 ({"bounds": {"jitter": 1}}, "unknown metric"),
-                ({"bounds": 5}, "take numbers"),
+                ({"bounds": 5}, "`max` takes a pair such as"),
                 ({"minimize": 5}, "unknown metric"),
                 ({"bandwidth": [1]}, "bandwidth is not a number"),
-                ({"avoid": ["x"]}, "SRLG numbers"),
+                ({"avoid": ["x"]}, "`avoid` must be a whole number"),
             ]
         ),
     ],

@@ -149,8 +149,9 @@ def test_an_unknown_name_gets_the_nearest(typed, meant):
     ],
 )
 def test_bad_options_are_named(name, value):
-    with pytest.raises(InputError, match=name.rstrip("_")):
+    with pytest.raises(InputError) as refusal:
         Options(**{name: value})
+    assert refusal.value.option == name
 
 
 def test_options_survive_json():

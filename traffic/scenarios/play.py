@@ -5,7 +5,7 @@ from pathlib import Path
 
 import msgspec
 
-from ...common.atomic import keep_apart, write_atomically
+from ...common.atomic import keep_apart, make_folder, write_atomically
 from ...common.errors import InputError, MachineError
 from ...common.wording import brief
 from .file import locate
@@ -80,10 +80,7 @@ def play(
 def _prepare(folder: Path, inputs: list[object]) -> Path:
     """Find out now whether the results can be kept."""
     keep_apart(inputs, [folder / name for name in (_REPORT, _RESULT, *TABLES)])
-    try:
-        folder.mkdir(parents=True, exist_ok=True)
-    except OSError as error:
-        raise InputError(f"cannot make the folder {folder}: {error.strerror}") from None
+    make_folder(folder)
     if not os.access(folder, os.W_OK):
         raise InputError(f"cannot write in the folder {folder}")
     return folder
