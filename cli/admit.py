@@ -2,10 +2,9 @@ from collections.abc import Iterable, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
-from typer import Option
-
 from ..common.progress import with_progress
 from .flags import JsonFlag, grouped
+from .help import options_of, output_option
 from .network_flags import NetworkFile, NetworkFlags
 from .output import say, show, show_json, show_rows
 from .report import number
@@ -16,6 +15,8 @@ if TYPE_CHECKING:
     from ..routing.spec import Spec
     from ..traffic.records import Admission
 
+_demand_option = options_of("Demands")
+
 _ROWS_SHOWN = 10
 
 
@@ -25,23 +26,18 @@ def command(
     *,
     demands: Annotated[
         str | None,
-        Option(
+        _demand_option(
             metavar="FILE.csv|gravity",
             help="A table with columns source, target and bandwidth, or a random matrix that "
             "--seed fixes. By default, the demands in the network's file.",
-            rich_help_panel="Demands",
         ),
     ] = None,
-    scale: Annotated[
-        float, Option(metavar="X", help="Multiply every demand by X.", rich_help_panel="Demands")
-    ] = 1.0,
+    scale: Annotated[float, _demand_option(metavar="X", help="Multiply every demand by X.")] = 1.0,
     asked: SpecFlags,
     draw: Annotated[
         Path | None,
-        Option(
-            metavar="OUT.png",
-            help="Draw the map, coloured by load, as PNG, SVG or PDF.",
-            rich_help_panel="Output",
+        output_option(
+            metavar="OUT.png", help="Draw the map, coloured by load, as PNG, SVG or PDF."
         ),
     ] = None,
     reading: NetworkFlags,

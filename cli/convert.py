@@ -4,9 +4,10 @@ import sys
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Annotated
 
-from typer import Argument, Option
+from typer import Argument
 
 from .flags import grouped
+from .help import output_option
 from .network_flags import NetworkFile, NetworkFlags, reading_option
 from .output import say
 
@@ -15,11 +16,10 @@ if TYPE_CHECKING:
 
 FormatFlag = Annotated[
     str | None,
-    Option(
+    output_option(
         "--format",
         metavar="NAME",
         help="Write json, yaml, graphml, csv or dot (default: by suffix).",
-        rich_help_panel="Output",
     ),
 ]
 

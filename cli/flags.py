@@ -8,6 +8,7 @@ from typing import Annotated, Any
 
 import typer
 
+from .help import output_option
 from .output import json_alone
 
 
@@ -19,24 +20,15 @@ def _reserve_output(context: typer.Context, wanted: bool) -> bool:
 
 JsonFlag = Annotated[
     bool,
-    typer.Option(
-        "--json",
-        callback=_reserve_output,
-        help="Print JSON alone on standard output.",
-        rich_help_panel="Output",
-    ),
+    output_option("--json", callback=_reserve_output, help="Print JSON alone on standard output."),
 ]
 ReplayFlag = Annotated[
     Path | None,
-    typer.Option(
-        metavar="OUT.html",
-        help="Write a page that replays the agents' work.",
-        rich_help_panel="Output",
-    ),
+    output_option(metavar="OUT.html", help="Write a page that replays the agents' work."),
 ]
 TraceFlag = Annotated[
     Path | None,
-    typer.Option(metavar="OUT.json", help="Write what the agents did.", rich_help_panel="Output"),
+    output_option(metavar="OUT.json", help="Write what the agents did."),
 ]
 
 

@@ -5,6 +5,9 @@ from typing import Annotated
 from typer import Argument, Option
 
 from .convert import FormatFlag, write
+from .help import options_of, output_option
+
+_itm_option = options_of("GT-ITM")
 
 
 def command(
@@ -18,12 +21,8 @@ def command(
     ] = None,
     output: Annotated[
         str,
-        Option(
-            "--output",
-            "-o",
-            metavar="FILE",
-            help="Where to write; - is standard output.",
-            rich_help_panel="Output",
+        output_option(
+            "--output", "-o", metavar="FILE", help="Where to write; - is standard output."
         ),
     ] = "-",
     seed: Annotated[
@@ -38,13 +37,11 @@ def command(
     ] = None,
     itm: Annotated[
         str | None,
-        Option(metavar="FILE", help="Run a GT-ITM parameter file.", rich_help_panel="GT-ITM"),
+        _itm_option(metavar="FILE", help="Run a GT-ITM parameter file."),
     ] = None,
     index: Annotated[
         int | None,
-        Option(
-            metavar="N", help="Which of that file's graphs (default 0).", rich_help_panel="GT-ITM"
-        ),
+        _itm_option(metavar="N", help="Which of that file's graphs (default 0)."),
     ] = None,
     format: FormatFlag = None,
 ) -> None:

@@ -6,10 +6,13 @@ from typing import TYPE_CHECKING, Annotated
 from typer import Argument, Exit, Option
 
 from .flags import JsonFlag
+from .help import options_of, output_option
 from .output import say, show, show_json, show_rows, show_table
 
 if TYPE_CHECKING:
     from ..traffic.scenarios.results import Played
+
+_lab_option = options_of("Lab")
 
 _MOST_ROWS = 30
 _INTERRUPTED = 130
@@ -32,28 +35,21 @@ def command(
     ],
     output: Annotated[
         str | None,
-        Option(
-            "--output",
-            "-o",
-            metavar="DIR",
-            help="Write report.html and CSV files here.",
-            rich_help_panel="Output",
+        output_option(
+            "--output", "-o", metavar="DIR", help="Write report.html and CSV files here."
         ),
     ] = None,
-    lab: Annotated[
-        bool, Option("--lab", help="On real switches, with real packets.", rich_help_panel="Lab")
-    ] = False,
+    lab: Annotated[bool, _lab_option("--lab", help="On real switches, with real packets.")] = False,
     scale: Annotated[
         float,
-        Option(
+        _lab_option(
             metavar="X",
             help="Multiply every rate and capacity by this, such as 0.1, to spare the machine.",
-            rich_help_panel="Lab",
         ),
     ] = 1.0,
     name: Annotated[
         str | None,
-        Option("--name", metavar="NAME", help="Name the lab, to watch it.", rich_help_panel="Lab"),
+        _lab_option("--name", metavar="NAME", help="Name the lab, to watch it."),
     ] = None,
     _: Annotated[
         bool, Option("--list", callback=_list_course, is_eager=True, help="List ready scenarios.")

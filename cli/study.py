@@ -3,13 +3,17 @@
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
-from typer import Argument, Exit, Option, Typer
+from typer import Argument, Exit, Typer
 
 from .flags import JsonFlag
+from .help import options_of, output_option
 from .output import say, show, show_json, show_table
 
 if TYPE_CHECKING:
     from ..experiments.results.tables import ResultTable
+
+_trial_option = options_of("Trials")
+_worker_option = options_of("Workers")
 
 _HEADINGS = {
     **{measure: f"{measure} %" for measure in ("found", "ceiling", "missed", "blocked")},
@@ -61,38 +65,26 @@ def run(
     study: Annotated[str, Argument(metavar="NAME_OR_FILE", help="A built-in study, or YAML.")],
     output: Annotated[
         Path,
-        Option(
-            "--output", "-o", metavar="DIR", help="The results' folder.", rich_help_panel="Output"
-        ),
+        output_option("--output", "-o", metavar="DIR", help="The results' folder."),
     ],
     jobs: Annotated[
         int | None,
-        Option(
-            "--jobs",
-            "-j",
-            metavar="N",
-            help="Processes (default: one per core).",
-            rich_help_panel="Workers",
-        ),
+        _worker_option("--jobs", "-j", metavar="N", help="Processes (default: one per core)."),
     ] = None,
     scheduler: Annotated[
         str | None,
-        Option(
-            metavar="ADDRESS",
-            help="Run on this Dask scheduler's cluster.",
-            rich_help_panel="Workers",
-        ),
+        _worker_option(metavar="ADDRESS", help="Run on this Dask scheduler's cluster."),
     ] = None,
     quick: Annotated[
         bool,
-        Option("--quick", help="A few requests only, to try it out.", rich_help_panel="Trials"),
+        _trial_option("--quick", help="A few requests only, to try it out."),
     ] = False,
     seed: Annotated[
         int | None,
-        Option(metavar="N", help="Replace the study's own seed.", rich_help_panel="Trials"),
+        _trial_option(metavar="N", help="Replace the study's own seed."),
     ] = None,
     restart: Annotated[
-        bool, Option("--restart", help="Discard DIR's earlier results.", rich_help_panel="Trials")
+        bool, _trial_option("--restart", help="Discard DIR's earlier results.")
     ] = False,
     json: JsonFlag = False,
 ) -> None:

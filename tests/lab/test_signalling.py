@@ -55,11 +55,11 @@ def test_a_bypass_carries_the_traffic_of_a_failed_link(lab, link, via, silent):
 
 def test_a_device_that_is_set_down_in_the_shell_is_noticed(lab):
     connection = lab.connect("s", "t")
-    tap = lab._call(dict, "tap", "a", "b")
+    tap = lab.call("tap", "a", "b")
 
     def turn(how):
-        with inside(Home(lab.name).namespace(lab.status().pid, tap["namespace"])):
-            subprocess.run(["ip", "link", "set", tap["devices"][0], how], check=True)
+        with inside(Home(lab.name).namespace(lab.status().pid, tap.namespace)):
+            subprocess.run(["ip", "link", "set", tap.devices[0], how], check=True)
 
     turn("down")
     eventually(lambda: (route := state(lab).route) and "ab" not in "".join(route.path))
