@@ -17,18 +17,30 @@ from tests.agents.bench import MS, Bench, delayed
 from tests.agents.transports import Switched, Wired, together
 from tests.strategies import networks
 
+ANYTHING = "ccccddfffrrRssbbOx"  # the kinds of `something`, each as often as it is to be drawn
 
-def something(bench, rng):
+
+def some_link(bench, rng):
+    """Mostly one that a connection has a path or a spare on, since others change little."""
+    circuits = [c for one in bench.connections.table.values() for c in one.circuits.in_use()]
+    if rng.random() < 0.5:
+        circuits = [circuit for circuit in circuits if circuit.role == "backup"] or circuits
+    if circuits and rng.random() < 0.8:
+        return rng.choice(sorted(rng.choice(circuits).links))
+    return rng.randrange(len(bench.network.links))
+
+
+def something(bench, rng, kinds):
     connections, network = bench.connections, bench.network
-    names, link = [router.id for router in network.routers], rng.randrange(len(network.links))
-    kind = rng.choice("cccccddffrrRssbbOx")
+    names, link = [router.id for router in network.routers], some_link(bench, rng)
+    kind = rng.choice(kinds)
     if kind in "cx":
-        asked = {key: rng.random() < 0.4 for key in ("protect", "local_repair", "sequential")}
-        asked["disjoint"] = "node" if asked["protect"] and rng.random() < 0.3 else "link"
-        asked["precomputed"] = rng.random() < 0.2
+        shares = {"protect": 0.6, "local_repair": 0.4, "sequential": 0.4, "precomputed": 0.2}
+        asked = {key: rng.random() < share for key, share in shares.items()}
+        asked["disjoint"] = "node" if asked["protect"] and rng.random() < 0.5 else "link"
         asked["avoid"] = rng.choice([(), (), (1,), (2, 3)])
         asked["exclude"] = tuple(rng.sample(names, rng.random() < 0.2))
-        asked["bounds"] = rng.choice([{}, {"delay": rng.choice([4, 8, 12])}])
+        asked["bounds"] = rng.choice([{}, {"delay": rng.choice([4, 8, 12, 20])}])
         connecting = bench.connecting(*rng.sample(names, 2), rng.choice([0, 6, 40, 60]), **asked)
         if kind == "c":
             yield from connecting
@@ -44,10 +56,10 @@ def something(bench, rng):
     elif kind == "r" and connections.faults:
         yield from connections.restore(rng.choice(list(connections.faults)))
     elif kind == "s":
-        change = LinkChange(cost=rng.randrange(9), delay=rng.randrange(9))
+        change = LinkChange(cost=rng.choice([0, 1, 4, 30]), delay=rng.choice([0, 1, 4, 8, 21, 21]))
         yield from connections.set([link], change)
     elif kind == "b":
-        bench.widest[link] = max(bench.widest[link], bandwidth := rng.choice([0, 5, 50, 100]))
+        bench.widest[link] = max(bench.widest[link], bandwidth := rng.choice([0, 5, 5, 50, 100]))
         yield from connections.set([link], LinkChange(bandwidth=bandwidth))
     elif kind == "O":
         with suppress(InputError):
@@ -152,19 +164,20 @@ class Judge:
 
 @given(networks(most_routers=7), st.integers(0, 10**6))
 def test_nothing_is_overbooked_leaked_unfit_or_left_down(network, seed):
-    rng = random.Random(seed)
+    rng = random.Random(f"{seed} {network.links}")  # the same seed is drawn many times
     if rng.random() < 0.7:  # undirected, and with links enough for spares
         extra = [
             Link(*rng.sample(range(len(network.routers)), 2), link.metrics, 100, link.srlg[:1])
-            for link in network.links[: rng.randrange(6)]
+            for link in rng.choices(network.links, k=rng.randrange(7))
         ]
         network = Network(network.routers, [*network.links, *extra])
     bench = Bench(network, Wired if rng.random() < 0.2 else Switched)
     bench.widest = [link.bandwidth for link in network.links]
     bench.switches.listeners.append(lambda _: assert_never_overbooked(bench))
-    for _ in range(3):
-        delays = [rng.randrange(10 ** rng.randint(6, 9)) for _ in range(8)]
-        bench.run(together(*(delayed(delay, something(bench, rng)) for delay in delays)))
+    # A failure makes every connection look again, so one round only changes links.
+    for kinds, count in ("c", 2), ("ssbb", 3), ("O", 1), (ANYTHING, 8), (ANYTHING, 8):
+        delays = [rng.randrange(10 ** rng.randint(6, 9)) for _ in range(count)]
+        bench.run(together(*(delayed(delay, something(bench, rng, kinds)) for delay in delays)))
         bench.switches.advance(bench.switches.now() + 1000 * MS)  # for hellos
         bench.run(bench.connections.settle())
         assert_sound(bench)
