@@ -138,8 +138,9 @@ def test_an_impossible_answer_of_the_solver_is_not_hidden(square, monkeypatch, c
     assert f"a limit of {most} Mbit/s, which cannot be right" in caplog.text
 
 
-def test_the_solvers_rounding_is_no_error(square, monkeypatch, caplog):
-    monkeypatch.setattr(bound, "most_flow", lambda *_: (11.999_998, True))
+@pytest.mark.parametrize("most", [11.999_998, 12.000_01])
+def test_the_solvers_rounding_is_no_error(square, monkeypatch, caplog, most):
+    monkeypatch.setattr(bound, "most_flow", lambda *_: (most, True))
     admission = macroroute.admit(square)
     assert (admission.bound, admission.bound_exact, caplog.text) == (12, True, "")
 
@@ -149,6 +150,56 @@ def test_a_huge_demand_does_not_blur_the_bound(square, huge):
     ends = {"source": "a", "target": "d"}
     admission = macroroute.admit(square, [ends | {"bandwidth": mbit} for mbit in (huge, 3)])
     assert (admission.placed, admission.bound, admission.bound_exact) == (3, 20, True)
+
+
+def test_the_summary_and_the_table_put_the_fullest_link_first():
+    graph = nx.Graph([("a", "b", {"bandwidth": 30}), ("b", "c", {"bandwidth": 8}), ("c", "d")])
+    asked = [(*"ab", 20), (*"cb", 6), (*"cd", 50), (*"ab", 11), (*"ba", 3), (*"bc", 0.8)]
+    demands = [{"source": a, "target": b, "bandwidth": mbit} for a, b, mbit in asked]
+    admission = macroroute.admit(graph, demands)
+    assert admission.summary() == "placed 5 of 6 demands: 79.8 of 90.8 Mbit/s (87%)"
+    assert admission.bound == 89.8
+    assert list(admission.rows()[0]) == ["from", "to", "reserved", "of Mbit/s", "use"]
+    assert [tuple(row.values()) for row in admission.rows()] == [
+        ("c", "b", "6", "8", "75%"),
+        ("a", "b", "20", "30", "66%"),
+        ("b", "a", "3", "30", "10%"),
+        ("b", "c", "0.8", "8", "10%"),
+        ("c", "d", "50", "no limit", ""),
+    ]
+
+
+def test_connections_reserve_both_ways_and_their_bound_follows_a_set():
+    net = macroroute.Simulation(nx.Graph([("a", "b", {"bandwidth": 10}), ("b", "c")]))
+    net.set("a", "b", bandwidth=50)
+    demands = [{"source": a, "target": b, "bandwidth": 30} for a, b in ("ac", "ca")]
+    admission = macroroute.admit(net, demands)
+    assert [(one.id, one.bandwidth) for one in admission.requests] == [(1, 30), (None, 30)]
+    assert (admission.placed, admission.bound, admission.bound_exact) == (30, 50, True)
+    assert [(k.link, k.source + k.target, k.bandwidth, k.reserved) for k in admission.links] == [
+        (0, "ab", 50, 30),
+        (0, "ba", 50, 30),
+        (1, "bc", None, 30),
+        (1, "cb", None, 30),
+    ]
+
+
+def test_a_demand_for_a_backup_makes_connections_and_an_unfit_path_is_only_refused(square):
+    ends = {"source": "a", "target": "d", "bandwidth": 4}
+    demands = [ends | {"protect": True}, ends | {"path": [*"acd"], "bounds": {"cost": 3}}]
+    admission = macroroute.admit(square, demands)
+    protected, unfit = admission.requests
+    assert (protected.backup.path, unfit.source, unfit.path) == ([*"acd"], "a", [])
+    assert "cost <= 3" in unfit.reason
+    assert [link.reserved for link in admission.links] == [4] * 8
+
+
+def test_an_error_undoes_the_connections_that_were_made(square):
+    net = macroroute.Simulation(square)
+    asked = [(*"ad", 4), (*"ad", 11), (*"ab", 1), (*"aa", 1)]
+    with pytest.raises(macroroute.InputError, match="two routers"):
+        macroroute.admit(net, [{"source": a, "target": b, "bandwidth": n} for a, b, n in asked])
+    assert net.status().connections == []
 
 
 @pytest.mark.lab
@@ -203,6 +254,8 @@ def test_agents_that_search_also_set_up_the_labels(square):
 def test_a_demand_keeps_its_own_limit_on_hops(square):
     square.graph["demands"] = [{"source": "a", "target": "d", "bandwidth": 1, "max_hops": 1}]
     assert "hops <= 1" in macroroute.admit(square, bounds={"hops": 5}).refused[0].reason
+    square.graph["demands"][0]["max_hops"] = 5
+    assert "hops <= 1" in macroroute.admit(square, bounds={"hops": 1}).refused[0].reason
 
 
 def test_gravity_is_seeded_and_would_fill_a_quarter_of_the_network():
