@@ -29,7 +29,7 @@ def test_a_path_over_a_dead_link_is_refused(link, sequential):
     (refusal,) = result.refusals
     assert refusal.startswith("link ")
     assert refusal.endswith((" is down", " cannot be reached"))
-    assert sequential or bench.switches.now() - began < 50 * MS
+    assert bench.switches.now() - began < 50 * MS
     bench.close_all()
 
 
@@ -129,6 +129,16 @@ def test_a_backup_that_shares_no_router_goes_round_the_one_in_the_middle():
 def test_a_bypass_leaves_the_duct_of_its_link_if_it_can(duct, bypass):
     bench = Bench(grouped(drawn(*DETOURS), *duct))
     assert spelled(bench.connect("s", "t", local_repair=True).bypasses) == [bypass]
+
+
+def test_bypasses_that_overfill_a_link_between_them_move_apart():
+    ways = ("sa", 1), ("at", 1), ("sx", 5), ("xa", 5), ("xt", 5), ("se", 5), ("ef", 5), ("fa", 5)
+    bench = Bench(drawn(*ways))
+    bench.connect("s", "t", 6, local_repair=True)
+    bench.set("x", "a", bandwidth=10)
+    status = bench.status()
+    assert (status.unfit_spares, status.no_bypass) == ([], [])
+    bench.close_all()
 
 
 def test_a_bypass_is_the_quickest_way_round_and_not_the_cheapest():

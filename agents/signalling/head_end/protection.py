@@ -187,6 +187,8 @@ class Protection:
         all."""
         if old := working.bypasses.get(arc):
             old.updated = False
+            # To a search our own bookings are free, even where they overfill a link.
+            refused = [*refused, *(link_of(a) for a, port in old.ports.items() if port.overbooked)]
         try:
             way = yield from self._way_round(working, arc, refused)
         except Cancelled:

@@ -79,4 +79,6 @@ def _upstream(wave: Resv) -> list[Action]:
     if arc is None:
         return [Finish(Confirm(wave.job, wave.level, wave.rules, wave.refusal, wave.ports))]
     back = replace(wave, position=wave.position - 1)
-    return [Send(back, wave.steps[back.position].router, along=(opposite(arc),))]
+    refused = Finish(Confirm(wave.job, wave.level, (), wave.refusal or Refusal("is down", arc)))
+    upstream = wave.steps[back.position].router
+    return [Send(back, upstream, along=(opposite(arc),), otherwise=lambda: [refused])]
