@@ -42,6 +42,7 @@ SYNONYMS = {
     "loss": ("loss",),
     "bandwidth": ("bandwidth", "capacity", "bw"),
     "srlg": ("srlg", "srlgs"),
+    "colors": ("colors", "colours", "admin_groups", "affinity"),
     "length": ("length", "distance", "dist"),
 }
 _LOOSE = re.compile(

@@ -5,6 +5,8 @@ from typing import Literal, Protocol, Self
 from msgspec import Struct
 from msgspec.structs import replace
 
+from ..common.groups import Group
+
 ROUNDING = 1e-9  # Mbit/s; three times 0.1 must fit into 0.3
 
 Objection = Literal["avoided", "bandwidth"]
@@ -18,7 +20,7 @@ class OwnLink(Protocol):
     @property
     def ends(self) -> tuple[int, int]: ...
     @property
-    def srlg(self) -> tuple[int, ...]: ...
+    def srlg(self) -> tuple[Group, ...]: ...
     @property
     def bandwidth(self) -> float: ...
 

@@ -15,6 +15,7 @@ from numpy.typing import NDArray
 
 from ..common.arcs import link_of
 from ..common.errors import InputError, load_option, unknown
+from ..common.groups import Group
 from .hierarchy import Hierarchy
 from .weights import Weights, summable
 
@@ -40,8 +41,9 @@ class Link(Struct, frozen=True):
     target: int
     metrics: dict[str, float]  # finite and non-negative; `hops` is implied
     bandwidth: float = math.inf  # Mbit/s each way
-    srlg: tuple[int, ...] = ()
+    srlg: tuple[Group, ...] = ()  # shared-risk link groups
     attrs: dict[str, Any] = {}
+    colors: tuple[Group, ...] = ()  # groups that share no risk
 
 
 class Network:
@@ -189,9 +191,9 @@ class Network:
         return self.capacities > 0
 
     @cached_property
-    def srlgs(self) -> dict[int, list[int]]:
+    def srlgs(self) -> dict[Group, list[int]]:
         """The links in each shared-risk link group."""
-        groups: dict[int, list[int]] = {}
+        groups: dict[Group, list[int]] = {}
         for number, link in enumerate(self.links):
             for srlg in link.srlg:
                 groups.setdefault(srlg, []).append(number)

@@ -2,6 +2,8 @@
 
 from msgspec import Struct
 
+from ...common.groups import Group
+
 
 class Port(Struct, frozen=True):
     """One end of a link that is up. What it says of the peer, a neighbour's hello would."""
@@ -15,7 +17,7 @@ class Port(Struct, frozen=True):
     weights: dict[str, float]
     latency: int  # nanoseconds
     bandwidth: float
-    srlg: tuple[int, ...]
+    srlg: tuple[Group, ...]
     peer_id: str
     metrics: dict[str, float]  # as the network's file gives them, where `weights` add up
 

@@ -8,6 +8,7 @@ import numpy as np
 
 from ...common.arcs import Arcs, link_of
 from ...common.errors import LimitError
+from ...common.groups import Group
 from ...topologies.geometry import sites
 from ...topologies.network import Floats, Network
 from ..problem import Problem
@@ -28,7 +29,11 @@ class Tables:
         self.hierarchy = hierarchy = network.hierarchy
         self._costs = network.weights(metric).tolist()
         self._places = _places(network)
-        self._srlg = [link.srlg for link in network.links]
+        # The method measures how far apart two groups' numbers are, so a name gets a free number.
+        names = [group for group in network.srlgs if isinstance(group, str)]
+        numbers: dict[Group, int] = {g: g for g in network.srlgs if isinstance(g, int)}
+        numbers |= {name: n for n, name in enumerate(names, max(numbers.values(), default=0) + 1)}
+        self._srlg = [[numbers[group] for group in link.srlg] for link in network.links]
         self._nodes: dict[tuple[int, int], list[int]] = {}
         self._borders: dict[tuple[int, int], list[int]] = {}
         for layer in range(hierarchy.levels):

@@ -134,7 +134,7 @@ def test_the_schema_admits_what_is_written_and_read():
         ('"cost": 3', '"cost": -3'),
         ('"cost": 3', '"cost": "cheap"'),
         ('"cost": 3', '"cost": 3, "loss": 2'),
-        ('"cost": 3', '"cost": 3, "srlg": ["duct"]'),
+        ('"cost": 3', '"cost": 3, "srlg": [1.5]'),
         ('"source": "Genève", ', ""),
         ('"id": "Köln", ', ""),
         ('"directed": false', '"directed": "no"'),

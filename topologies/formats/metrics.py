@@ -1,14 +1,14 @@
-"""From whatever a file's links carry to metrics, bandwidths and SRLGs."""
+"""From whatever a file's links carry to metrics, bandwidths and groups."""
 
 import math
-import re
 import statistics
 from collections.abc import Sequence
 from contextlib import suppress
 
 from ...common.errors import InputError, hint, load_option, located, unknown
+from ...common.groups import Group, groups_in
 from ...common.quantities import SYNONYMS, kind_of, looks_numeric, mostly_numeric, unit_kind, weight
-from ...common.wording import brief, plural
+from ...common.wording import plural
 from ..geometry import sites
 from ..network import Link
 from ..options import Reading
@@ -17,6 +17,7 @@ from .link_attributes import Column, LinkAttributes
 
 KM_PER_MS = 200  # light in fibre
 NEVER_METRICS = frozenset({"source", "target", "id", "key", "label", "name", "hops"})
+GROUPS = ("srlg", "colors")
 _MAY_BE_COST = ("value", "metric", "w")  # Gephi, igraph and D3 say `value` for a weight
 
 
@@ -39,7 +40,7 @@ class LinkReader:
             if attribute not in (*self.columns.names, "hops"):
                 raise unknown("link attribute", attribute, [*self.columns.names, "hops"])
         known = ["cost", "delay", "loss", "bandwidth", *self.reading.use, *self.columns.names]
-        known = [name for name in known if name not in (*NEVER_METRICS, "srlg")]
+        known = [name for name in known if name not in (*NEVER_METRICS, *GROUPS)]
         for metric in self.reading.assume:
             if metric not in known:
                 raise unknown("metric", metric, known)
@@ -53,7 +54,7 @@ class LinkReader:
             self.metrics["loss"] = loss
             if missing := loss.count(None):
                 self._note_missing("loss", missing, "assumed 0")
-        bandwidths, srlgs = self._bandwidths(), self._srlgs()
+        bandwidths, (srlgs, colors) = self._bandwidths(), map(self._groups, GROUPS)
         self._other_metrics()
         overridden = {*self.reading.use, *self.columns.units}
         self.draft.notes += [n for m, n in self.draft.guesses.items() if m not in overridden]
@@ -63,7 +64,7 @@ class LinkReader:
         kept = [name for name in self.columns.names if name not in used]
         attrs = [{name: edge[name] for name in kept if name in edge} for edge in self.draft.edges]
         sources, targets = zip(*self.ends, strict=True)
-        return list(map(Link, sources, targets, metrics, bandwidths, srlgs, attrs))
+        return list(map(Link, sources, targets, metrics, bandwidths, srlgs, attrs, colors))
 
     def demands(self) -> list[Record]:
         """The draft's demands in Mbit/s. A flawed one stays, for whoever uses it to report."""
@@ -181,25 +182,30 @@ class LinkReader:
             units = load_option("units", "bandwidth=UNIT", " ({}, such as bit/s)")
             draft.guesses.setdefault("bandwidth", f"bandwidth has no unit: read as Mbit/s{units}")
 
-    def _srlgs(self) -> list[tuple[int, ...]]:
-        attribute = self.columns.holding("srlg")
-        if attribute is None:
-            return [()] * len(self.ends)
-        self.consumed.add(attribute)
-        groups = []
-        for number, value in enumerate(self.columns.raw(attribute)):
-            text = "" if value is None else str(sorted(value) if type(value) is set else value)
-            words = re.findall(r"[^\s,;|()\[\]{}'\"]+", text)
-            if not all(re.fullmatch(r"[0-9]{1,18}(\.0+)?", word) for word in words):
-                place = self.draft.edge_place(number)
-                raise InputError(f"{place}: srlg must list whole numbers, not {brief(value)}")
-            groups.append(tuple(int(word.partition(".")[0]) for word in words))
+    def _groups(self, kind: str) -> list[tuple[Group, ...]]:
+        """By link. A file may state them under several names, such as `colors` and `affinity`."""
+        groups: list[tuple[Group, ...]] = [()] * len(self.ends)
+        stated = [name for name in self.columns.names if kind_of(name) == kind]
+        self.incidental.update(stated)
+        for attribute in [self.reading.use[kind]] if kind in self.reading.use else stated:
+            more = []
+            try:
+                for value in self.columns.raw(attribute):
+                    more.append(groups_in(value))
+            except InputError as error:
+                flaw = InputError(f"{self.draft.edge_place(len(more))}: {attribute} ", error)
+                if kind == "srlg":
+                    raise flaw from None
+                self._note(f"{flaw}, so it gives no colors")  # the word has other uses
+            else:
+                self.consumed.add(attribute)
+                groups = [old + new for old, new in zip(groups, more, strict=True)]
         return groups
 
     def _other_metrics(self) -> None:
         asked = [*self.reading.use, *self.reading.assume]
         for metric in asked:
-            if metric not in ("cost", "delay", "loss", "bandwidth", "srlg"):
+            if metric not in ("cost", "delay", "loss", "bandwidth", *GROUPS):
                 self.metrics[metric] = values = self._stated(metric) or []
                 if None in values:
                     raise self._gap(metric, values)

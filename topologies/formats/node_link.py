@@ -134,6 +134,8 @@ def _edge(network: Network, link: Link) -> Record:
         record["bandwidth"] = link.bandwidth
     if link.srlg:
         record["srlg"] = list(link.srlg)
+    if link.colors:
+        record["colors"] = list(link.colors)
     return record | {name: value for name, value in link.attrs.items() if name not in record}
 
 

@@ -18,7 +18,10 @@ from .lines import each_line
 
 _DELIMITERS = ",;\t| "
 _MOST_TITLE_LINES = 100
-_NAMES = re.compile(r"source|target|(source_|target_)?(domain|label)|id|key|name|srlgs?|avoid")
+_NAMES = re.compile(
+    r"source|target|(source_|target_)?(domain|label)|id|key|name"
+    r"|srlgs?|colou?rs|admin_groups|affinity|avoid|require|exclude(_links)?|via|path|priority"
+)
 TOTAL = re.compile(r"(grand |sub)?totals?:?|sum(me|a)?:?|gesamt:?", re.IGNORECASE)
 
 _Row = tuple[int, list[str]]

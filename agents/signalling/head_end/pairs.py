@@ -14,6 +14,7 @@ from operator import add, le
 import networkx as nx
 
 from ....common.arcs import link_of
+from ....common.groups import Group
 from ....routing import distances
 from ..router.link_list import Hop
 
@@ -153,7 +154,7 @@ def _weights(path: _Path) -> list[float]:
     return [sum(column) for column in zip(*(hop.weights for hop in path), strict=True)]
 
 
-def _risks(path: _Path) -> set[int]:
+def _risks(path: _Path) -> set[Group]:
     return {group for hop in path for group in hop.srlg}
 
 

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from msgspec import Struct
 from msgspec.structs import replace
 
+from ....common.groups import Group
 from ....routing.link_rule import LinkRule
 from ...mechanism.actions import Action, Finish, Send
 from ...mechanism.place import Place
@@ -18,7 +19,7 @@ class Hop(Struct, frozen=True, array_like=True):
     tail: int
     head: int
     weights: tuple[float, ...]
-    srlg: tuple[int, ...]
+    srlg: tuple[Group, ...]
 
 
 @dataclass

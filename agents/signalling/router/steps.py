@@ -6,6 +6,7 @@ from msgspec import Struct
 from msgspec.structs import replace
 
 from ....common.arcs import way_back
+from ....common.groups import Group
 from ...mechanism.labels import Rule
 from ...mechanism.site import Site
 
@@ -23,7 +24,7 @@ class Adjacency(Struct, frozen=True, array_like=True):
 
     arc: int
     weights: dict[str, float]
-    srlg: tuple[int, ...]
+    srlg: tuple[Group, ...]
     overbooked: bool = False  # it has been made narrower than what is reserved on it
 
 

@@ -4,8 +4,10 @@ from collections.abc import Iterator
 from itertools import count, groupby
 from typing import Any
 
+from ....common.groups import groups_text
 from ...network import Network, Router
 from ..draft import Record
+from ..metrics import GROUPS
 from ..node_link import to_document
 
 
@@ -15,7 +17,7 @@ def write_dot(network: Network) -> str:
     lines = [f"{kind} network {{", *_clusters(routers, 0, count())]
     for edge, link in zip(to_document(network)["edges"], network.links, strict=True):
         ends = f"{_quote(edge['source'])} {arrow} {_quote(edge['target'])}"
-        names = [*link.metrics, "bandwidth", "srlg"]
+        names = [*link.metrics, "bandwidth", *GROUPS]
         lines.append(f"  {ends}{_attributes({n: edge[n] for n in names if n in edge})};")
     return "\n".join([*lines, "}\n"])
 
@@ -40,5 +42,5 @@ def _attributes(values: Record) -> str:
 
 
 def _quote(value: Any) -> str:
-    text = " ".join(map(str, value)) if isinstance(value, list) else str(value)
+    text = groups_text(value) if isinstance(value, list) else str(value)
     return '"' + text.replace("\\", "\\\\").replace('"', '\\"').replace("\n", "\\n") + '"'

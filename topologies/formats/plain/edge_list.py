@@ -7,12 +7,14 @@ from typing import Any
 
 from ....common.csv_text import csv_text
 from ....common.errors import InputError, hint, load_option
+from ....common.groups import groups_text
 from ....common.quantities import UNITS, kind_of
 from ....common.wording import brief, plural
 from ...network import Network
 from ..draft import ENDS, Draft, Record
 from ..file import File
 from ..lines import numbered_lines
+from ..metrics import GROUPS
 from ..node_link import incidental_numbers, json_text, to_document
 from ..table import HeadedRows, find_header, read_table, split
 
@@ -124,6 +126,6 @@ def write_edge_list(network: Network) -> str:
 
 
 def _cell(column: str, value: Any) -> Any:
-    if column == "srlg" and value:
-        return " ".join(map(str, value))
+    if column in GROUPS and isinstance(value, list):
+        return groups_text(value)
     return value if isinstance(value, str | int | float | None) else json_text(value)
