@@ -28,6 +28,10 @@ def show_protection(connected: "Connected") -> None:
         show(f"bypass: {naming.path(bypass.path)}")
     for near, far in connected.no_bypass:
         show(f"no bypass from {naming.name(near)} to {naming.name(far)}")
+    for near, far in connected.link_only:
+        show(f"only the link is protected from {naming.name(near)} to {naming.name(far)}")
+    for victim in connected.displaced:
+        show(f"it displaced connection {victim}")
 
 
 def show_recoveries(recoveries: Sequence["Recovery"], naming: "Naming") -> None:

@@ -32,14 +32,15 @@ class FlowTable:
         self._unconfirmed: dict[object, Done] = {}
 
     def install(self, flow: Flow, done: Done) -> None:
-        """A flow with the same cookie is replaced in one step, and keeps its meter."""
+        """A flow with the same cookie is replaced in one step. Its meter keeps its counts."""
         old = self.flows.get(flow.cookie)
-        messages: list[Message] = [("add meter", flow.meter)] if flow.meter and not old else []
+        meters = ([f.meter] if f and f.meter else [] for f in (flow, old))
+        messages, old_meter = _corrections("meter", *meters)
         if flow.group:
             # Always a new group, so that no packet meets new labels with the old ports.
             flow = replace(flow, group=replace(flow.group, id=next(self._group_ids)))
             messages.append(("add group", flow.group))
-        messages.append(("add flow", flow.entry()))
+        messages += [("add flow", flow.entry()), *old_meter]
         if old and old.group:
             messages.append(("delete group", old.group.id))
         self.flows[flow.cookie] = flow

@@ -61,9 +61,10 @@ class Efm(_Action):
 
 
 class Fail(_Action):
-    routers: Annotated[list[_Name], Meta(min_length=1, max_length=2)]
+    routers: Annotated[list[_Name], Meta(max_length=2)] = []
     silent: bool = False
     selected: int | None = None  # the connection to watch, if this concerns it
+    link: int | None = None  # in place of routers
 
 
 class Restore(_Action):

@@ -50,7 +50,7 @@ def _timeline(journal: list[Entry], live: bool) -> Iterator[Event]:
         elif own.get("id") not in (None, *made):
             continue  # it had not come up yet
         if verb in ("fail", "restore"):
-            fault = (*sorted(own["routers"]), own["srlg"])
+            fault = (*sorted(own["routers"]), own["srlg"], own["link"])
             if (verb == "fail") == (fault in failed):
                 continue  # a scenario fails nothing twice
             failed ^= {fault}
@@ -67,5 +67,8 @@ def _event(verb: str, own: dict[str, Any]) -> dict[str, Any]:
         ends = {"source": spec.request.source, "target": spec.request.target}
         return {verb: {"name": name, **ends, **spec.asking(bounds=bounds).changes()}}
     if verb in ("fail", "restore"):
-        return {verb: own["routers"] or {"srlg": own["srlg"]}, "silent": own.get("silent", False)}
+        links = {key: own[key] for key in ("srlg", "link") if own[key] is not None}
+        return {verb: links or own["routers"], "silent": own.get("silent", False)}
+    if verb == "resize":
+        return {verb: {"name": name, "bandwidth": own["bandwidth"]}}
     return {verb: own if verb == "set" else name}

@@ -123,14 +123,13 @@ class Session:
             case actions.Efm():
                 options = self._menu.spec(asdict(action.method)).options
                 return Outcome(paths=trials.offered_paths(self._trial().simulator, action, options))
-            case actions.Fail(routers, silent, selected):
-                return self._after(self._do(net.fail, *routers, silent=silent), selected)
+            case actions.Fail(routers, silent, selected, link):
+                return self._after(self._do(net.fail, *routers, link=link, silent=silent), selected)
             case actions.Restore(name, selected):
                 faults = {fault.name: fault for fault in self.state().faults}
                 if name not in faults:
                     raise unknown("failure", name, faults)
-                moved = self._do(net.restore, *faults[name].routers, srlg=faults[name].srlg)
-                return self._after(moved, selected)
+                return self._after(self._do(net.call, "restore", *faults[name].naming()), selected)
             case actions.Disconnect(connection):
                 revived = news.of_recoveries(self._do(net.disconnect, connection))
                 return Outcome(news=f"Connection {connection} is gone. {revived}".rstrip())

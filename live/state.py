@@ -43,6 +43,7 @@ class ConnectionState(Struct):
     breaks: list[str]
     unfit_spares: list[str]
     reason: str | None
+    displaced_by: list[int]
     recorded: bool = False
 
     @classmethod

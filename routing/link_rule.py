@@ -6,6 +6,7 @@ from msgspec import Struct
 from msgspec.structs import replace
 
 from ..common.groups import Group
+from .spec.kinds import LOWEST_PRIORITY
 
 ROUNDING = 1e-9  # Mbit/s; three times 0.1 must fit into 0.3
 
@@ -37,6 +38,7 @@ class LinkRule(Struct, frozen=True, array_like=True):
     exclude: tuple[int, ...] = ()  # routers
     closed: tuple[int, ...] = ()  # further arcs that this one search must stay off
     connection: int = 0  # what this connection has reserved counts as free
+    priority: int = LOWEST_PRIORITY  # and so does what is held at a lower priority than this
 
     @property
     def kind(self) -> Self:

@@ -84,7 +84,9 @@ class Problem:
         self.weights: Floats = network.weight_table(self.metrics)
         self.limits = limits_of(self.metrics, request.bounds, network)
         avoid, exclude = _sorted(request.avoid), _sorted([*map(network.index, request.exclude)])
-        self.rule = LinkRule(float(request.bandwidth), avoid, exclude, _sorted(closed))
+        self.rule = LinkRule(
+            float(request.bandwidth), avoid, exclude, _sorted(closed), priority=request.priority[0]
+        )
         self.usable = usable_arcs(network, self.rule, free)
 
     def weigh(self, arcs: Sequence[int]) -> Floats:

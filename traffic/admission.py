@@ -17,7 +17,7 @@ from ..common.errors import InputError
 from ..routing.ledger import Ledger
 from ..routing.problem import Problem
 from ..routing.results.showing import Naming
-from ..routing.spec import Spec
+from ..routing.spec import Request, Spec
 from ..routing.spec.keywords import (
     ConnectionOptions,
     spec_from,
@@ -50,7 +50,7 @@ def admit(
     file for the map, coloured by load.
 
     Given a `Lab` or a `Simulation`, it makes a connection there for each demand, which reserves
-    both ways. So it does if any demand asks for a backup or bypasses.
+    both ways. So it does if any demand asks for a backup or bypasses, or has a priority.
     """
     defaults = spec_from(options)
     check_picture(draw, [*inputs(network), demands, *user_files(defaults.options)])
@@ -92,7 +92,8 @@ def place_all(
 ) -> Admission:
     if isinstance(network, Backend):
         return connect_all(network, demands, progress)
-    if any(spec.service.is_connection for spec in demands):
+    usual = Request().priority
+    if any(spec.service.is_connection or spec.request.priority != usual for spec in demands):
         return connect_all(Simulation(network), demands, progress)
     return _plan(network, demands, progress)
 

@@ -8,10 +8,11 @@ from contextlib import suppress
 from msgspec.structs import asdict, replace
 
 from ..agents.control.backend import Backend
-from ..agents.signalling.records import Connected
+from ..agents.signalling.records import Connected, ConnectionStatus
 from ..common.errors import MacrorouteError
 from ..routing.explicit import UnfitPath, refused
 from ..routing.problem import Problem
+from ..routing.results.route import Path
 from ..routing.spec import Spec
 from ..topologies.network import Network
 from .records import Admission, LinkLoad, Progress, summed_up
@@ -43,13 +44,17 @@ def connect_all(net: Backend, specs: Sequence[Spec], progress: Progress = iter) 
             pool.shutdown(cancel_futures=True)
             _undo(net, futures)
             raise
+    status, rows = net.status(read_switches=False), {c.id: n for n, c in enumerate(outcomes, 1)}
+    for row in status.connections:
+        if row.displaced_by and row.id in rows:
+            outcomes[rows[row.id] - 1] = _displaced(planned, outcomes[rows[row.id] - 1], row, rows)
     placements = [
         ConnectedDemand(**asdict(outcome), bandwidth=float(request.bandwidth))
         for request, outcome in zip(requests, outcomes, strict=True)
     ]
     loads = [
         LinkLoad(use.link, use.source, use.target, use.bandwidth, use.reserved)
-        for use in net.status(read_switches=False).links
+        for use in status.links
     ]
     network = _as_set(planned, loads)
 
@@ -62,6 +67,27 @@ def connect_all(net: Backend, specs: Sequence[Spec], progress: Progress = iter) 
         return both_ways / 2, exact
 
     return summed_up(network, placements, loads, bound)
+
+
+def _displaced(
+    network: Network, first: Connected, now: ConnectionStatus, rows: dict[int | None, int]
+) -> Connected:
+    """A demand as it stands after others took its bandwidth. `rows` numbers the demands."""
+    others = (f"demand {rows[n]}" if n in rows else f"connection {n}" for n in now.displaced_by)
+    route, by = now.route or Path([], [], {}), f"displaced by {' and '.join(others)}"
+    return replace(
+        first,
+        **asdict(route),
+        status="found" if now.route else "not-found",
+        reason=by if now.route else f"{by}; {now.reason}",
+        domains=["/".join(network.routers[network.index(id)].domain) for id in route.path],
+        labels=now.labels,
+        backup=now.backup,
+        bypasses=now.bypasses,
+        alternatives=[],
+        return_path=[],
+        return_labels=[],
+    )
 
 
 def _as_set(planned: Network, loads: Sequence[LinkLoad]) -> Network:

@@ -9,14 +9,14 @@ from typing import Any, ClassVar, Self, Unpack, cast
 
 from ...common.errors import InputError
 from ...routing.results.showing import Naming
-from ...routing.spec import Spec
+from ...routing.spec import FIELDS, Spec
 from ...routing.spec.keywords import ConnectionOptions, spec_from, takes_options
 from ...topologies.network import Network
 from ..custom.fields import check_launch
 from ..custom.launch import MAX_WAVES, LaunchResult
 from ..custom.wave import Wave
 from ..mechanism.events import Event
-from ..signalling.records import Connected, Recovery
+from ..signalling.records import Connected, Recovery, Resized
 from ..tracing.format import Trace
 from ..transports.faults import LinkChange
 from .status import Status
@@ -129,30 +129,44 @@ class Backend(ABC):
         return self._change("disconnect", id)
 
     def fail(
-        self, *routers: object, srlg: int | None = None, silent: bool = False
+        self,
+        *routers: object,
+        srlg: int | None = None,
+        link: int | None = None,
+        silent: bool = False,
     ) -> list[Recovery]:
-        """Take down one router, the links between two, or an SRLG. Returns once the connections
-        that crossed them have moved, or have found that they cannot. A `silent` link keeps its
-        carrier, so only hellos find it out."""
-        return self._change("fail", [*map(str, routers)], srlg, bool(silent))
+        """Take down one router, the links between two, an SRLG, or one `link` by its position.
+        Returns once the connections that crossed them have moved, or have found that they cannot.
+        A `silent` link keeps its carrier, so only hellos find it out."""
+        return self._change("fail", [*map(str, routers)], srlg, link, bool(silent))
 
-    def restore(self, *routers: object, srlg: int | None = None) -> list[Recovery]:
+    def restore(
+        self, *routers: object, srlg: int | None = None, link: int | None = None
+    ) -> list[Recovery]:
         """Undo a `fail`. Connections that are down try again; the others stay where they are."""
-        return self._change("restore", [*map(str, routers)], srlg)
+        return self._change("restore", [*map(str, routers)], srlg, link)
 
     def set(
         self,
-        u: object,
-        v: object,
+        u: object = None,
+        v: object = None,
         *,
+        link: int | None = None,
         delay: float | None = None,
         bandwidth: float | None = None,
         loss: float | None = None,
         cost: float | None = None,
     ) -> list[Recovery]:
-        """Change the links between two routers: ms, Mbit/s, a probability and a cost. Connections
-        that are down try again. One that now `breaks` its bounds says so in `status`."""
-        return self._change("set", [str(u), str(v)], LinkChange(delay, bandwidth, loss, cost))
+        """Change the links between two routers, or one `link`: ms, Mbit/s, a probability and a
+        cost. Connections that are down try again. One that now `breaks` its bounds says so in
+        `status`."""
+        routers = [str(router) for router in (u, v) if router is not None]
+        return self._change("set", routers, link, LinkChange(delay, bandwidth, loss, cost))
+
+    def resize(self, id: int, mbit: float | str) -> Resized:
+        """Change a connection's reservation without loss, on another path if it must. If the new
+        size does not fit, the connection stays as it was, and the result has the `reason`."""
+        return cast(Resized, self.call("resize", id, FIELDS["bandwidth"].read(mbit)))
 
     def reoptimize(self, id: int | None = None) -> list[Recovery]:
         """Move a connection to a better path, if there is one, without loss. Without an `id`, do

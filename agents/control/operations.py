@@ -20,7 +20,7 @@ from ..custom.launch import LaunchResult, launch
 from ..mechanism.events import Event
 from ..mechanism.procedures import Procedure
 from ..signalling.connections import Connections
-from ..signalling.records import Connected, Recovery
+from ..signalling.records import Connected, Recovery, Resized
 from ..signalling.router.lsp_table import table_at
 from ..tracing.format import Trace
 from ..tracing.launch import LaunchRecorder
@@ -73,21 +73,35 @@ class Operations:
         self._note("disconnect", id=self.connections.numbered(id).id)
         return self.connections.disconnect(id)
 
-    def fail(self, routers: list[str], srlg: int | None, silent: bool) -> Procedure[list[Recovery]]:
-        fault = fault_of(self._network, routers, srlg)
-        self._note("fail", routers=fault.routers, srlg=srlg, silent=silent)
+    def fail(
+        self, routers: list[str], srlg: int | None, link: int | None, silent: bool
+    ) -> Procedure[list[Recovery]]:
+        fault = fault_of(self._network, routers, srlg, link)
+        self._note("fail", routers=fault.routers, srlg=srlg, link=fault.link, silent=silent)
         return self.connections.fail(fault, silent)
 
-    def restore(self, routers: list[str], srlg: int | None) -> Procedure[list[Recovery]]:
-        fault = fault_of(self._network, routers, srlg)
+    def restore(
+        self, routers: list[str], srlg: int | None, link: int | None
+    ) -> Procedure[list[Recovery]]:
+        fault = fault_of(self._network, routers, srlg, link)
         if fault in self.connections.faults:
-            self._note("restore", routers=fault.routers, srlg=srlg)
+            self._note("restore", routers=fault.routers, srlg=srlg, link=fault.link)
         return self.connections.restore(fault)
 
-    def set(self, routers: list[str], change: LinkChange) -> Procedure[list[Recovery]]:
-        link = fault_of(self._network, routers)
-        self._note("set", link=link.routers, **change.values())
-        return self.connections.set(link.links, change)
+    def set(
+        self, routers: list[str], link: int | None, change: LinkChange
+    ) -> Procedure[list[Recovery]]:
+        if link is None and len(routers) != 2:
+            raise InputError("name the two routers of a link, or a link's number")
+        changed = fault_of(self._network, routers, None, link)
+        self._note("set", link=changed.routers if changed.link is None else link, **change.values())
+        return self.connections.set(changed.links, change)
+
+    def resize(self, id: int, bandwidth: float) -> Procedure[Resized]:
+        resized = yield from self.connections.resize(id, bandwidth)
+        if resized.resized:
+            self._note("resize", id=id, bandwidth=bandwidth)
+        return resized
 
     def reoptimize(self, id: int | None) -> Procedure[list[Recovery]]:
         self._note("reoptimize", id=None if id is None else self.connections.numbered(id).id)
@@ -178,11 +192,12 @@ class Operations:
             self._recordings.pop(event.connection)[0].detach()
         elif event.link is not None and event.kind in ("failed", "restored"):
             # A link may also fail by other means than `fail`, such as a device that is turned off.
-            fails, link = event.kind == "failed", self._network.links[event.link]
+            fails = event.kind == "failed"
             if event.link in self._failed_by_hand or (
                 fails and event.link not in self.connections.down
             ):
                 self._failed_by_hand ^= {event.link}
-                ends = [self._network.routers[end].id for end in (link.source, link.target)]
+                fault = fault_of(self._network, link=event.link)
                 silent = {"silent": event.detail == "silent"} if fails else {}
-                self._note("fail" if fails else "restore", routers=ends, srlg=None, **silent)
+                named = {"routers": fault.routers, "srlg": None, "link": fault.link}
+                self._note("fail" if fails else "restore", **named, **silent)

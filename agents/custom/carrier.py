@@ -89,7 +89,7 @@ class Carrier(ProtocolWave, frozen=True):
 
     def _link(self, place: Place, port: Port) -> Link:
         weights = weights_of(port.weights, port.metrics)
-        free = place.bookings.free(port, self.rule.connection)
+        free = place.bookings.free(port, self.rule.connection, self.rule.priority)
         return Link(port.peer_id, weights, max(free, 0.0), link_of(port.arc))
 
     def _leave(

@@ -4,7 +4,9 @@ import math
 from collections import defaultdict
 
 from ...routing.link_rule import ROUNDING, LinkRule, Objection
+from ...routing.spec.kinds import LOWEST_PRIORITY
 from .labels import Lsp
+from .preemption import Claim, victims
 from .site import Port
 
 
@@ -16,6 +18,7 @@ class Bookings:
         self._lsps: dict[tuple[int, int], set[Lsp]] = defaultdict(set)  # by arc and connection
         self._shares: dict[int, dict[int, float]] = defaultdict(dict)  # by arc, then connection
         self._totals: dict[int, float] = {}
+        self.displaced: list[tuple[int, Lsp, int]] = []  # arc, LSP, by which connection; to be told
         self.changes: list[tuple[int, bool]] = []  # arcs, and whether the total moved
 
     def reserved(self, arc: int, but: int | None = None) -> float:
@@ -23,12 +26,18 @@ class Bookings:
         total = self._totals.get(arc, 0.0)
         return total - self._shares[arc].get(but, 0.0) if total and but else total
 
-    def free(self, port: Port, connection: int | None = None) -> float:
-        """Mbit/s that would be left if the connection gave up what it holds there."""
-        return port.bandwidth - self.reserved(port.arc, but=connection)
+    def free(
+        self, port: Port, connection: int | None = None, priority: int = LOWEST_PRIORITY
+    ) -> float:
+        """Mbit/s that would be left if the connection gave up what it holds there, and so did
+        all that hold at a lower priority than this."""
+        free = port.bandwidth - self.reserved(port.arc, but=connection)
+        if priority < LOWEST_PRIORITY:
+            free += sum(claim.share for claim in self._below(port.arc, priority, connection))
+        return free
 
     def objection(self, rule: LinkRule, port: Port) -> Objection | None:
-        return rule.objection(port, self.free(port, rule.connection))
+        return rule.objection(port, self.free(port, rule.connection, rule.priority))
 
     def is_overbooked(self, port: Port) -> bool:
         """Has the link been made narrower than what it has promised?"""
@@ -43,11 +52,18 @@ class Bookings:
         return sorted(number for number, share in self._shares[arc].items() if share)
 
     def book(self, port: Port, lsp: Lsp) -> bool:
-        """Promise the LSP its bandwidth, if the link has that much left."""
+        """Promise the LSP its bandwidth, if the link has that much left or can take it from
+        connections of lower priority."""
         key = port.arc, lsp.connection
         share = _share({lsp, *self._lsps.get(key, ())})
-        if self.objection(LinkRule(share, connection=lsp.connection), port):
+        rule = LinkRule(share, connection=lsp.connection, priority=lsp.priority[0])
+        if self.objection(rule, port):
             return False
+        if share and (lack := share - self.free(port, lsp.connection)) > ROUNDING:
+            for victim in victims(self._below(port.arc, rule.priority, lsp.connection), lack):
+                for other in sorted(self._lsps[port.arc, victim], key=lambda other: other.id):
+                    self.cancel(port.arc, other)
+                    self.displaced.append((port.arc, other, lsp.connection))
         self._lsps[key].add(lsp)
         self._add_up(*key)
         return True
@@ -61,6 +77,13 @@ class Bookings:
         """Mbit/s by arc, for the arcs that have any reserved."""
         return {arc: load for arc, load in self._totals.items() if load}
 
+    def _below(self, arc: int, priority: int, but: int | None) -> list[Claim]:
+        claims = (
+            Claim(number, share, next(iter(self._lsps[arc, number])).priority[1])
+            for number, share in self._shares.get(arc, {}).items()
+        )
+        return [claim for claim in claims if claim.hold > priority and claim.connection != but]
+
     def _add_up(self, arc: int, connection: int) -> None:
         shares, before = self._shares[arc], self.reserved(arc)
         if lsps := self._lsps[arc, connection]:
@@ -72,4 +95,13 @@ class Bookings:
 
 
 def _share(lsps: set[Lsp]) -> float:
-    return sum({lsp.ingress: lsp.bandwidth for lsp in lsps}.values())
+    """The most that one connection's LSPs can carry at once, whichever one thing fails."""
+
+    def carried(failed: int | None) -> float:
+        most: dict[int, float] = {}  # by ingress, which sends on one LSP at a time
+        for lsp in lsps:
+            if not lsp.guards or failed in lsp.guards:
+                most[lsp.ingress] = max(lsp.bandwidth, most.get(lsp.ingress, 0))
+        return sum(most.values())
+
+    return max(map(carried, {None, *(guarded for lsp in lsps for guarded in lsp.guards)}))

@@ -30,6 +30,9 @@ EventKind = Literal[
     "notified",
     "updated",
     "vacancy",
+    "displaced",
+    "preempted",
+    "resized",
     "moved",
     "resumed",
     "down",
@@ -50,5 +53,5 @@ class Event(Struct):
     path: tuple[int, ...] = ()  # arcs, from source to target
     serial: int = 0
     # "up": the request, options and service, as plain data. "set" and "updated": what the link
-    # now has.
+    # now has. "displaced", at a full link, and "preempted", at the source: `by` which connection.
     settings: dict[str, Any] = {}

@@ -8,6 +8,9 @@ top. A router matches the top label alone.
 from collections.abc import Iterable
 
 from msgspec import Struct
+from msgspec.structs import replace
+
+from ...routing.spec.kinds import LOWEST_PRIORITY
 
 FIRST_LABEL = 16  # MPLS reserves those below
 LAST_LABEL = 2**20 - 1
@@ -42,6 +45,11 @@ class Rule(Struct, frozen=True, array_like=True):
     bypassed: bool = False  # the router has found the link dead: use the bypass alone
     hop: int = 0  # how many routers come before this one on its path
 
+    def after(self, first: "Rule") -> "Rule":
+        """One rule that does to a packet's labels what `first` does, and then this one."""
+        pop = first.pop + max(self.pop - len(first.push), 0)
+        return replace(self, depth=first.depth, pop=pop, push=self.push + first.push[self.pop :])
+
 
 def stacks(rules: Iterable[Rule]) -> list[tuple[tuple[int, ...], tuple[int, ...]]]:
     """A packet's stack, top first, as it enters and leaves each router of a path."""
@@ -62,6 +70,8 @@ class Lsp(Struct, frozen=True, array_like=True):
     bandwidth: float
     egress: int
     source: int = 0  # the connection's, which looks after both directions
+    priority: tuple[int, int] = (LOWEST_PRIORITY, LOWEST_PRIORITY)  # to set up, and to hold
+    guards: tuple[int, ...] = ()  # a bypass is used if one of these fails: a link, or ~router
 
 
 class Refusal(Struct, frozen=True, array_like=True):

@@ -143,7 +143,7 @@ class Heard(ProtocolWave, frozen=True):
 def router_cache_info(place: Place, query: Query) -> tuple[CacheInfo, list[Action]]:
     """It is valid up to half of the free bandwidth, so that most new reservations leave it so."""
     rule, (usable, _) = query.rule, place.split_ports(query.rule, query.top)
-    free = (place.bookings.free(port) for port in usable)
+    free = (place.bookings.free(port, None, rule.priority) for port in usable)
     _, refused = place.split_ports(replace(rule, connection=0), query.top)  # to other connections
     full = any(cause == "bandwidth" for _, cause in refused)
     high = max(rule.bandwidth, min(free, default=inf) / 2)

@@ -8,7 +8,9 @@ when the connections that it concerns have settled.
 from collections import deque
 from collections.abc import Callable, Collection, Iterable
 from contextlib import suppress
+from functools import partial
 from itertools import count
+from typing import NamedTuple
 
 from ...common.arcs import arcs_of
 from ...common.errors import InputError, unknown
@@ -19,14 +21,23 @@ from ..mechanism.procedures import Interrupted, Pause, Procedure, Signal, Until,
 from ..transports.faults import Fault, LinkChange
 from ..transports.runtime import Runtime
 from ..transports.tasks import unattended
-from .head_end.connection import Connection
+from .head_end.connection import Connection, Resize
 from .head_end.finder import NoPath
 from .head_end.report import connected, not_connected
 from .head_end.states import Input, State
-from .records import Connected, Recovery
+from .records import Connected, Recovery, Resized
 from .router.notices import has_heard, unanswered
 
 _EVENTS_KEPT = 100_000
+_DISPLACEMENTS_KEPT = 1000
+
+
+class _Displacement(NamedTuple):
+    at: int
+    by: Connection
+    victim: Connection
+    latest: Recovery | None  # the victim's, until then
+    link: int
 
 
 class Connections:
@@ -36,6 +47,7 @@ class Connections:
         self._opening: frozenset[int] = frozenset()  # those whose `connect` has not returned
         self._stirred = Signal()  # fires whenever a link or a connection has changed
         self._numbers = count(1)
+        self._displacements: deque[_Displacement] = deque(maxlen=_DISPLACEMENTS_KEPT)
         self.table: dict[int, Connection] = {}  # from before its first rule until after its last
         self.faults: dict[Fault, bool] = {}  # and whether each is silent
         self.events: deque[Event] = deque(maxlen=_EVENTS_KEPT)
@@ -56,10 +68,11 @@ class Connections:
         connection = Connection(self._runtime, next(self._numbers), spec, self._most_labels)
         self.table[connection.id] = connection
         self._opening |= {connection.id}
+        began = self._runtime.now()
         connection.changed.waiting[self] = self._stirred.fire
         self._runtime.start(self._run(connection), unattended, connection.source)
         try:
-            yield from wait_for(lambda: connection.settled, connection.changed)
+            yield from self._outcome(_latest([connection]), began)
             if connection.failure or connection.working is None:
                 reason = connection.rerouting.reason or "its links kept failing"
                 raise connection.failure or NoPath("not-found", reason)
@@ -87,6 +100,7 @@ class Connections:
         """A `silent` link keeps its carrier, so only hellos can find it out."""
         self.faults[fault] = silent
         concerned = _latest(c for c in self.table.values() if _crosses(c, fault.links))
+        began = self._runtime.now()
         self._cut()
         loud = frozenset() if silent else fault.links & self._real_links()
 
@@ -97,7 +111,7 @@ class Connections:
             return not any(_crosses(c, links, unaware=True) for c in concerned)
 
         yield from self._await(noticed)
-        return (yield from self._outcome(concerned))
+        return (yield from self._outcome(concerned, began))
 
     def restore(self, fault: Fault) -> Procedure[list[Recovery]]:
         """Connections that are down try again. Those that have moved stay where they are."""
@@ -124,6 +138,19 @@ class Connections:
             connection.ask(Input.REOPTIMIZE)
             yield from self._outcome(_latest([connection]))  # the next may need its room
         return [recovery for recovery in (yield from self._outcome(concerned)) if recovery.by]
+
+    def resize(self, number: int, bandwidth: float) -> Procedure[Resized]:
+        """The new reservation shares the old one's, and stands before that is given up."""
+        connection, wish, began = self.numbered(number), Resize(bandwidth), self._runtime.now()
+        connection.spec.asking(bandwidth=bandwidth)  # refuses a wrong one
+        concerned = _latest([connection, *(c for c in self._open() if c.lack)])
+        connection.resize(wish)
+        moves = [
+            moved
+            for moved in (yield from self._outcome(concerned, began))
+            if moved.by or moved.id in connection.displaced
+        ]
+        return Resized(number, not wish.refusal, connection.request.bandwidth, wish.refusal, moves)
 
     def settle(self) -> Procedure[None]:
         """Wait for all that goes on in the background, such as a search for an alternative."""
@@ -177,10 +204,22 @@ class Connections:
             with suppress(Interrupted):
                 yield [Until(Pause(deadline - runtime.now()), self._stirred)]
 
-    def _outcome(self, before: dict[Connection, Recovery | None]) -> Procedure[list[Recovery]]:
-        """What has become of these connections, once none of them is on the move."""
-        while moving := next((c for c in before if not c.settled), None):
-            yield from wait_for(lambda: moving.settled, moving.changed)
+    def _outcome(
+        self, before: dict[Connection, Recovery | None], began: int | None = None
+    ) -> Procedure[list[Recovery]]:
+        """What has become of these connections, and of those that they have displaced since it
+        `began`, once none of them is on the move."""
+        began, seen = self._runtime.now() if began is None else began, list[_Displacement]()
+        while True:
+            recent = (d for d in self._displacements if d.at >= began and d.by in before)
+            if fresh := [d for d in recent if d not in seen]:
+                seen += fresh
+                before = {d.victim: d.latest for d in reversed(fresh)} | before
+                yield from self._await(partial(self._have_told, [d.link for d in fresh]))
+            elif moving := next((c for c in before if not c.settled), None):
+                yield from wait_for(lambda: moving.settled, moving.changed)
+            else:
+                break
         after = _latest(c for c in before if c.id in self.table)
         return [latest for c, latest in after.items() if latest and latest is not before[c]]
 
@@ -192,8 +231,17 @@ class Connections:
         elif event.connection in self.table:
             if event.kind in ("admitted", "repaired"):
                 self.table[event.connection].outages.hear(event)
-            elif event.kind in ("notified", "updated", "vacancy"):
+            elif event.kind in ("notified", "updated", "preempted", "vacancy"):
                 self.table[event.connection].hear(event)
+            elif event.kind == "displaced" and (by := self.table.get(event.settings["by"])):
+                self._note_displacement(by, self.table[event.connection], event.link or 0)
+
+    def _note_displacement(self, by: Connection, victim: Connection, link: int) -> None:
+        latest = _latest([victim])[victim]
+        self._displacements.append(_Displacement(self._runtime.now(), by, victim, latest, link))
+        if victim.id not in by.displaced:
+            by.displaced.append(victim.id)
+            victim.displaced_by.append(by.id)
 
     def _converged(self) -> None:
         self._stirred.fire()

@@ -20,6 +20,8 @@ class Connected(Route, kw_only=True):
     bypasses: list[Path] = []  # each from the router before a link to the one after it
     no_bypass: list[tuple[str, str]] = []  # hops, where local repair was asked for
     refusals: list[str] = []  # what stopped the paths that were tried first
+    link_only: list[tuple[str, str]] = []  # hops whose bypass does not go round the next router
+    displaced: list[int] = []  # the connections whose bandwidth it took
 
 
 class ConnectionStatus(Struct, kw_only=True):
@@ -38,6 +40,10 @@ class ConnectionStatus(Struct, kw_only=True):
     on_bypass: bool = False
     reason: str | None = None  # why it is down
     outage_ms: float = 0.0  # for which it has carried no traffic since it was first up
+    link_only: list[tuple[str, str]] = []  # hops whose bypass does not go round the next router
+    priority: tuple[int, int] = (7, 7)  # to set up, and to hold
+    displaced: list[int] = []  # the connections whose bandwidth it has ever taken
+    displaced_by: list[int] = []  # and those that have taken its own
 
 
 class Recovery(Struct):
@@ -52,6 +58,16 @@ class Recovery(Struct):
     reason: str | None = None  # why it is down, or still on a bypass or an unfit backup
     detected_ms: float | None = None  # from the failure until a router noticed it
     outage_ms: float | None = None  # without traffic; less than `ms` after a local repair
+
+
+class Resized(Struct):
+    """What came of the wish for another reservation."""
+
+    id: int
+    resized: bool
+    bandwidth: float  # Mbit/s that it now has
+    reason: str | None  # why it stays as it was
+    recoveries: list[Recovery]  # its own move, if it had to, and those of others
 
 
 class SimulatedConnection(Connected, kw_only=True):

@@ -19,6 +19,11 @@ class Fault(Struct, frozen=True):
     links: frozenset[int]
     routers: tuple[str, ...] = ()  # one, the two of a link, or none for an SRLG
     srlg: int | None = None
+    link: int | None = None  # its position, if it is one of several between these two routers
+
+    def naming(self) -> tuple[list[str], int | None, int | None]:
+        """The routers, the SRLG and the link that `fault_of` makes it from."""
+        return list(self.routers) if self.link is None else [], self.srlg, self.link
 
 
 class LinkChange(Struct, frozen=True):
@@ -49,14 +54,26 @@ class LinkChange(Struct, frozen=True):
         return replace(link, metrics=link.metrics | values, bandwidth=bandwidth)
 
 
-def fault_of(network: Network, routers: Sequence[str] = (), srlg: int | None = None) -> Fault:
-    """One router, every link between two routers whichever way it runs, or an SRLG."""
-    if srlg is not None and not routers:
+def fault_of(
+    network: Network, routers: Sequence[str] = (), srlg: int | None = None, link: int | None = None
+) -> Fault:
+    """One router, every link between two routers whichever way it runs, an SRLG, or one link by its
+    position."""
+    if link is not None and not routers and srlg is None:
+        if not 0 <= link < len(network.links):
+            raise InputError(f"there is no link {link}; they are 0 to {len(network.links) - 1}")
+        ends = network.links[link].source, network.links[link].target
+        joining = fault_of(network, [network.routers[end].id for end in ends])
+        alone = Fault(
+            f"{joining.name} (number {link})", frozenset([link]), joining.routers, None, link
+        )
+        return joining if len(joining.links) == 1 else alone
+    if srlg is not None and not routers and link is None:
         if srlg not in network.srlgs:
             raise unknown("SRLG", str(srlg), map(str, sorted(network.srlgs)))
         return Fault(f"SRLG {srlg}", frozenset(network.srlgs[srlg]), srlg=srlg)
-    if srlg is not None or len(routers) not in (1, 2):
-        raise InputError("name one router, the two routers of a link, or an SRLG")
+    if srlg is not None or link is not None or len(routers) not in (1, 2):
+        raise InputError("name one router, the two routers of a link, an SRLG, or a link's number")
     numbers = sorted(map(network.index, routers))
     ids = tuple(network.routers[number].id for number in numbers)
     meets = network.tails == numbers[0]

@@ -32,6 +32,7 @@ class LinkState(Scheduler):
         self.failed: dict[int, int] = {}  # link: since when
         self.failed_routers: frozenset[int] = frozenset()
         self.shut: dict[int, int] = {}  # link that was set to 0 Mbit/s: since when
+        self.altered = False  # some link has been set
         self.dark: frozenset[int] = frozenset()  # those without carrier
         self._cut: frozenset[int] = frozenset()
         self._converging = False
@@ -78,7 +79,7 @@ class LinkState(Scheduler):
     def alter(self, links: dict[int, Link]) -> None:
         """Give links other weights or bandwidth. Only the routers at their ends see them."""
         for number, link in links.items():
-            self.network = self.network.with_link(number, link)
+            self.network, self.altered = self.network.with_link(number, link), True
             if link.bandwidth:
                 self.shut.pop(number, None)
             else:

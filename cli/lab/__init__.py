@@ -25,6 +25,7 @@ register(
     "Connections and agents",
     connect=connect.connect,
     disconnect=connect.disconnect,
+    resize=connect.resize,
     reoptimize=faults.reoptimize,
     launch=launch.command,
     serve=serve.command,

@@ -79,6 +79,33 @@ def disconnect(id: _Id, name: LabName = DEFAULT_NAME) -> None:
         show_recoveries(revived, lab.naming)
 
 
+def resize(
+    id: _Id,
+    mbit: Annotated[str, Argument(metavar="MBIT", help="The Mbit/s that it is to reserve.")],
+    name: LabName = DEFAULT_NAME,
+    json: JsonFlag = False,
+) -> None:
+    """Change a connection's reservation, without loss.
+
+    It moves if it must. If the new size does not fit, it stays as it was.
+
+    Example: macroroute lab resize 1 20
+    """
+    lab = attach(name)
+    outcome = lab.resize(id, mbit)
+    if json:
+        show_json(outcome)
+    else:
+        has = f"has {outcome.bandwidth:g} Mbit/s"
+        show(
+            f"connection {id} "
+            + (f"still {has}: {outcome.reason}" if outcome.reason else f"now {has}")
+        )
+        if outcome.recoveries:
+            show_recoveries(outcome.recoveries, lab.naming)
+    raise Exit(0 if outcome.resized else 1)
+
+
 def replay(
     id: _Id,
     output: Annotated[Path, Option("-o", "--output", metavar="OUT.html", help="The page.")],

@@ -2,7 +2,7 @@
 
 from typing import TYPE_CHECKING, Annotated
 
-from typer import Argument
+from typer import Argument, Option
 
 from ..connection_report import show_recoveries
 from ..flags import JsonFlag
@@ -23,9 +23,16 @@ _Srlg = Annotated[
 ]
 
 
+_Link = Annotated[
+    int | None,
+    Option(metavar="N", help="One link, by its position in the file. The first is 0."),
+]
+
+
 def fail(
     routers: _Routers = None,
     srlg: _Srlg = None,
+    link: _Link = None,
     silent: Annotated[
         bool,
         _failure_option(
@@ -42,12 +49,13 @@ def fail(
     Example: macroroute lab fail 1.5 1.2 --silent
     """
     lab = attach(name)
-    _report(lab, lab.fail(*routers or (), srlg=srlg, silent=silent), json)
+    _report(lab, lab.fail(*routers or (), srlg=srlg, link=link, silent=silent), json)
 
 
 def restore(
     routers: _Routers = None,
     srlg: _Srlg = None,
+    link: _Link = None,
     name: LabName = DEFAULT_NAME,
     json: JsonFlag = False,
 ) -> None:
@@ -56,12 +64,13 @@ def restore(
     Example: macroroute lab restore 1.5 1.2
     """
     lab = attach(name)
-    _report(lab, lab.restore(*routers or (), srlg=srlg), json)
+    _report(lab, lab.restore(*routers or (), srlg=srlg, link=link), json)
 
 
 def set_link(
-    u: Annotated[str, Argument(metavar="U", help="The router at one end.")],
-    v: Annotated[str, Argument(metavar="V", help="The one at the other.")],
+    u: Annotated[str | None, Argument(metavar="U", help="The router at one end.")] = None,
+    v: Annotated[str | None, Argument(metavar="V", help="The one at the other.")] = None,
+    link: _Link = None,
     delay: Annotated[float | None, _value_option(metavar="MS", help="One way.")] = None,
     bandwidth: Annotated[
         float | None, _value_option(metavar="MBIT", help="Mbit/s each way.")
@@ -81,7 +90,7 @@ def set_link(
     Example: macroroute lab set 1.5 1.2 --delay 40
     """
     lab = attach(name)
-    recoveries = lab.set(u, v, delay=delay, bandwidth=bandwidth, loss=loss, cost=cost)
+    recoveries = lab.set(u, v, link=link, delay=delay, bandwidth=bandwidth, loss=loss, cost=cost)
     _report(lab, recoveries, json)
     for connection in () if json else lab.status(read_switches=False).connections:
         if connection.breaks:

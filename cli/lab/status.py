@@ -137,6 +137,10 @@ def _remarks(connection: "LiveConnection", names: Names) -> Iterator[str]:
     yield from connection.unfit_spares
     if hops := [f"{names[u]} > {names[v]}" for u, v in connection.no_bypass]:
         yield f"no bypass for {', '.join(hops)}"
+    if hops := [f"{names[u]} > {names[v]}" for u, v in connection.link_only]:
+        yield f"only the link is protected for {', '.join(hops)}"
+    for other in connection.displaced_by:
+        yield f"was displaced by connection {other}"
 
 
 def _entry(row: "TableRow", names: Names) -> tuple[object, ...]:

@@ -15,7 +15,7 @@ from ...agents.control.status import Entry, Site, Status
 from ...agents.custom.launch import LaunchResult
 from ...agents.custom.wave import Wave
 from ...agents.mechanism.events import Event
-from ...agents.signalling.records import Connected, Recovery
+from ...agents.signalling.records import Connected, Recovery, Resized
 from ...agents.tracing.format import Trace
 from ...agents.transports.hellos import HELLO_MS
 from ...common.errors import InputError
@@ -39,6 +39,7 @@ _RESULTS: dict[str, Any] = {
     "events": list[Event],
     "journal": list[Entry],
     "status": Status,
+    "resize": Resized,
     "settle": None,
     "site": Site,
     "tap": Tap,

@@ -136,5 +136,9 @@ on("message", "click", () => announce(null));
 on("aside", "click", ({ target }) => {
   const action = target.closest("[data-action]")?.dataset.action;
   if (action) act(JSON.parse(action));
+  if (target.dataset.link) {
+    inspector.choose({ link: Number(target.dataset.link) });
+    showNow();
+  }
 });
 poll(false);

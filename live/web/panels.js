@@ -22,16 +22,19 @@ const actionButton = (text, action, attributes = {}) =>
 const buttonRow = (...buttons) => html("div", { class: "buttons" }, buttons);
 
 /**
- * Buttons to fail one router or the link between two, or to undo whatever holds it down.
- * @param {Py.State} state @param {(fault: Py.Fault) => boolean} holdsDown
+ * Buttons to fail one router or one link, or to undo whatever holds it down.
+ * @param {Py.State} state @param {{routers: string[]} | {link: number}} thing
  */
-function faultButtons(state, ends, holdsDown) {
-  const ids = ends.map((router) => routers[router].id);
+function faultButtons(state, thing) {
+  const what = "link" in thing ? "link" : "router";
   /** @param {Py.Fault} fault */
   const isOwn = (fault) =>
-    fault.routers.length === ids.length && ids.every((id) => fault.routers.includes(id));
-  const faults = state.faults.filter((fault) => isOwn(fault) || holdsDown(fault));
-  const what = ends.length > 1 ? "link" : "router";
+    "link" in thing
+      ? fault.routers.length === 2 && fault.links.join() === `${thing.link}`
+      : fault.routers.length === 1 && fault.routers[0] === thing.routers[0];
+  const faults = state.faults.filter((fault) =>
+    "link" in thing ? fault.links.includes(thing.link) : isOwn(fault),
+  );
   const restores = faults.map((fault) => {
     const text = `Restore ${isOwn(fault) ? `this ${what}` : fault.name}`;
     return actionButton(text, { do: "restore", fault: fault.name }, { class: "primary" });
@@ -39,8 +42,8 @@ function faultButtons(state, ends, holdsDown) {
   if (restores.length) return buttonRow(restores);
   const title = "It drops packets but seems to be up, so only missing hellos can reveal it";
   return buttonRow(
-    actionButton(`Fail this ${what}`, { do: "fail", routers: ids }, { class: "primary danger" }),
-    actionButton("Fail silently", { do: "fail", routers: ids, silent: true }, { title }),
+    actionButton(`Fail this ${what}`, { do: "fail", ...thing }, { class: "primary danger" }),
+    actionButton("Fail silently", { do: "fail", ...thing, silent: true }, { title }),
   );
 }
 
@@ -60,7 +63,7 @@ function routerNow(state, router) {
     `Router ${nameOf(router)}`,
     [
       note(rolesOf(router, managersOf(state.managers))),
-      faultButtons(state, [router], () => false),
+      faultButtons(state, { routers: [routers[router].id] }),
       rows.length
         ? table("rules", ["no.", "from", "top label", "action", "to"], rows)
         : paragraph("Its label table is empty."),
@@ -71,8 +74,12 @@ function routerNow(state, router) {
 /** @param {Py.State} state */
 function linkNow(state, link) {
   const { metrics, bandwidth, reserved, used } = state.links[link];
+  const pair = (number) => endsOf(number).toSorted().join();
+  const twins = [...state.links.keys()].filter((k) => k !== link && pair(k) === pair(link));
+  const chooser = (twin) => button({ "data-link": twin }, `Link number ${twin}`);
   const users = state.connections.filter(({ route }) => route?.links.includes(link));
   const rows = [
+    ["number", link],
     ["state", state.down.includes(link) ? "down" : "up"],
     ["bandwidth", bandwidth === null ? "no limit" : `${rounded(bandwidth)} Mbit/s`],
     ["reserved", `${rounded(reserved)} Mbit/s`],
@@ -83,7 +90,9 @@ function linkNow(state, link) {
     `Link ${linkName(link)}`,
     [
       note(totalsText(metrics)),
-      faultButtons(state, endsOf(link), (fault) => fault.links.includes(link)),
+      faultButtons(state, { link }),
+      twins.length > 0 && note("Other links join the same two routers:"),
+      twins.length > 0 && buttonRow(twins.map(chooser)),
       table("facts", [], rows),
     ],
   ];
@@ -108,6 +117,7 @@ function connectionNow(connection) {
           ),
       breaks.map((limit) => html("p", { class: "warning" }, `It no longer meets ${limit}.`)),
       connection.unfit_spares.map((why) => html("p", { class: "warning" }, `Note: ${why}.`)),
+      connection.displaced_by.map((other) => note(`Connection ${other} has displaced it.`)),
       path && hopsTable(path),
     ],
   ];

@@ -14,7 +14,21 @@ from msgspec import NODEFAULT, Struct, field, structs
 
 from ...common.errors import InputError, Option, unknown
 from . import kinds
-from .kinds import BOUNDS, CODE, MBPS, METRIC, NUMBER, PATH, ROUTERS, SRLGS, SWITCH, WHOLE, Kind
+from .kinds import (
+    BOUNDS,
+    CODE,
+    LOWEST_PRIORITY,
+    MBPS,
+    METRIC,
+    NUMBER,
+    PATH,
+    PRIORITY,
+    ROUTERS,
+    SRLGS,
+    SWITCH,
+    WHOLE,
+    Kind,
+)
 from .methods import (
     ALGORITHMS,
     SELECTORS,
@@ -47,12 +61,18 @@ class Request(Struct, frozen=True):
     bandwidth: Annotated[float, About(MBPS, "Mbit/s that every link must have free")] = 0.0
     avoid: Annotated[tuple[int, ...], About(SRLGS, "a shared-risk link group to stay off")] = ()
     exclude: Annotated[tuple[str, ...], About(ROUTERS, "a router to stay off")] = ()
+    priority: Annotated[
+        tuple[int, int],
+        About(PRIORITY, "0 to 7; without room, it may displace connections of a higher number"),
+    ] = (LOWEST_PRIORITY, LOWEST_PRIORITY)
 
     def __post_init__(self) -> None:
         if not 0 <= self.bandwidth < math.inf:
             raise InputError(
                 Option("bandwidth"), f" must be 0 or more Mbit/s, not {self.bandwidth}"
             )
+        if self.priority != (LOWEST_PRIORITY, LOWEST_PRIORITY):
+            FIELDS["priority"].read(self.priority)
         if any(abs(srlg) >= 2**63 for srlg in self.avoid):
             raise InputError("an SRLG to avoid must be a number below 2**63")
 
@@ -156,11 +176,18 @@ class Service(Struct, frozen=True):
     local_repair: Annotated[bool, About(SWITCH, "also set up a bypass round each link")] = False
     sequential: Annotated[bool, About(SWITCH, "set up hop by hop, with PATH and RESV")] = False
     standby: bool = True  # once traffic flows, look for a path to store against a failure
+    bypass: Annotated[
+        Literal["link", "node"],
+        About(kinds.choice("link", "node"), "with node, a bypass goes round the next router too"),
+    ] = "link"
 
     def __post_init__(self) -> None:
         if self.disjoint == "node" and not self.protect:
             why = " is about the backup, so it needs "
             raise InputError(Option("disjoint", "node"), why, Option("protect"))
+        if self.bypass == "node" and not self.local_repair:
+            why = " is about local repair, so it needs "
+            raise InputError(Option("bypass", "node"), why, Option("local_repair"))
 
     @property
     def is_connection(self) -> bool:
@@ -193,6 +220,7 @@ class Field(NamedTuple):
             text = f"{', '.join(readers_of(self.name))}: {text}"
         if not default or default is True:
             return text
+        default = default[0] if isinstance(default, tuple) else default
         return f"{text} (default {default if isinstance(default, str) else f'{default:,.12g}'})"
 
 

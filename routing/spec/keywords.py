@@ -45,10 +45,12 @@ class ConnectionOptions(SearchOptions, total=False):
     bandwidth: float
     avoid: Iterable[int] | int
     exclude: Iterable[Hashable] | Hashable
+    priority: int | tuple[int, int]
     path: Iterable[Hashable] | None
     protect: bool
     disjoint: Literal["link", "node"]
     local_repair: bool
+    bypass: Literal["link", "node"]
     sequential: bool
 
 

@@ -13,6 +13,7 @@ from ...common.quantities import quantity
 from ...common.wording import brief
 from . import user_code
 
+LOWEST_PRIORITY = 7
 _TRUTHS = {"true": True, "yes": True, "1": True, "false": False, "no": False, "0": False}
 
 
@@ -87,6 +88,23 @@ def _cells(text: str) -> list[str]:
     return [name.strip() for row in csv.reader(text.splitlines()) for name in row]
 
 
+def _priority(value: Any) -> tuple[int, int]:
+    """To set up, and to hold. One number stands for both."""
+    numbers = [*map(_whole, _numbers(value) if isinstance(value, str) else listed(value))]
+    if len(numbers) not in (1, 2) or not all(0 <= n <= LOWEST_PRIORITY for n in numbers):
+        raise InputError(f"takes one or two numbers from 0 to 7, not {brief(value)}")
+    if numbers[-1] > numbers[0]:
+        raise InputError(
+            f"holds at {numbers[-1]}, which is lower than it sets up at; two such connections "
+            "could displace each other for ever"
+        )
+    return numbers[0], numbers[-1]
+
+
+def _numbers(text: str) -> list[str]:
+    return re.findall(r"[^\s,;|]+", text)
+
+
 def choice(*words: str) -> Kind:
     def read(value: Any) -> Any:
         if not isinstance(value, str) or value not in words:
@@ -115,7 +133,7 @@ SRLGS = Kind(
     "SRLG",
     {"type": ["array", "integer"], "items": {"type": "integer"}},
     lambda value: tuple(map(_whole, listed(value))),
-    lambda text: re.findall(r"[^\s,;|]+", text),
+    _numbers,
     repeats=True,
 )
 ROUTERS = Kind(
@@ -126,4 +144,5 @@ ROUTERS = Kind(
     repeats=True,
     names=True,
 )
+PRIORITY = Kind("SETUP[,HOLD]", {"type": ["integer", "array", "string"]}, _priority)
 PATH = Kind("A,B,C", _ROUTER_LIST, _path, _cells, names=True)

@@ -36,6 +36,7 @@ class Bench:
 
     def connecting(self, source, target, bandwidth=0, algorithm="macro", bounds=None, **service):
         ruled_out = {name: service.pop(name, ()) for name in ("avoid", "exclude")}
+        ruled_out["priority"] = service.pop("priority", (7, 7))
         request = Request(source, target, bounds or {}, bandwidth=bandwidth, **ruled_out)
         options = Options(algorithm=algorithm, precomputed=service.pop("precomputed", False))
         return self.connections.connect(Spec(request, options, Service(**service)))
@@ -57,6 +58,9 @@ class Bench:
     def set(self, u, v, **values):
         links = fault_of(self.network, [u, v]).links
         return self.run(self.connections.set(links, LinkChange(**values)))
+
+    def resize(self, number, bandwidth):
+        return self.run(self.connections.resize(number, bandwidth))
 
     def status(self, number=1):
         return self.connections.table[number].status()

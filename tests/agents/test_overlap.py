@@ -1,7 +1,7 @@
-"""Connects, disconnects, failures, restores and changes at random, overlapping in time."""
+"""Connects, disconnects, resizes, failures, restores and changes at random, overlapping in time."""
 
 import random
-from collections import defaultdict
+from collections import Counter, defaultdict
 from contextlib import suppress
 
 import networkx as nx
@@ -17,7 +17,7 @@ from tests.agents.bench import MS, Bench, delayed
 from tests.agents.transports import Switched, Wired, together
 from tests.strategies import networks
 
-ANYTHING = "ccccddfffrrRssbbOx"  # the kinds of `something`, each as often as it is to be drawn
+ANYTHING = "cccccddfffrrRssbbOxzz"  # the kinds of `something`, each as often as it is to be drawn
 
 
 def some_link(bench, rng):
@@ -41,6 +41,8 @@ def something(bench, rng, kinds):
         asked["avoid"] = rng.choice([(), (), (1,), (2, 3)])
         asked["exclude"] = tuple(rng.sample(names, rng.random() < 0.2))
         asked["bounds"] = rng.choice([{}, {"delay": rng.choice([4, 8, 12, 20])}])
+        asked["bypass"] = "node" if asked["local_repair"] and rng.random() < 0.5 else "link"
+        asked["priority"] = rng.choice([(7, 7), (7, 7), (7, 2), (4, 4), (4, 1), (0, 0)])
         connecting = bench.connecting(*rng.sample(names, 2), rng.choice([0, 6, 40, 60]), **asked)
         if kind == "c":
             yield from connecting
@@ -49,6 +51,8 @@ def something(bench, rng, kinds):
             bench.switches.later(rng.randrange(60 * MS), task.cancel)
     elif kind == "d" and connections.table:
         yield from connections.disconnect(rng.choice(list(connections.table)))
+    elif kind == "z" and connections.table:
+        yield from connections.resize(rng.choice(list(connections.table)), rng.choice([0, 6, 70]))
     elif kind == "f":
         yield from connections.fail(Fault(str(link), frozenset([link])), rng.random() < 0.4)
     elif kind == "R":
@@ -66,35 +70,65 @@ def something(bench, rng, kinds):
             yield from connections.reoptimize()
 
 
-def assert_never_overbooked(bench):
-    """By the rules in the switches' routers, not by the bookings."""
-    shares = defaultdict(dict)
-    for place in bench.switches.places.values():
-        for state in table_at(place).states.values():
-            if state.rule and state.step.leaves is not None:
-                lsp = state.lsp
-                shares[state.step.leaves][lsp.connection, lsp.ingress] = lsp.bandwidth
-    for arc, held in shares.items():
-        assert sum(held.values()) <= bench.widest[arc // 2]
+def loads(bookings):
+    """By arc and connection: the most that can flow, whichever one thing fails. Each booking is an
+    arc, an LSP, and the failures that bring it into use, if it needs one."""
+    flows = defaultdict(lambda: defaultdict(lambda: defaultdict(float)))
+    failures = {None, *(failure for _, _, needs in bookings for failure in needs)}
+    for arc, lsp, needs in bookings:
+        for failure in needs or failures:
+            by_ingress = flows[arc, lsp.connection][failure]
+            by_ingress[lsp.ingress] = max(by_ingress[lsp.ingress], lsp.bandwidth)
+    return {key: max(sum(f.values()) for f in cases.values()) for key, cases in flows.items()}
+
+
+def by_arc(shares):
+    total = Counter()
+    for (arc, _), share in shares.items():
+        total[arc] += share
+    return dict(+total)
+
+
+def assert_never_overbooked(bench, event):
+    """By the rules in the switches' routers, not by the bookings. What has been displaced keeps
+    its rules until it has moved."""
+    states = [s for p in bench.switches.places.values() for s in table_at(p).states.values()]
+    leaving = [(s.step.leaves, s.lsp, s.rule) for s in states if s.step.leaves is not None]
+    if event.kind == "displaced":
+        own = [(arc, lsp) for arc, lsp, _ in leaving if lsp.connection == event.connection]
+        here = [(arc, lsp) for arc, lsp in own if arc // 2 == event.link]
+        bench.displaced |= {(a, lsp) for a, lsp in here if bench.network.tails[a] == event.router}
+        by = next(lsp for _, lsp, _ in leaving if lsp.connection == event.settings["by"])
+        assert all(by.priority[1] < lsp.priority[1] for _, lsp in here)
+        return  # the same step may displace others too
+    held = [
+        (a, lsp, lsp.guards) for a, lsp, rule in leaving if rule and (a, lsp) not in bench.displaced
+    ]
+    for arc, load in by_arc(loads(held)).items():
+        assert load <= bench.widest[arc // 2]
 
 
 def assert_sound(bench):
-    connections, shares, used = bench.connections, defaultdict(dict), set()
-    for number, connection in connections.table.items():
+    connections, bookings, used = bench.connections, [], set()
+    for connection in connections.table.values():
         for circuit in connection.circuits.in_use():
-            for lsp, path in zip(circuit.lsps, circuit.paths, strict=True):
+            guarded = getattr(circuit, "ways", [None] * 2)
+            for lsp, path, hop in zip(circuit.lsps, circuit.paths, guarded, strict=True):
+                assert lsp.bandwidth == connection.request.bandwidth
                 used.add(lsp.id)
-                for arc in path:
-                    shares[arc][number, lsp.ingress] = lsp.bandwidth
-    load = {arc: sum(held.values()) for arc, held in shares.items() if any(held.values())}
-    assert connections.reserved() == load
+                needs = [] if hop is None else [f"link {hop // 2}"]
+                if needs and circuit.hops == 2:
+                    needs.append(f"router {bench.network.heads[hop]}")
+                bookings += [(arc, lsp, needs) for arc in path]
+    shares = loads(bookings)
+    assert connections.reserved() == by_arc(shares)
     places = bench.switches.places.values()
     assert {lsp for place in places for lsp in table_at(place).states} == used
     for number, connection in connections.table.items():
         status, ends = connection.status(), (connection.source, connection.target)
         trails = [bench.switches.walk(end, number) for end in ends]
         assert (status.state, None in trails) in {("up", False), ("down", True)}
-        judge = Judge(connections, connection, load)
+        judge = Judge(connections, connection, shares)
         judge.assert_keeps_its_rules()
         if not bench.network.directed:
             judge.assert_lacks_nothing_that_there_is_room_for(status)
@@ -103,9 +137,13 @@ def assert_sound(bench):
 class Judge:
     """One connection at rest, against brute force on the network as it now is."""
 
-    def __init__(self, connections, connection, load):
-        self.network, self.connection, self.load = connections.network, connection, load
+    def __init__(self, connections, connection, shares):
+        self.network, self.connection = connections.network, connection
         self.request, self.working = connection.request, connection.working
+        # One that is down may take what is held at a lower priority.
+        setup = 7 if self.working else self.request.priority[0]
+        holds = {number: other.request.priority[1] for number, other in connections.table.items()}
+        self.load = by_arc({key: mbit for key, mbit in shares.items() if holds[key[1]] <= setup})
         self.allowed = oracle.arc_graph(self.network, self.request, any_bandwidth=True)
         self.roomy = self.allowed.copy()
         for u, v, arc in self.allowed.edges:
@@ -152,8 +190,11 @@ class Judge:
             return
         if self.connection.service.protect and not (backup and self.fits(backup)):
             assert not [path for path in self.paths() if self.is_apart([path])]
-        for arc in working.paths[0] if self.connection.service.local_repair else ():
-            assert working.bypasses.get(arc) is working.bypasses.get(arc ^ 1)
+        service = self.connection.service
+        for arc in (*working.paths[0], *working.paths[1]) if service.local_repair else ():
+            assert service.bypass == "node" or working.bypasses.get(arc) is working.bypasses.get(
+                arc ^ 1
+            )
             if arc not in working.bypasses or not self.has_room(working.bypasses[arc]):
                 round_it = self.roomy.copy()
                 round_it.remove_edges_from(
@@ -173,7 +214,8 @@ def test_nothing_is_overbooked_leaked_unfit_or_left_down(network, seed):
         network = Network(network.routers, [*network.links, *extra])
     bench = Bench(network, Wired if rng.random() < 0.2 else Switched)
     bench.widest = [link.bandwidth for link in network.links]
-    bench.switches.listeners.append(lambda _: assert_never_overbooked(bench))
+    bench.displaced = set()
+    bench.switches.listeners.append(lambda event: assert_never_overbooked(bench, event))
     # A failure makes every connection look again, so one round only changes links.
     for kinds, count in ("c", 2), ("ssbb", 3), ("O", 1), (ANYTHING, 8), (ANYTHING, 8):
         delays = [rng.randrange(10 ** rng.randint(6, 9)) for _ in range(count)]

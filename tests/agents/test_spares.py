@@ -112,12 +112,11 @@ def test_a_bypass_goes_round_what_its_own_way_back_holds():
 
 
 def test_a_hop_is_protected_both_ways_or_books_nothing():
-    bench = Bench(drawn(("sa", 1), ("at", 1), ("sx", 5), ("xa", 5), ("xt", 5), bandwidth=10))
+    """Round either link there is room on s-t, but not on the other, which the way back holds."""
+    bench = Bench(drawn(("sa", 1), ("at", 1), ("st", 5), bandwidth=10))
     result = bench.connect("s", "t", 6, local_repair=True)
-    (bypass,), (bare,) = result.bypasses, result.no_bypass
-    assert {(bypass.path[0], bypass.path[-1]), bare} == {("s", "a"), ("a", "t")}
-    links = {*result.links, *bypass.links}
-    assert bench.connections.reserved() == {2 * k + way: 6 for k in links for way in (0, 1)}
+    assert (result.bypasses, result.no_bypass) == ([], [("s", "a"), ("a", "t")])
+    assert bench.connections.reserved() == dict.fromkeys(range(4), 6)
     bench.close_all()
 
 
@@ -134,19 +133,11 @@ def test_a_missing_spare_is_made_when_room_is_freed(spare):
 
 def test_connections_that_cannot_have_their_bypasses_come_to_rest():
     """Each refused set-up frees bandwidth, which calls the other to try again."""
-    kites = [(a + b, cost) for s, m, t, x in ("samx", "SAMX") for a, b, cost in kite(s, m, t, x)]
-    bench = Bench(drawn(*kites, ("sS", 1), bandwidth=10))
+    triangles = ("sa", 1), ("am", 1), ("sm", 5), ("SA", 1), ("AM", 1), ("SM", 5), ("sS", 1)
+    bench = Bench(drawn(*triangles, bandwidth=10))
     bench.connect("s", "m", 6, local_repair=True)
     bench.connect("S", "M", 6, local_repair=True)
-    assert [len(bench.status(number).bypasses) for number in (1, 2)] == [1, 1]
-
-
-def kite(source, middle, target, side):
-    return [
-        (source, middle, 1),
-        (middle, target, 1),
-        *((side, r, 5) for r in (source, middle, target)),
-    ]
+    assert [len(bench.status(number).no_bypass) for number in (1, 2)] == [2, 2]
 
 
 def test_bypasses_do_not_guard_two_links_at_once():

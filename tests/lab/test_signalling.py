@@ -1,5 +1,6 @@
 """Routers find failures on real links, and connections answer to what users do meanwhile."""
 
+import re
 import socket
 import subprocess
 from concurrent.futures import ThreadPoolExecutor
@@ -11,7 +12,7 @@ from macroroute.lab.control import calls
 from macroroute.lab.control.home import Home
 from macroroute.lab.network.namespaces import inside
 from macroroute.routing.spec import Request, Service, Spec
-from tests.lab.probes import eventually, graph, is_clean, passes, round_trips, spaced_round_trips
+from tests.lab.probes import eventually, graph, is_clean, ofctl, passes, round_trips, spaced_round_trips
 
 pytestmark = pytest.mark.lab
 
@@ -53,6 +54,18 @@ def test_a_bypass_carries_the_traffic_of_a_failed_link(lab, link, via, silent):
     assert crosses(lab, connection, *link)
 
 
+@pytest.mark.parametrize(("path", "silent"), [("sab", False), ("abt", True)])
+def test_a_bypass_carries_the_traffic_of_a_failed_router(lab, path, silent):
+    """Each of these routers changes the depth of the stack, which the bypass must do for it."""
+    asked = {"bounds": {"cost": 2}, "local_repair": True, "bypass": "node"}
+    connection = lab.connect(path[0], path[2], **asked)
+    (stays,) = lab.fail(path[1], silent=silent)
+    assert (stays.by, state(lab).on_bypass) == ("bypass", True)
+    assert crosses(lab, connection, "s", "t")
+    lab.restore(path[1])
+    assert crosses(lab, connection, *path[:2])
+
+
 def test_a_device_that_is_set_down_in_the_shell_is_noticed(lab):
     connection = lab.connect("s", "t")
     tap = lab.call("tap", "a", "b")
@@ -81,6 +94,38 @@ def test_a_changed_link_slows_pings_and_reoptimizing_loses_none(lab):
     assert (moved.route.path, state(lab).breaks) == (list("saybt"), [])
     assert len(pings.result()) == 100
     lab.set("a", "b", delay=1)
+
+
+def pinged_during(lab, connection, change):
+    """What the change returns, and how many of 100 pings meanwhile were lost."""
+    with ThreadPoolExecutor() as pool:
+        before = lab.status().connections[0].sent.packets
+        pings = pool.submit(spaced_round_trips, lab, connection.source, connection.target_ip, 100)
+        eventually(lambda: lab.status().connections[0].sent.packets > before + 5)
+        outcome = change()
+    return outcome, 100 - len(pings.result())
+
+
+def meters(lab):
+    return re.findall(r"rate=(\d+)", ofctl(lab, "dump-meters", "s1"))
+
+
+def test_a_resize_loses_no_ping_and_the_meter_follows(lab):
+    connection = lab.connect("s", "t", bandwidth=15)
+    outcome, lost = pinged_during(lab, connection, lambda: lab.resize(connection.id, 18))
+    assert (outcome.resized, outcome.recoveries, lost, meters(lab)) == (True, [], 0, ["18000"])
+    assert (lab.resize(connection.id, 21).resized, meters(lab)) == (False, ["18000"])
+    for mbit, rates in (0, []), (3, ["3000"]):
+        lab.resize(connection.id, mbit)
+        assert (meters(lab), passes(lab, connection), lab.status().differences) == (rates, True, [])
+
+
+def test_a_displaced_connection_loses_no_ping(lab):
+    victim = lab.connect("s", "t", bandwidth=15)
+    urgent = {"bandwidth": 15, "bounds": {"cost": 1}, "priority": 0}
+    other, lost = pinged_during(lab, victim, lambda: lab.connect("a", "b", **urgent))
+    assert (other.displaced, lost, passes(lab, other)) == ([victim.id], 0, True)
+    assert lab.status().connections[0].route.path == list("saybt")
 
 
 def test_a_connect_whose_client_leaves_holds_nothing(lab):

@@ -59,7 +59,7 @@ def test_the_printed_schema_accepts_the_course_and_no_other_key(cli):
     shipped = json.loads(cli("schema", "scenario").stdout)
     with pytest.raises(jsonschema.ValidationError):
         jsonschema.validate(yaml.safe_load(HEAD.replace("bandwidth", "bandwith")), shipped)
-    assert len(course()) == 3
+    assert len(course()) >= 4
     for path in course().values():
         jsonschema.validate(yaml.safe_load(path.read_text()), shipped)
 

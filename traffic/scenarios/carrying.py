@@ -57,9 +57,10 @@ def _fates(measured: Measurements, simulation: RememberingSimulator, track: Trac
 def _flows(track: Track, fate: Fate) -> Iterator[Flow]:
     """What enters the network while packets meet this fate, cut wherever its rate changes."""
     plan, start, end = track.plan, fate.start / SECOND, fate.end / SECOND
-    reserved = plan.request.bandwidth
-    changes = {at for each in plan.sendings for at in (each.start, each.end) if start < at < end}
-    for begin, finish in pairwise([start, *sorted(changes), end]):
+    changes = {at for each in plan.sendings for at in (each.start, each.end)}
+    changes |= {at for at, _ in track.sizes}
+    for begin, finish in pairwise([start, *sorted(at for at in changes if start < at < end), end]):
+        reserved = track.reserved(begin)
         rate = min(plan.rate(begin), reserved or np.inf)
         yield Flow(begin, finish, rate, fate.arcs, bool(reserved))
 

@@ -70,16 +70,24 @@ class Send(_Record, kw_only=True):
     seconds: Annotated[float, Meta(gt=0, le=_LONGEST)]
 
 
-class Srlg(_Record):
-    """Every link of a shared-risk group."""
+class Resize(_Record):
+    """Change what a connection reserves."""
 
-    srlg: int
+    name: Name
+    bandwidth: Mbps
+
+
+class Links(_Record):
+    """Every link of a shared-risk group, or one link by its position in the network's file."""
+
+    srlg: int | None = None
+    link: int | None = None
 
 
 class Set(_Record, kw_only=True):
-    """Change the links between two routers."""
+    """Change the links between two routers, or one link by its position."""
 
-    link: tuple[Name, Name]
+    link: tuple[Name, Name] | int
     delay: Annotated[float, Meta(ge=0, le=1e6)] | None = None
     bandwidth: Mbps | None = None
     loss: Annotated[float, Meta(ge=0, lt=1)] | None = None
@@ -90,8 +98,7 @@ class Set(_Record, kw_only=True):
         return {name: value for name, value in values.items() if value is not None}
 
 
-Failing = Name | Annotated[list[Name], Meta(min_length=1, max_length=2)] | Srlg
-VERBS = ("connect", "demands", "send", "fail", "restore", "set", "reoptimize", "disconnect")
+Failing = Name | Annotated[list[Name], Meta(min_length=1, max_length=2)] | Links
 
 
 class Event(_Record, kw_only=True):
@@ -101,16 +108,18 @@ class Event(_Record, kw_only=True):
     connect: Connect | None = None
     demands: Demands | Name | None = None  # a name alone says where they are from
     send: Send | None = None
-    fail: Failing | None = None  # a router, the two routers of a link, or an SRLG
+    fail: Failing | None = None  # a router, the two routers of a link, or `Links`
     silent: bool = False  # the failed links keep their carrier
     restore: Failing | None = None
     set: Set | None = None
     reoptimize: Name | None = None  # a connection, a set of demands, or `all`
+    resize: Resize | None = None
     disconnect: Name | None = None
 
     def __post_init__(self) -> None:
-        if sum(getattr(self, verb) is not None for verb in VERBS) != 1:
-            raise InputError(f"an event has `at` and exactly one of {', '.join(VERBS)}")
+        verbs = [key for key in self.__struct_fields__ if key not in ("at", "silent")]
+        if sum(getattr(self, verb) is not None for verb in verbs) != 1:
+            raise InputError(f"an event has `at` and exactly one of {', '.join(verbs)}")
         if self.silent and self.fail is None:
             raise InputError("`silent` goes with `fail`")
 

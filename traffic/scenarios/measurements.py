@@ -6,11 +6,13 @@ step of time, and 0 where none was noted. Steps are for drawing: no total depend
 
 import math
 from collections import defaultdict
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import TypeAlias
 
 from ...agents.control.status import Strain
 from ...agents.signalling.records import Connected, ConnectionStatus
+from ...common.quantities import scaled
 from .script import Plan, Script
 
 Series: TypeAlias = defaultdict[int, float]  # by step
@@ -33,6 +35,9 @@ class Track:
     opened: float | None = None
     closed: float | None = None
     paths: list[tuple[float, list[str]]] = field(default_factory=list)  # each, and since when
+    sizes: list[tuple[float, float]] = field(default_factory=list)  # since when, each new Mbit/s
+    displaced_by: list[str] = field(default_factory=list)
+    remarks: list[tuple[float, str]] = field(default_factory=list)
     outages: list[tuple[float, float]] = field(default_factory=list)  # from, until
     sent: Series = field(default_factory=_series)  # Mbit
     delivered: Series = field(default_factory=_series)  # Mbit
@@ -44,6 +49,10 @@ class Track:
     @property
     def is_open(self) -> bool:
         return self.id is not None and self.closed is None
+
+    @property
+    def opening(self) -> bool:
+        return self.id is None and self.state == "searching"
 
     def open(self, at: float, result: Connected) -> None:
         if result.id is None:
@@ -58,8 +67,21 @@ class Track:
     def close(self, at: float) -> None:
         self.closed, self.state, self.reason = at, "disconnected", None
 
-    def observe(self, at: float, status: ConnectionStatus) -> None:
+    def reserved(self, at: float = math.inf) -> float:
+        sizes = (size for since, size in reversed(self.sizes) if since <= at)
+        return next(sizes, self.plan.request.bandwidth)
+
+    def observe(
+        self, at: float, status: ConnectionStatus, name: Callable[[int], str], scale: float
+    ) -> None:
+        """`name` gives a connection's by its number, and `scale` is what their rates are times."""
         if self.is_open:
+            if not math.isclose(size := scaled(status.bandwidth, 1 / scale), self.reserved()):
+                self.sizes.append((at, size))
+                self.remarks.append((at, f"resized to {size:g} Mbit/s"))
+            for other in status.displaced_by[len(self.displaced_by) :]:
+                self.displaced_by.append(name(other))
+                self.remarks.append((at, f"displaced by {name(other)}"))
             self.state = status.state
             self.reason = status.reason or "; ".join(f"breaks {b}" for b in status.breaks) or None
             if status.route and status.route.path != self.paths[-1][1]:

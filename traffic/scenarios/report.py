@@ -67,7 +67,7 @@ class _Report:
             f"{each.delivered_mbit / each.sent_mbit:.1%}" if each.sent_mbit else "–",
             "–" if each.delay_ms is None else f"{each.delay_ms:.1f}",
             f"{each.outage_ms:,.0f}" if each.path else "–",
-            "; ".join(filter(None, [self._path(each.path), each.reason])),
+            "; ".join(filter(None, [self._path(each.path), *each.remarks()])),
         )
 
     def _links(self) -> Iterator[str]:
@@ -110,7 +110,7 @@ class _Report:
 
     def _connection(self, track: Track) -> str:
         samples, request, plot = self._samples, track.plan.request, self._timeline.plot
-        story = [(at, self._path(path)) for at, path in track.paths]
+        story = [(at, self._path(path)) for at, path in track.paths] + track.remarks
         story += [(a, f"outage of {1000 * (b - a):,.0f} ms") for a, b in track.outages]
         told = joined((f"{at:.1f} s: {words}" for at, words in sorted(story)), "<br>")
         parts = [tag("h3", track.plan.name), tag("p", told, style="facts")]
@@ -118,7 +118,7 @@ class _Report:
             rates = [
                 Line("sent", samples.rates(track.sent)),
                 Line("delivered", samples.rates(track.delivered)),
-                Line("reserved", [request.bandwidth or None] * len(samples.spans)),
+                Line("reserved", [track.reserved(start) or None for start, _ in samples.spans]),
             ]
             parts.append(plot("Mbit/s", rates, track.outages, 70, numbered=True, timed=False))
         bound = Line("bound", [request.bounds.get("delay")] * len(samples.spans))

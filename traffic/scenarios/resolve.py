@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from ...agents.transports.faults import LinkChange, fault_of
+from ...common.arguments import listed
 from ...common.errors import InputError, as_key, as_key_without_load, located, spelled, unknown
 from ...routing.spec import Spec
 from ...topologies import formats, generators
@@ -13,7 +14,7 @@ from ...topologies.network import Network
 from ...topologies.options import Reading
 from ..demands import read_demands
 from .file import read_scenario
-from .format import Connect, Demands, Event, Failing, Scenario, Send, Set, Srlg
+from .format import Connect, Demands, Event, Failing, Links, Resize, Scenario, Send, Set
 from .script import Adjustment, Failure, Order, Plan, Script, Sending, Verb
 
 _EVERY = "all"
@@ -51,6 +52,7 @@ class _EventReader:
     def __init__(self, script: Script, seed: int, folder: Path) -> None:
         self._script, self._network, self._seed, self._folder = script, script.network, seed, folder
         self._sets: dict[str, list[Plan]] = {}  # by the name of a connection or a set of demands
+        self._sizes: dict[str, float] = {}  # of those that have been resized
         self._gone: set[str] = set()
         self._failed: set[str] = set()
 
@@ -66,6 +68,8 @@ class _EventReader:
             return self._send(at, event.send)
         if event.set:
             return self._set(at, event.set)
+        if event.resize:
+            return self._resize(at, event.resize)
         if failing := event.fail or event.restore:
             return self._fail(at, failing, event.fail is not None, event.silent)
         if event.reoptimize == _EVERY:
@@ -115,17 +119,17 @@ class _EventReader:
 
     def _send(self, at: float, send: Send) -> str:
         for plan in self._named(send.over):
-            if send.rate is None and not plan.request.bandwidth:
+            reserved = self._sizes.get(plan.name, plan.request.bandwidth)
+            if send.rate is None and not reserved:
                 raise InputError(f"send needs a `rate`, since {plan.name!r} reserves no bandwidth")
-            rate = plan.request.bandwidth if send.rate is None else send.rate
+            rate = reserved if send.rate is None else send.rate
             plan.sendings.append(Sending(at, at + send.seconds, rate))
         return f"send over {send.over} for {send.seconds:g} s" + _rate(send.rate)
 
     def _fail(self, at: float, failing: Failing, fails: bool, silent: bool) -> str:
-        srlg = failing.srlg if isinstance(failing, Srlg) else None
-        named = [failing] if isinstance(failing, str) else failing
-        routers = () if isinstance(named, Srlg) else tuple(map(self._id, named))
-        fault = fault_of(self._network, routers, srlg)
+        links = failing if isinstance(failing, Links) else Links()
+        routers = [] if failing is links else [*map(self._id, listed(failing))]
+        fault = fault_of(self._network, routers, links.srlg, links.link)
         what = " – ".join(map(self._network.name, routers)) or fault.name
         if fails == (fault.name in self._failed):
             raise InputError(f"{what} has {'failed already' if fails else 'not failed'} by then")
@@ -134,11 +138,18 @@ class _EventReader:
         return f"{'fail' if fails else 'restore'} {what}" + ", silently" * silent
 
     def _set(self, at: float, change: Set) -> str:
-        u, v = map(self._id, change.link)
-        link, values = fault_of(self._network, [u, v]), change.changes()
+        number = change.link if isinstance(change.link, int) else None
+        routers = [*map(self._id, listed(change.link))] if number is None else []
+        link, values = fault_of(self._network, routers, link=number), change.changes()
         self._script.timeline.append(Adjustment(at, link, LinkChange(**values)))
         words = ", ".join(f"{name} {value:g}" for name, value in values.items())
-        return f"set {self._network.name(u)} – {self._network.name(v)}: {words}"
+        return f"set {' – '.join(map(self._network.name, routers)) or link.name}: {words}"
+
+    def _resize(self, at: float, resize: Resize) -> str:
+        for plan in self._named(resize.name):
+            self._script.timeline.append(Order(at, "resize", plan, resize.bandwidth))
+            self._sizes[plan.name] = resize.bandwidth
+        return f"resize {resize.name} to {resize.bandwidth:.6g} Mbit/s"
 
     def _claim(self, name: str, plans: list[Plan]) -> None:
         if name in self._sets or name == _EVERY:

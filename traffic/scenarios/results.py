@@ -35,11 +35,16 @@ class PlayedConnection(Struct):
     sent_mbit: float
     delivered_mbit: float
     delay_ms: float | None  # one way: the mean of its traffic, or without any its last probe's
+    displaced_by: list[str] = []  # the connections that took its bandwidth
 
     @property
     def condition(self) -> str:
         """Its state, for people: one that breaks a bound or its reservation is not simply up."""
         return "degraded" if self.state == "up" and self.reason else self.state
+
+    def remarks(self) -> list[str]:
+        displaced = [f"displaced by {', '.join(self.displaced_by)}"] * bool(self.displaced_by)
+        return [*displaced, self.reason] if self.reason else displaced
 
 
 class Played(Result, kw_only=True):
@@ -76,7 +81,9 @@ class Played(Result, kw_only=True):
                 "delivered": f"{one.delivered_mbit / one.sent_mbit:.1%}" if one.sent_mbit else "-",
                 "delay ms": "-" if one.delay_ms is None else f"{one.delay_ms:.1f}",
                 "outage ms": f"{one.outage_ms:,.0f}" if one.path else "-",
-                "last path": "; ".join(filter(None, [self.naming.path(one.path_names), one.reason]))
+                "last path": "; ".join(
+                    filter(None, [self.naming.path(one.path_names), *one.remarks()])
+                )
                 or "-",
             }
             for one in self.connections
@@ -109,7 +116,7 @@ def _connection(track: Track, network: Network) -> PlayedConnection:
         name=track.plan.name,
         source=request.source,
         target=request.target,
-        bandwidth=request.bandwidth,
+        bandwidth=track.reserved(),
         state=track.state,
         reason=track.reason,
         path=path,
@@ -119,6 +126,7 @@ def _connection(track: Track, network: Network) -> PlayedConnection:
         sent_mbit=round(math.fsum(track.sent.values()), 6),
         delivered_mbit=round(math.fsum(track.delivered.values()), 6),
         delay_ms=None if delay is None else round(delay, 2),
+        displaced_by=track.displaced_by,
     )
 
 

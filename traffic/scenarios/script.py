@@ -14,7 +14,7 @@ from ...routing.spec import Request, Spec
 from ...routing.spec.keywords import user_files
 from ...topologies.network import Network
 
-Verb = Literal["connect", "reoptimize", "disconnect"]
+Verb = Literal["connect", "reoptimize", "resize", "disconnect"]
 
 AFTERMATH = 2.0  # seconds for which a scenario runs on after the last thing has happened
 TICK = 0.2  # seconds between two looks at the connections, however long the scenario is
@@ -71,6 +71,7 @@ class Order(NamedTuple):
     at: float
     verb: Verb
     plan: Plan | None  # None for every connection
+    bandwidth: float = 0.0  # to resize to
 
 
 class Failure(NamedTuple):

@@ -87,13 +87,15 @@ class Stage:
                 self._net.run(_LEAD * self._net.live)
 
     def _change(self, event: Failure | Adjustment) -> "Future[Any]":
-        routers = list(event.fault.routers)
+        routers, srlg, link = event.fault.naming()
         if isinstance(event, Adjustment):
             bandwidth = event.change.bandwidth and scaled(event.change.bandwidth, self._scale)
-            return self._net.submit("set", routers, replace(event.change, bandwidth=bandwidth))
+            return self._net.submit(
+                "set", routers, link, replace(event.change, bandwidth=bandwidth)
+            )
         if event.fails:
-            return self._net.submit("fail", routers, event.fault.srlg, event.silent)
-        return self._net.submit("restore", routers, event.fault.srlg)
+            return self._net.submit("fail", routers, srlg, link, event.silent)
+        return self._net.submit("restore", routers, srlg, link)
 
     def _check(self, ended: "Future[Any]") -> None:
         if error := ended.exception():
@@ -102,7 +104,7 @@ class Stage:
     def _obey(self) -> None:
         """Begin the first order. One for a connection that was refused has nothing to do."""
         while self._orders:
-            _, verb, plan = self._orders[0]
+            _, verb, plan, bandwidth = self._orders[0]
             track = self._measured.tracks[plan.name] if plan else None
             if track and verb == "connect":
                 track.state, request = "searching", track.plan.request
@@ -111,7 +113,9 @@ class Stage:
             if track is None or track.id is not None:
                 if track and verb == "disconnect":
                     track.close(self.now())
-                return self._net.submit(verb, track and track.id).add_done_callback(self._obeyed)
+                size = [scaled(bandwidth, self._scale)] if verb == "resize" else []
+                begun = self._net.submit(verb, track and track.id, *size)
+                return begun.add_done_callback(self._obeyed)
             self._orders.popleft()
         self._finished = self.now()
         return None
@@ -126,10 +130,14 @@ class Stage:
                 self._errors.append(error)
 
     def _note_outcome(self, order: Order, ended: "Future[Any]") -> None:
-        if order.verb != "connect" or order.plan is None:
+        if order.verb not in ("connect", "resize") or order.plan is None:
             ended.result()
             return
         track = self._measured.tracks[order.plan.name]
+        if order.verb == "resize":
+            if reason := ended.result().reason:
+                track.remarks.append((self.now(), f"not resized to {order.bandwidth:g}: {reason}"))
+            return
         try:
             connected = ended.result()
         except (LimitError, UnfitPath) as error:
@@ -150,9 +158,12 @@ class Stage:
                 measured.spread(measured.carried[arc], then, now, sent / (now - then))
             measured.spread(measured.reserved[arc], then, now, new.reserved / self._scale)
         states = {connection.id: connection for connection in status.connections}
+        names = {track.id: name for name, track in measured.tracks.items()}
+        # Orders go one by one, so a connection that has no number here yet is the one in hand.
+        opening = next((n for n, t in measured.tracks.items() if t.opening), "a refused connection")
         for track in measured.tracks.values():
             if track.id in states:
-                track.observe(now, states[track.id])
+                track.observe(now, states[track.id], lambda id: names.get(id, opening), self._scale)
         measured.seconds, measured.strain = now, status.strain if self._net.live else None
         measured.dropped = sum(use.dropped + use.lost for use in status.links)
         return status

@@ -23,6 +23,7 @@ def _connections(played: Played, measured: Measurements) -> Rows:
     for each in played.connections:
         named = {"source": naming.name(each.source), "target": naming.name(each.target)}
         row = asdict(each) | named | {"path": naming.path(each.path)}
+        row["displaced_by"] = ", ".join(each.displaced_by)
         yield [row[name] for name in columns]
 
 

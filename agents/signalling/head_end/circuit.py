@@ -1,6 +1,6 @@
 """Label-switched paths as their source handles them: set up all or nothing, and released."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from typing import Literal
 
 from msgspec.structs import replace
@@ -8,6 +8,7 @@ from msgspec.structs import replace
 from ....common.arcs import Arcs, link_of
 from ....routing.problem import Problem
 from ....routing.results.route import Labels
+from ....routing.spec.kinds import LOWEST_PRIORITY
 from ...mechanism.labels import Lsp, Refusal, Rule, stacks
 from ...mechanism.procedures import NEW_JOB, Launch, Procedure, undisturbed
 from ...mechanism.tally import Tally
@@ -36,17 +37,16 @@ class Circuit:
         paths: Sequence[Arcs],
         bandwidth: float = 0.0,
         most_labels: int | None = None,
+        priority: tuple[int, int] = (LOWEST_PRIORITY, LOWEST_PRIORITY),
     ) -> None:
         """A switch carries `most_labels` at most. Higher levels share the last of them."""
         self._runtime, network = runtime, runtime.network
         self.paths = tuple(paths)
         self.links = frozenset(link_of(arc) for path in paths for arc in path)
         self.stops = [network.stops(int(network.tails[path[0]]), path) for path in paths]
-        source = self.stops[0][0]
+        source, mbit = self.stops[0][0], float(bandwidth)
         self.lsps = [
-            Lsp(
-                next(runtime.lsp_numbers), connection, stops[0], float(bandwidth), stops[-1], source
-            )
+            Lsp(next(runtime.lsp_numbers), connection, stops[0], mbit, stops[-1], source, priority)
             for stops in self.stops
         ]
         self._routes = [self._route(n, most_labels) for n in range(len(paths))]
@@ -54,6 +54,7 @@ class Circuit:
         self.ports: dict[int, Adjacency] = {}  # by arc: all the links of its routers, if asked for
         self.bypasses: dict[int, Bypass] = {}  # by each arc that they go round
         self.dead: set[int] = set()  # the links of which its source has had notice
+        self.displaced = False  # its source has heard that a link has taken its bandwidth back
         self.updated = False  # its source has heard that one of its links has changed
         self.role: Role | None = None  # what it was first used as
 
@@ -123,6 +124,10 @@ class Circuit:
                 return
 
     @property
+    def lost(self) -> bool:
+        return bool(self.dead) or self.displaced
+
+    @property
     def is_overbooked(self) -> bool:
         return any(port.overbooked for port in self.ports.values())
 
@@ -136,10 +141,19 @@ class Circuit:
 
     @property
     def is_bypassed(self) -> bool:
-        """Has one link failed, with a sound way round it? Bypasses do not guard each other."""
-        arcs = [arc for path in self.paths for arc in path if link_of(arc) in self.dead]
-        bypasses = [self.bypasses.get(arc) for arc in arcs]
-        return len(self.dead) == 1 and all(bypass and not bypass.dead for bypass in bypasses)
+        """Has one link or router failed, with a sound way round it?"""
+        return bool(self.dead) and all(self.way(path, self.dead) for path in self.paths)
+
+    def way(self, path: Arcs, dead: Collection[int]) -> Arcs | None:
+        """What packets cross in place of one of its paths while these links are down, if they get
+        through. Bypasses do not guard each other."""
+        struck = [at for at, arc in enumerate(path) if link_of(arc) in dead]
+        if not struck:
+            return path
+        at, bypass = struck[0], self.bypasses.get(path[struck[0]])
+        if not bypass or bypass.lost or struck[-1] >= at + bypass.hops:
+            return None
+        return path[:at] + bypass.ways[path[at]] + path[at + bypass.hops :]
 
     @property
     def latency(self) -> int:
@@ -174,22 +188,31 @@ class Circuit:
 
 
 class Bypass(Circuit):
-    """The detours round one link: one for each LSP that crosses it, whose bandwidth it shares."""
+    """The detours round one link or router: one for each LSP that passes it, whose bandwidth it
+    shares."""
 
-    def __init__(self, runtime: Runtime, working: Circuit, ways: dict[int, Arcs]) -> None:
-        """`ways` has the way round each arc."""
+    def __init__(
+        self, runtime: Runtime, working: Circuit, ways: dict[int, Arcs], hops: int
+    ) -> None:
+        """`ways` has the way from the tail of each arc. It stands for so many `hops`: 1 or 2."""
         super().__init__(runtime, working.lsps[0].connection, list(ways.values()), most_labels=1)
-        self.ways = ways
-        self._protected = [working.lsps[arc not in working.paths[0]] for arc in ways]
-        pairs = zip(self._protected, self.lsps, strict=True)
-        self.lsps = [replace(protected, id=own.id) for protected, own in pairs]
+        self.ways, self.hops, self._detours = ways, hops, []
+        for number, arc in enumerate(ways):
+            direction = int(arc not in working.paths[0])
+            main, at = working.lsps[direction], working.paths[direction].index(arc)
+            skipped = working.rules[direction][at + 1] if hops > 1 else None
+            lsp = self.lsps[number] = replace(
+                main,
+                id=self.lsps[number].id,
+                priority=(LOWEST_PRIORITY, main.priority[1]),
+                guards=(link_of(arc), ~skipped.router) if skipped else (link_of(arc),),
+            )
+            self._detours.append(Detour(NEW_JOB, 1, lsp, main.id, self._routes[number][1], skipped))
 
     def reserve(
         self, tally: Tally, sequential: bool = False, inspect: bool = False
     ) -> Procedure[Refusal | None]:
-        detours = zip(self.lsps, self._protected, self._routes, strict=True)
-        waves = [Detour(NEW_JOB, 1, lsp, main.id, steps) for lsp, main, (_, steps) in detours]
-        return _first_refusal((yield [Launch(w.steps[0].router, w, tally) for w in waves]))
+        return _first_refusal((yield [Launch(w.steps[0].router, w, tally) for w in self._detours]))
 
 
 def locate(runtime: Runtime, router: int, level: int) -> Launch:

@@ -3,7 +3,10 @@
 from collections.abc import Callable
 from typing import TypeVar
 
+from msgspec.structs import replace
+
 from ....routing.spec import Spec
+from ....routing.spec.kinds import LOWEST_PRIORITY
 from ....topologies.network import NANOSECONDS_PER_MS
 from ...mechanism.labels import Refusal
 from ...mechanism.procedures import NEW_JOB, Launch, Pause, Procedure, Signal, undisturbed, wait_for
@@ -26,8 +29,8 @@ class Circuits:
     def __init__(
         self, runtime: Runtime, connection: int, spec: Spec, most_labels: int | None
     ) -> None:
-        self.runtime, self.connection, self.spec = runtime, connection, spec
-        self._bandwidth, self._most_labels = spec.request.bandwidth, most_labels
+        self.runtime, self.connection, self._most_labels = runtime, connection, most_labels
+        self.specify(spec)
         self.changed = Signal()  # fires when a release has ended
         self._held: list[Circuit] = []
         self.releasing = 0
@@ -35,11 +38,19 @@ class Circuits:
         self.working: Circuit | None = None
         self.backup: Circuit | None = None
 
+    def specify(self, spec: Spec) -> None:
+        """What new circuits are made to. `request` is for those that must displace nobody."""
+        self.spec = spec
+        self.request = replace(spec.request, priority=(LOWEST_PRIORITY, spec.request.priority[1]))
+
     def reserve(
-        self, trip: TwoWayPath, tally: Tally, inspect: bool = False
+        self, trip: TwoWayPath, tally: Tally, inspect: bool = False, displace: bool = False
     ) -> Procedure[Circuit | Refusal]:
         def make() -> Circuit:
-            return Circuit(self.runtime, self.connection, trip, self._bandwidth, self._most_labels)
+            asked, most = self.spec.request if displace else self.request, self._most_labels
+            return Circuit(
+                self.runtime, self.connection, trip, asked.bandwidth, most, asked.priority
+            )
 
         return self.build(make, tally, inspect)
 
@@ -74,10 +85,10 @@ class Circuits:
 
     def retire_unused(self) -> None:
         """A spare that has failed is of no use either."""
-        if self.backup and self.backup.dead:
+        if self.backup and self.backup.lost:
             self.backup = None
         if working := self.working:
-            working.bypasses = {arc: way for arc, way in working.bypasses.items() if not way.dead}
+            working.bypasses = {arc: way for arc, way in working.bypasses.items() if not way.lost}
         used = self.in_use()
         for circuit in [circuit for circuit in self._held if circuit not in used]:
             self.retire(circuit)
@@ -100,7 +111,7 @@ class Circuits:
         try:
             yield [Pause(wait)]
             yield [part.release(Tally()) for part in parts]
-            if self._bandwidth:
+            if parts[0].lsps[0].bandwidth:
                 yield from undisturbed(self.runtime.convergence, lambda: self._vacate(parts[0]))
         finally:
             self.releasing -= 1

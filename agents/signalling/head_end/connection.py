@@ -5,7 +5,9 @@ a call from the waiting list.
 """
 
 import logging
+from collections import deque
 from contextlib import suppress
+from dataclasses import dataclass
 
 from msgspec import to_builtins
 
@@ -34,6 +36,7 @@ from ..router.waiting import Enlist
 from .circuit import Circuit, locate
 from .circuits import Circuits
 from .finder import NoPath, links_of
+from .local_repair import LocalRepair
 from .placement import Placement
 from .protection import Protection
 from .report import breaks, status_of
@@ -45,12 +48,21 @@ _MOST_WASTED = 12  # circuits, after which the failed set-ups of others are no r
 log = logging.getLogger(__name__)
 
 
+@dataclass
+class Resize:
+    """The operator's wish for another reservation."""
+
+    bandwidth: float
+    refusal: str | None = "it was disconnected"  # None once it has been granted
+
+
 class Connection:
     def __init__(self, runtime: Runtime, number: int, spec: Spec, most_labels: int | None) -> None:
         self.runtime, self.id, self.spec = runtime, number, spec
         self.request, self.options, self.service = spec.request, spec.options, spec.service
         self.circuits = Circuits(runtime, number, spec, most_labels)
         self.placement, self.protection = Placement(self.circuits), Protection(self.circuits)
+        self.local_repair = LocalRepair(self.circuits)
         self.rerouting = Rerouting(self.circuits, self.placement)
         self.outages, self.recoveries = self.rerouting.outages, self.rerouting.recoveries
         self.source, self.target = self.placement.problem.source, self.placement.problem.target
@@ -59,8 +71,11 @@ class Connection:
         self.state = State.OPENING
         self.changed = self.circuits.changed  # fires at each transition too
         self.tally = Tally()  # of the opening
+        self.displaced_by: list[int] = []  # connections; this and `displaced` are for the operator
+        self.displaced: list[int] = []
         self.failure: Exception | None = None  # that last ended a state's work
         self._asked: set[Input] = set()  # by the operator, and not yet taken
+        self.resizes: deque[Resize] = deque()  # likewise, the one in hand first
         self._news = False  # has come since it last looked at what it lacks
         self._input_ready = Signal()
         self._pair: tuple[Circuit, Circuit] | None = None  # a working circuit and a backup, to arm
@@ -80,7 +95,7 @@ class Connection:
         """What it is short of, if anything."""
         if self.working is None or self.rerouting.must_move:
             return Input.MUST_MOVE
-        lacks_spare = self._lacks_backup() or self.protection.unguarded(self.working)
+        lacks_spare = self._lacks_backup() or self.local_repair.unguarded(self.working)
         return Input.LACKS_SPARE if lacks_spare else None
 
     @property
@@ -106,6 +121,10 @@ class Connection:
         self._asked.add(wish)
         self._hear_news()
 
+    def resize(self, wish: Resize) -> None:
+        self.resizes.append(wish)
+        self._hear_news()
+
     def hear(self, event: Event) -> None:
         """A wave for this connection has reached one of its ends."""
         circuit = self.circuits.carrying(event.lsp)
@@ -114,6 +133,8 @@ class Connection:
         elif circuit and event.kind == "updated":
             link = Adjacency(**event.settings)
             circuit.ports[link.arc], circuit.updated = link, True
+        elif circuit and event.kind == "preempted":
+            circuit.displaced = True
         elif circuit and event.router == self.source and event.link is not None:
             circuit.dead.add(event.link)
             self.placement.forget(event.link)
@@ -137,6 +158,7 @@ class Connection:
         waiting = {
             Input.CLOSE: Input.CLOSE in self._asked,
             Input.MUST_MOVE: self._news and lack is Input.MUST_MOVE,
+            Input.RESIZE: bool(self.resizes),
             Input.REOPTIMIZE: Input.REOPTIMIZE in self._asked and lack is not Input.MUST_MOVE,
             Input.LACKS_SPARE: self._news and lack is Input.LACKS_SPARE,
         }
@@ -162,6 +184,7 @@ class Connection:
             State.STORING: self._store,
             State.RECOVERING: self._recover,
             State.REOPTIMIZING: self._reoptimize,
+            State.RESIZING: self._resize,
             State.CLOSING: self._close,
         }.get(self.state)
         try:
@@ -229,7 +252,7 @@ class Connection:
 
     def _bypass(self) -> Procedure[None]:
         assert self.working
-        yield from self.protection.bypass(self.working)
+        yield from self.local_repair.guard(self.working)
 
     def _store(self) -> Procedure[None]:
         """Only if the failure of some link would leave no stored path."""
@@ -246,6 +269,14 @@ class Connection:
 
     def _reoptimize(self) -> Procedure[None]:
         yield from self.rerouting.reoptimize(self.protection, unfit=bool(breaks(self)))
+
+    def _resize(self) -> Procedure[None]:
+        wish = self.resizes[0]
+        try:
+            wish.refusal = yield from self.rerouting.resize(wish.bandwidth)
+            self.spec, self.request = self.circuits.spec, self.circuits.spec.request
+        finally:
+            self.resizes.popleft()
 
     def _close(self) -> Procedure[None]:
         self.circuits.working = self.circuits.backup = None
@@ -271,4 +302,4 @@ class Connection:
 
     def _lacks_backup(self) -> bool:
         backup, problem = self.backup, self.placement.problem
-        return self.service.protect and not (backup and not backup.dead and backup.fits(problem))
+        return self.service.protect and not (backup and not backup.lost and backup.fits(problem))

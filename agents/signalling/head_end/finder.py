@@ -76,7 +76,7 @@ class Finder:
         runtime, free = self._runtime, self._runtime.network.capacities.copy()
         for place in runtime.places.values() if request.bandwidth else ():
             for port in place.site.ports:
-                free[port.arc] = place.bookings.free(port, self._connection)
+                free[port.arc] = place.bookings.free(port, self._connection, request.priority[0])
         return Problem(runtime.network, request, [*closed, *arcs_of(runtime.sites.down)], free)
 
 

@@ -92,10 +92,14 @@ class Outages:
     def _flows(self) -> bool:
         failed, legs = self._blocked(), self._legs()
         for circuit, way in legs:
-            for router, arc in zip(circuit.stops[way], circuit.paths[way], strict=False):
-                if link_of(arc) in failed:
-                    bypass = circuit.bypasses.get(arc)
-                    turned = (router, link_of(arc)) in self._bypassed
+            at, path = 0, circuit.paths[way]
+            while at < len(path):
+                link, hops = link_of(path[at]), 1
+                if link in failed:
+                    bypass = circuit.bypasses.get(path[at])
+                    turned = (circuit.stops[way][at], link) in self._bypassed
                     if not (bypass and turned and bypass.links.isdisjoint(failed)):
                         return False
+                    hops = bypass.hops
+                at += hops
         return len(legs) == 2

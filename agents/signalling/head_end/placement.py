@@ -7,6 +7,7 @@ from collections.abc import Callable
 from ....common.arcs import arcs_of, link_of
 from ....routing.problem import Problem
 from ....routing.results.answer import Answer
+from ....routing.spec import Request
 from ...mechanism.labels import Refusal
 from ...mechanism.procedures import Pause, Procedure
 from ...mechanism.tally import Tally, milliseconds
@@ -21,7 +22,7 @@ _SEARCHES = 4  # a rival can take the bandwidth between a search and its set-up
 class Placement:
     def __init__(self, circuits: Circuits) -> None:
         self._runtime, self._circuits = circuits.runtime, circuits
-        self._problem = Problem(self._runtime.network, circuits.spec.request)
+        self._problem = Problem(self._runtime.network, circuits.request)
         self._finder = Finder(self._runtime, circuits.connection, circuits.spec.options)
         self._refused: Counter[int] = Counter()  # by link, since the first of these searches
         self.alternatives: list[TwoWayPath] = []  # best first
@@ -33,22 +34,36 @@ class Placement:
     @property
     def problem(self) -> Problem:
         """The request in the network's present weights."""
-        if self._problem.network is not self._runtime.network:
-            self._problem = Problem(self._runtime.network, self._problem.request)
+        network, request = self._runtime.network, self._circuits.request
+        if self._problem.network is not network or self._problem.request is not request:
+            self._problem = Problem(network, request)
         return self._problem
 
     def take(self, answer: Answer, tally: Tally) -> Procedure[None]:
         """Set up a path that needs no search."""
         self.answer = answer
         self.alternatives = yield from self._finder.trips(answer, self._problem.request, (), tally)
-        if not (yield from self.try_alternatives(tally)):
+        if not (yield from self.try_alternatives(tally, displace=True)):
             raise NoPath("not-found", f"the set-up was refused: {self.refusals[-1]}")
 
     def search(
         self, tally: Tally, wanted: Callable[[TwoWayPath], bool] | None = None
     ) -> Procedure[bool]:
-        """Search and set up. Returns False if no path that was found is `wanted`."""
-        request, backoff = self._problem.request, None
+        """Search and set up. Returns False if no path that was found is `wanted`.
+
+        Only if there is no room does it look again, counting what it may displace as free."""
+        modest, full = self._circuits.request, self._circuits.spec.request
+        try:
+            return (yield from self._search(modest, tally, wanted))
+        except NoPath:
+            if wanted or full == modest or not full.bandwidth:
+                raise
+        return (yield from self._search(full, tally, None))
+
+    def _search(
+        self, request: Request, tally: Tally, wanted: Callable[[TwoWayPath], bool] | None
+    ) -> Procedure[bool]:
+        backoff, displace = None, request is not self._circuits.request
         self._refused.clear()
         self.refusals = []
         convergence, seen = self._runtime.convergence, None
@@ -68,13 +83,17 @@ class Placement:
             self.alternatives = yield from self._finder.trips(self.answer, request, closed, tally)
             if wanted and not any(map(wanted, self.alternatives)):
                 return False
-            if (yield from self.try_alternatives(tally, wanted)):
+            if (yield from self.try_alternatives(tally, wanted, displace=displace)):
                 return True
         last = self.refusals[-1] if self.refusals else "its links kept failing"
         raise NoPath("not-found", f"every set-up was refused: {last}")
 
     def try_alternatives(
-        self, tally: Tally, wanted: Callable[[TwoWayPath], bool] | None = None, stale: bool = False
+        self,
+        tally: Tally,
+        wanted: Callable[[TwoWayPath], bool] | None = None,
+        stale: bool = False,
+        displace: bool = False,
     ) -> Procedure[bool]:
         """If they may be `stale`, the set-up brings back their links' weights for a check."""
         refused: set[int] = set()
@@ -82,9 +101,9 @@ class Placement:
             if links_of(trip) & refused or trip not in self.alternatives:
                 continue
             began = self._runtime.now()
-            outcome = yield from self._circuits.reserve(trip, tally, inspect=stale)
+            outcome = yield from self._circuits.reserve(trip, tally, stale, displace)
             if isinstance(outcome, Circuit):
-                if outcome.dead or (stale and not outcome.fits(self.problem)):
+                if outcome.lost or (stale and not outcome.fits(self.problem)):
                     self._circuits.retire(outcome)
                     self.refusals.append("one of its links has changed")
                     continue

@@ -1,4 +1,4 @@
-"""Preparing for a failure: a stored alternative, a backup, and bypasses."""
+"""Preparing for a failure: a stored alternative, and a backup."""
 
 from collections.abc import Callable, Collection
 from contextlib import suppress
@@ -6,15 +6,15 @@ from functools import partial
 
 from msgspec.structs import replace
 
-from ....common.arcs import Arcs, arcs_of, link_of, opposite, way_back
+from ....common.arcs import Arcs, arcs_of, link_of, way_back
 from ....common.errors import LimitError
 from ....routing.problem import Problem
-from ....routing.spec import Options, Request
+from ....routing.spec import Request
 from ...mechanism.labels import Refusal
-from ...mechanism.procedures import NEW_JOB, Cancelled, Compute, Launch, Procedure, undisturbed
+from ...mechanism.procedures import NEW_JOB, Compute, Launch, Procedure, undisturbed
 from ...mechanism.tally import Tally
 from ..router.link_list import Hop, LinkList, ListLinks
-from .circuit import Bypass, Circuit
+from .circuit import Circuit
 from .circuits import Circuits
 from .finder import Finder, NoPath, TwoWayPath, links_of
 
@@ -23,14 +23,14 @@ _UNPROVEN = "that there is none is not proven"
 
 class Protection:
     def __init__(self, circuits: Circuits) -> None:
-        self._runtime, self._connection, self._circuits = (
-            circuits.runtime,
-            circuits.connection,
-            circuits,
-        )
-        spec = circuits.spec
-        self._request, self._options, self._service = spec.request, spec.options, spec.service
+        self._runtime, self._connection = circuits.runtime, circuits.connection
+        self._circuits, self._options = circuits, circuits.spec.options
+        self._service = circuits.spec.service
         self.unprotected: str | None = None  # why there is no backup
+
+    @property
+    def _request(self) -> Request:
+        return self._circuits.request
 
     def standby(self, working: Circuit) -> Procedure[list[TwoWayPath]]:
         """Paths that share no link with the working one. A flood's runners-up mostly do."""
@@ -80,36 +80,6 @@ class Protection:
         with suppress(NoPath):
             return not isinstance(trial, Refusal) and bool((yield from self._partners(trial)))
         return is_better((yield from self._choose_pair())[0])
-
-    def hops(self, working: Circuit) -> list[int]:
-        """The arcs that should each have a bypass. Over undirected links those of the way there
-        are enough, since each bypass runs both ways."""
-        there, back = working.paths if self._service.local_repair else ((), ())
-        return [*there, *back] if self._runtime.network.directed else [*there]
-
-    def unguarded(self, working: Circuit) -> list[int]:
-        """The hops without a bypass, or with one that has failed or changed."""
-        return [
-            arc
-            for arc in self.hops(working)
-            if not (bypass := working.bypasses.get(arc))
-            or bypass.dead
-            or ((bypass.updated or bypass.is_overbooked) and link_of(arc) not in working.dead)
-        ]
-
-    def bypass(self, working: Circuit) -> Procedure[None]:
-        """All hops try at once. They may take each other's room, so those that were refused then
-        try one by one, each keeping off the links that refuse it."""
-        hops = self.unguarded(working)
-        refusals = yield [self._bypass(working, arc, []) for arc in hops]
-        for arc, refusal in zip(hops, refusals, strict=True):
-            refused: list[int] = []
-            while refusal:
-                yield from self._circuits.released()
-                refusal = yield from self._bypass(working, arc, refused)
-                if refusal is None or refusal.arc is None:
-                    break
-                refused.append(link_of(refusal.arc))
 
     @property
     def _shared(self) -> str:
@@ -181,54 +151,6 @@ class Protection:
         wave = ListLinks(NEW_JOB, top, rule, problem.metrics, problem.source)
         lists: list[LinkList | None] = yield [Launch(problem.source, wave, self._runtime.upkeep)]
         return lists[0]
-
-    def _bypass(self, working: Circuit, arc: int, refused: list[int]) -> Procedure[Refusal | None]:
-        """Set up the best way round a hop, in place of any other. It stands both ways or not at
-        all."""
-        if old := working.bypasses.get(arc):
-            old.updated = False
-            # To a search our own bookings are free, even where they overfill a link.
-            refused = [*refused, *(link_of(a) for a, port in old.ports.items() if port.overbooked)]
-        try:
-            way = yield from self._way_round(working, arc, refused)
-        except Cancelled:
-            if old:
-                old.updated = True
-            raise
-        if not way or (old and old.ways[arc] == way):
-            return None
-        ways = (
-            {arc: way}
-            if self._runtime.network.directed
-            else {arc: way, opposite(arc): way_back(way)}
-        )
-        if old:  # a rule has room for one bypass only
-            working.bypasses = {a: kept for a, kept in working.bypasses.items() if kept is not old}
-            self._circuits.retire(old)
-        make = partial(Bypass, self._runtime, working, ways)
-        bypass = yield from self._circuits.build(make, Tally())
-        if isinstance(bypass, Refusal):
-            return bypass
-        bypass.role = "bypass"
-        working.bypasses |= dict.fromkeys(ways, bypass)
-        return None
-
-    def _way_round(self, working: Circuit, arc: int, refused: list[int]) -> Procedure[Arcs]:
-        """The router before a link searches for the quickest way round it: if it can, one that
-        shares none of the link's SRLGs. Empty if there is none."""
-        network = self._runtime.network
-        near, far = (network.routers[ends[arc]].id for ends in (network.tails, network.heads))
-        metric = "delay" if "delay" in network.metrics else "hops"
-        request = replace(self._request, source=near, target=far, bounds={}, minimize=metric)
-        # Off the path's own arcs, which traffic would otherwise cross twice.
-        closed = [*working.paths[arc not in working.paths[0]], opposite(arc), *arcs_of(refused)]
-        finder = Finder(self._runtime, self._connection, Options(max_waves=self._options.max_waves))
-        with suppress(LimitError):
-            for risks in dict.fromkeys([working.ports[arc].srlg, ()]):
-                apart = replace(request, avoid=(*request.avoid, *risks))
-                if paths := (yield from finder.find(apart, closed, Tally())).paths:
-                    return paths[0]
-        return ()
 
 
 def _arcs(path: tuple[Hop, ...]) -> Arcs:

@@ -35,7 +35,9 @@ def connected(connection: "Connection") -> Connected:
         backup=_path(connection, connection.backup) if connection.backup else None,
         unprotected=connection.protection.unprotected,
         bypasses=_bypasses(connection),
-        no_bypass=_no_bypass(connection),
+        no_bypass=_hops_guarded(connection, 0),
+        link_only=_hops_guarded(connection, 1) if connection.local_repair.by_node else [],
+        displaced=list(connection.displaced),
         refusals=placement.refusals,
         phases=tally.phases(),
         search_ms=placement.search_ms,
@@ -74,10 +76,14 @@ def status_of(connection: "Connection") -> ConnectionStatus:
         breaks=breaks(connection) if working else [],
         unfit_spares=_unfit_spares(connection),
         bypasses=_bypasses(connection),
-        no_bypass=_no_bypass(connection),
+        no_bypass=_hops_guarded(connection, 0),
+        link_only=_hops_guarded(connection, 1) if connection.local_repair.by_node else [],
+        displaced=list(connection.displaced),
         on_bypass=bool(working and working.dead),
         reason=connection.rerouting.reason if state == "down" else None,
         outage_ms=connection.outages.total_ms,
+        priority=connection.request.priority,
+        displaced_by=list(connection.displaced_by),
     )
 
 
@@ -93,7 +99,7 @@ def _unfit_spares(connection: "Connection") -> list[str]:
     if not working:
         return []
     spares = {"the backup": connection.backup.paths} if connection.backup else {}
-    for arc in connection.protection.hops(working):
+    for arc in connection.local_repair.hops(working):
         if arc in working.bypasses and link_of(arc) not in working.dead:
             spares[f"the bypass round {network.describe(arc)}"] = _ways(working, {link_of(arc)})
     already = breaks(connection) if spares else []
@@ -110,7 +116,8 @@ def _broken(connection: "Connection", ways: Sequence[Arcs]) -> list[str]:
     broken = []
     for way in ways if request.bounds else ():
         broken += broken_bounds(connection.placement.problem, way)
-    for arc in (arc for way in ways for arc in way) if request.bandwidth else ():
+    narrowed = request.bandwidth and runtime.altered  # nothing else can overfill a link
+    for arc in (arc for way in ways for arc in way) if narrowed else ():
         reserved = runtime.place(int(network.tails[arc])).bookings.reserved(arc)
         if reserved > (capacity := network.links[link_of(arc)].bandwidth) + ROUNDING:
             booking = f"{request.bandwidth:g} Mbit/s on {network.describe(arc & ~1)}"
@@ -121,11 +128,7 @@ def _broken(connection: "Connection", ways: Sequence[Arcs]) -> list[str]:
 def _ways(working: Circuit, dead: Collection[int]) -> tuple[Arcs, ...]:
     """There and back, by the bypasses round these links."""
 
-    def way(arc: int) -> Arcs:
-        bypass = working.bypasses.get(arc) if link_of(arc) in dead else None
-        return bypass.ways[arc] if bypass else (arc,)
-
-    return tuple(tuple(a for arc in path for a in way(arc)) for path in working.paths)
+    return tuple(working.way(path, dead) or path for path in working.paths)
 
 
 def _path(connection: "Connection", circuit: Circuit) -> Path:
@@ -134,16 +137,16 @@ def _path(connection: "Connection", circuit: Circuit) -> Path:
 
 def _bypasses(connection: "Connection") -> list[Path]:
     working = connection.working
-    if not working:
-        return []
-    hops = connection.protection.hops(working)
-    return [_path(connection, working.bypasses[arc]) for arc in hops if arc in working.bypasses]
+    hops = connection.local_repair.hops(working) if working else []
+    bypasses = (working.bypasses.get(arc) for arc in hops if working)
+    return [_path(connection, bypass) for bypass in dict.fromkeys(bypasses) if bypass]
 
 
-def _no_bypass(connection: "Connection") -> list[tuple[str, str]]:
+def _hops_guarded(connection: "Connection", hops: int) -> list[tuple[str, str]]:
+    """Those whose bypass stands for so many hops, where 0 means that they have none."""
     network, working = connection.runtime.network, connection.working
     return [
         (network.routers[network.tails[arc]].id, network.routers[network.heads[arc]].id)
-        for arc in (connection.protection.hops(working) if working else ())
-        if working and arc not in working.bypasses
+        for arc in (connection.local_repair.hops(working) if working else ())
+        if working and hops == (working.bypasses[arc].hops if arc in working.bypasses else 0)
     ]

@@ -31,7 +31,7 @@ class Rerouting:
         """A path that a change has made unfit stays until `reoptimize`, unless it is a backup
         that traffic was switched to: nobody chose that one."""
         working = self._circuits.working
-        if working is None or working.dead:
+        if working is None or working.lost:
             return True
         return working.role == "backup" and not working.fits(self._placement.problem)
 
@@ -53,10 +53,11 @@ class Rerouting:
         except (NoPath, InputError, LimitError) as failure:
             reason = str(failure)
         working = self._circuits.working
-        if working and not working.dead:  # an unfit backup is better than nothing
+        if working and not working.lost:  # an unfit backup is better than nothing
             return None if working is old else self.report("backup", tally, reason)
         # An end may have switched to a backup that has since failed.
-        if working and working.is_bypassed and not (yield from working.admit(tally)):
+        stays = working and working.is_bypassed and not working.displaced
+        if working and stays and not (yield from working.admit(tally)):
             return self.report("bypass", tally, reason)
         self._circuits.take_over(None)
         return self.report(None, tally, reason)
@@ -78,6 +79,29 @@ class Rerouting:
             if (yield from self._placement.search(tally, is_better)):
                 self._circuits.backup = None  # it may share links with the new path
                 self.report("search", tally)
+
+    def resize(self, bandwidth: float) -> Procedure[str | None]:
+        """On the same path if there is room. Returns why not, if it stays as it was."""
+        circuits, placement, tally = self._circuits, self._placement, Tally()
+        spec, old, stored = circuits.spec, circuits.working, placement.alternatives
+        circuits.specify(spec.asking(bandwidth=bandwidth))
+        placement.alternatives = [(old.paths[0], old.paths[1])] if old and not old.dead else []
+        try:
+            if (yield from placement.try_alternatives(tally)):
+                placement.store(stored)
+            else:
+                yield from placement.search(tally)
+        except (NoPath, InputError, LimitError) as failure:
+            circuits.specify(spec)
+            placement.alternatives = stored
+            return str(failure)
+        circuits.backup = None  # it has the old size
+        self._runtime.log(
+            Event("resized", connection=self._connection, settings={"bandwidth": bandwidth})
+        )
+        if not (old and circuits.working and old.paths == circuits.working.paths):
+            self.report("search", tally)
+        return None
 
     def report(self, by: Means | None, tally: Tally, reason: str | None = None) -> None:
         self.outages.review()

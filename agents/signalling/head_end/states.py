@@ -15,6 +15,7 @@ class State(StrEnum):
     UP = "up"
     RECOVERING = "recovering"  # moving off a broken path, or looking for any path
     REOPTIMIZING = "reoptimizing"
+    RESIZING = "resizing"
     DOWN = "down"
     CLOSING = "closing"
     CLOSED = "closed"
@@ -26,6 +27,7 @@ class Input(StrEnum):
     MUST_MOVE = "must move"  # there is news, and the path is broken or missing
     LACKS_SPARE = "lacks spare"  # there is news, and a backup or bypass is missing or unfit
     REOPTIMIZE = "reoptimize"
+    RESIZE = "resize"
     CLOSE = "close"
 
 
@@ -33,6 +35,7 @@ _NEWS_COMES_FIRST = {
     Input.MUST_MOVE: State.RECOVERING,
     Input.LACKS_SPARE: State.PROTECTING,
     Input.REOPTIMIZE: State.REOPTIMIZING,
+    Input.RESIZE: State.RESIZING,
 }
 _UNTIL_CLOSED = {
     State.OPENING: {Input.DONE: State.PROTECTING, Input.NO_PATH: State.CLOSING},
@@ -43,7 +46,8 @@ _UNTIL_CLOSED = {
     State.UP: _NEWS_COMES_FIRST,
     State.RECOVERING: {Input.DONE: State.PROTECTING, Input.NO_PATH: State.DOWN},
     State.REOPTIMIZING: {Input.DONE: State.PROTECTING, Input.NO_PATH: State.RECOVERING},
-    State.DOWN: {Input.MUST_MOVE: State.RECOVERING},
+    State.RESIZING: {Input.DONE: State.PROTECTING, Input.NO_PATH: State.RECOVERING},
+    State.DOWN: {Input.MUST_MOVE: State.RECOVERING, Input.RESIZE: State.RESIZING},
 }
 
 # An input in a state's row cuts that state's work short. Any other waits for a state that has it.

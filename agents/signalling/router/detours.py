@@ -1,14 +1,15 @@
-"""Local repair: one LSP's own way round one link, as in RFC 4090's one-to-one backup.
+"""Local repair: one LSP's own way round one link or router, as in RFC 4090's one-to-one backup.
 
 The router before the link swaps the top label for the detour's. The router after it treats the
 detour's last label as it does the LSP's own. So the stack is no deeper than on the link itself.
+After a router that the detour leaves out, it does that router's work too.
 """
 
 from msgspec.structs import replace
 
 from ....common.arcs import opposite
 from ...mechanism.actions import Action, Apply, Finish, Send
-from ...mechanism.labels import Bypass, Lsp, Refusal
+from ...mechanism.labels import Bypass, Lsp, Refusal, Rule
 from ...mechanism.place import Place
 from ...mechanism.wave import SET_UP, ProtocolWave
 from .lsp_table import PathState, table_at
@@ -24,6 +25,7 @@ class Detour(ProtocolWave, frozen=True):
     lsp: Lsp
     protects: int  # an LSP's id
     steps: tuple[Step, ...]
+    skipped: Rule | None = None  # of the router that it goes round
     position: int | None = None  # None until it has set out
     label: int = 0  # that the next router expects
     depth: int = 0  # of the stack
@@ -50,9 +52,9 @@ class Detour(ProtocolWave, frozen=True):
         elif step.arrives is None:
             return self._branch(place, main, step)
         else:
-            label = state.labels[1]
+            rule = main.rule.after(self.skipped) if self.skipped else main.rule
             state.rule = replace(
-                main.rule, arrives=step.arrives, label=label, bypass=None, bypassed=False
+                rule, arrives=step.arrives, label=state.labels[1], bypass=None, bypassed=False
             )
         onward = replace(self, label=state.labels[1], depth=state.rule.depth)
         return [Apply(state.rule, True, onward._back)]

@@ -8,12 +8,13 @@ has asked about its link, it tells the source of each change to it.
 from collections import deque
 from functools import partial
 from itertools import count
+from typing import Any
 
 from msgspec.structs import asdict, replace
 
 from ....common.arcs import link_of
 from ...mechanism.actions import Action, After, Announce, Apply, Send
-from ...mechanism.events import Change, Event
+from ...mechanism.events import Change, Event, EventKind
 from ...mechanism.labels import Lsp, Refusal
 from ...mechanism.place import Place
 from ...mechanism.site import Port
@@ -42,12 +43,13 @@ class Notice(ProtocolWave, frozen=True):
         heard.append(self)
         return [receipt, *self.act(place)]
 
+    def event(self, kind: EventKind, **settings: Any) -> Event:
+        link, lsp = link_of(self.arc), self.lsp_id
+        return Event(kind, link=link, connection=self.connection, lsp=lsp, settings=settings)
+
     def act(self, place: Place) -> list[Action]:
         table = table_at(place)
-        event = Event(
-            "notified", link=link_of(self.arc), connection=self.connection, lsp=self.lsp_id
-        )
-        actions: list[Action] = [Announce(event)]
+        actions: list[Action] = [Announce(self.event("notified"))]
         standby = table.standbys.get(self.connection)
         if standby and self.lsp_id in standby.working + standby.backup:
             del table.standbys[self.connection]
@@ -68,10 +70,18 @@ class Update(Notice, frozen=True):
             and other.number > self.number
             for other in place.state(_Notices).heard
         )
-        event = Event(
-            "updated", link=link_of(self.arc), connection=self.connection, lsp=self.lsp_id
-        )
-        return [] if overtaken else [Announce(replace(event, settings=asdict(self.link)))]
+        return [] if overtaken else [Announce(self.event("updated", **asdict(self.link)))]
+
+
+class Preempt(Notice, frozen=True):
+    """To a connection's source: this LSP has lost its bandwidth on a link, and must leave it.
+
+    Its rules stay, so that it can move before it is cut, as in RFC 5712."""
+
+    by: int  # the connection that has the bandwidth now
+
+    def act(self, place: Place) -> list[Action]:
+        return [Announce(self.event("preempted", by=self.by))]
 
 
 class Noted(ProtocolWave, frozen=True):
@@ -107,6 +117,8 @@ def hold(place: Place, lsp: Lsp, step: Step, inspect: bool) -> tuple[PathState, 
     """Take a step into the table, and from now on answer for its link."""
     place.watch("underlay", _review)
     state, refusal = table_at(place).hold(lsp, step)
+    if place.bookings.displaced:
+        place.watch("booked", _tell_displaced)
     if inspect and step.leaves is not None and (port := place.site.port(step.leaves)):
         state.reported = _described(place, port, lsp)
     return state, refusal
@@ -122,6 +134,16 @@ def turn(place: Place, state: PathState, bypassed: bool) -> list[Action]:
         return []
     event = Event("repaired", link=link_of(arc), connection=rule.connection, lsp=state.lsp.id)
     return [Apply(state.rule, True, lambda no: [Announce(event)] if bypassed and not no else [])]
+
+
+def _tell_displaced(place: Place, _: Change) -> list[Action]:
+    notices, events = place.state(_Notices), {}
+    while place.bookings.displaced:
+        (arc, lsp, by), number = place.bookings.displaced.pop(0), next(notices.numbers)
+        notice = Preempt(STANDING, 1, lsp.connection, lsp.id, arc, place.site.router, number, by)
+        notices.unanswered[number, lsp.source] = notice
+        events[lsp.connection, by] = Announce(notice.event("displaced", by=by))
+    return [*events.values(), *_send(place)] if events else []
 
 
 def _review(place: Place, _: Change) -> list[Action]:
