@@ -66,6 +66,7 @@ def keywords(draw, routers, metrics, source, target, paths=()):
         id(kinds.SRLGS): lambda: rng.sample([1, 2, 3], rng.randint(1, 2)),
         id(kinds.ROUTERS): lambda: rng.sample(others, rng.randint(1, 2)),
         id(kinds.PATH): lambda: list(rng.choice(paths or [[source, *others[:1], target]])),
+        id(kinds.PRIORITY): lambda: rng.choice([(0, 0), (5, 2)]),
         id(kinds.WHOLE): lambda: rng.choice([2, 6, 20]),
         id(kinds.NUMBER): lambda: rng.choice([1.5, 3.0]),
     }
@@ -86,4 +87,5 @@ def keywords(draw, routers, metrics, source, target, paths=()):
         if name not in asked and read and rng.random() < (0.1 if name == "path" else 0.35):
             asked[name] = value(own)
     asked |= {"protect": True} if "disjoint" in asked else {}
+    asked |= {"local_repair": True} if "bypass" in asked else {}
     return {name: value for name, value in asked.items() if value != FIELDS[name].default}

@@ -256,4 +256,7 @@ def _latest(connections: Iterable[Connection]) -> dict[Connection, Recovery | No
 def _crosses(connection: Connection, links: Collection[int], unaware: bool = False) -> bool:
     """Does a circuit in use cross one of these links; if `unaware`, without a notice so far?"""
     crossing = [c for c in connection.circuits.in_use() if not c.links.isdisjoint(links)]
+    if unaware:  # of a one-way bypass from a failed router, no notice can come
+        failed = connection.runtime.failed_routers
+        crossing = [c for c in crossing if len(c.paths) > 1 or c.stops[0][0] not in failed]
     return any(not unaware or c.dead.isdisjoint(links) for c in crossing)

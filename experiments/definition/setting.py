@@ -10,7 +10,7 @@ from functools import lru_cache
 
 import msgspec
 from msgspec import Struct
-from msgspec.structs import replace
+from msgspec.structs import asdict, replace
 
 from ...routing.spec import FIELDS, Request, Spec
 from ...topologies.generators import generate
@@ -102,7 +102,11 @@ def _stored(request: Request) -> list[object]:
 
 
 def pack(network: Network) -> bytes:
-    return msgspec.msgpack.encode((network.routers, network.links, network.directed))
+    """Stored digests cover these bytes, so a link without colors has no such key."""
+    links = [
+        {k: v for k, v in asdict(link).items() if v or k != "colors"} for link in network.links
+    ]
+    return msgspec.msgpack.encode((network.routers, links, network.directed))
 
 
 @lru_cache(maxsize=4)

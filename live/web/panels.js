@@ -23,7 +23,7 @@ const buttonRow = (...buttons) => html("div", { class: "buttons" }, buttons);
 
 /**
  * Buttons to fail one router or one link, or to undo whatever holds it down.
- * @param {Py.State} state @param {{routers: string[]} | {link: number}} thing
+ * @param {Py.State} state @param {{routers: [string]} | {link: number}} thing
  */
 function faultButtons(state, thing) {
   const what = "link" in thing ? "link" : "router";

@@ -8,6 +8,7 @@ import pytest
 
 import macroroute
 from macroroute.agents.mechanism.preemption import Claim, victims
+from macroroute.agents.transports.faults import fault_of
 from macroroute.topologies.generators import generate
 from tests.agents.bench import Bench, drawn
 from tests.agents.test_spares import spelled
@@ -163,7 +164,11 @@ def test_a_node_bypass_says_which_hops_have_only_their_link_protected():
 @pytest.mark.parametrize("shape", ["4x4", "3x3x3"])
 def test_packets_get_round_any_router_at_any_level_at_once(shape):
     """The switches alone do it, so the walk comes before any wave could."""
-    network, rng, tried = generate(shape, degree=3.5 if shape == "4x4" else None), random.Random(1), 0
+    network, rng, tried = (
+        generate(shape, degree=3.5 if shape == "4x4" else None),
+        random.Random(1),
+        0,
+    )
     for _ in range(6):
         bench = Bench(network)
         ends = [router.id for router in rng.sample(network.routers, 2)]
@@ -188,9 +193,19 @@ def test_a_failed_router_costs_no_more_than_a_failed_link(silent):
         net.connect("s", "t", bounds={"cost": 3}, local_repair=True, bypass="node")
         (stays,) = net.fail(*failed, silent=silent)
         assert (stays.by, net.status().connections[0].on_bypass) == ("bypass", True)
+        assert net.now < 3
+        (moved,) = net.restore(*failed)
+        assert (moved.route.path, moved.outage_ms) == (list("sabt"), stays.outage_ms)
         return stays.outage_ms
 
     assert outage("a") == outage("s", "a") == 401 * silent
+
+
+def test_traffic_stays_on_its_bypass_until_a_restored_router_has_new_rules():
+    bench = Bench(drawn(*LADDER, delay=10))
+    bench.connect("s", "t", bounds={"cost": 3}, local_repair=True, bypass="node")
+    bench.run(bench.connections.fail(fault := fault_of(bench.network, ["a"])))
+    assert bench.pinged(bench.connections.restore(fault))[1] == 0
 
 
 def test_bypasses_that_are_never_used_together_share_their_bandwidth():

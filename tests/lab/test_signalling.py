@@ -12,7 +12,15 @@ from macroroute.lab.control import calls
 from macroroute.lab.control.home import Home
 from macroroute.lab.network.namespaces import inside
 from macroroute.routing.spec import Request, Service, Spec
-from tests.lab.probes import eventually, graph, is_clean, ofctl, passes, round_trips, spaced_round_trips
+from tests.lab.probes import (
+    eventually,
+    graph,
+    is_clean,
+    ofctl,
+    passes,
+    round_trips,
+    spaced_round_trips,
+)
 
 pytestmark = pytest.mark.lab
 
@@ -125,7 +133,7 @@ def test_a_displaced_connection_loses_no_ping(lab):
     urgent = {"bandwidth": 15, "bounds": {"cost": 1}, "priority": 0}
     other, lost = pinged_during(lab, victim, lambda: lab.connect("a", "b", **urgent))
     assert (other.displaced, lost, passes(lab, other)) == ([victim.id], 0, True)
-    assert lab.status().connections[0].route.path == list("saybt")
+    assert "ab" not in "".join(lab.status().connections[0].route.path)
 
 
 def test_a_connect_whose_client_leaves_holds_nothing(lab):

@@ -173,7 +173,10 @@ def _review_link(place: Place, state: PathState, arc: int, port: Port | None) ->
     state.broken, number = port is None, next(notices.numbers)
     for end in (lsp.ingress, lsp.egress) if state.broken else ():
         notices.unanswered[number, end] = Notice(*heading, number)
-    return turn(place, state, state.broken)
+    # A router that was cut off has let go of its rules, so a bypass round one is never left.
+    detour = table_at(place).states.get(state.detour or 0)
+    stays = not state.broken and detour and len(detour.lsp.guards) > 1
+    return [] if stays else turn(place, state, state.broken)
 
 
 def _described(place: Place, port: Port, lsp: Lsp) -> Adjacency:
