@@ -9,6 +9,7 @@ from msgspec.structs import asdict, replace
 
 from ...common.arcs import link_of
 from ...common.errors import InputError, unknown
+from ...common.groups import Group
 from ...topologies.network import Link, Network
 
 
@@ -18,10 +19,10 @@ class Fault(Struct, frozen=True):
     name: str
     links: frozenset[int]
     routers: tuple[str, ...] = ()  # one, the two of a link, or none for an SRLG
-    srlg: int | None = None
+    srlg: Group | None = None
     link: int | None = None  # its position, if it is one of several between these two routers
 
-    def naming(self) -> tuple[list[str], int | None, int | None]:
+    def naming(self) -> tuple[list[str], Group | None, int | None]:
         """The routers, the SRLG and the link that `fault_of` makes it from."""
         return list(self.routers) if self.link is None else [], self.srlg, self.link
 
@@ -55,7 +56,10 @@ class LinkChange(Struct, frozen=True):
 
 
 def fault_of(
-    network: Network, routers: Sequence[str] = (), srlg: int | None = None, link: int | None = None
+    network: Network,
+    routers: Sequence[str] = (),
+    srlg: Group | None = None,
+    link: int | None = None,
 ) -> Fault:
     """One router, every link between two routers whichever way it runs, an SRLG, or one link by its
     position."""
@@ -69,8 +73,10 @@ def fault_of(
         )
         return joining if len(joining.links) == 1 else alone
     if srlg is not None and not routers and link is None:
-        if srlg not in network.srlgs:
-            raise unknown("SRLG", str(srlg), map(str, sorted(network.srlgs)))
+        known = {str(group): group for group in network.srlgs}  # a number may come as text
+        if (name := str(srlg).strip()) not in known:
+            raise unknown("SRLG", name, sorted(known, key=lambda text: (len(text), text)))
+        srlg = known[name]
         return Fault(f"SRLG {srlg}", frozenset(network.srlgs[srlg]), srlg=srlg)
     if srlg is not None or link is not None or len(routers) not in (1, 2):
         raise InputError("name one router, the two routers of a link, an SRLG, or a link's number")

@@ -1,6 +1,6 @@
 """Failing, restoring and changing links, and moving connections to better paths."""
 
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Argument, Option
 
@@ -19,7 +19,10 @@ _Routers = Annotated[
     list[str] | None, Argument(metavar="ROUTER", help="One router, or the two ends of a link.")
 ]
 _Srlg = Annotated[
-    int | None, _failure_option(metavar="N", help="Every link of this shared-risk group.")
+    str | None,
+    _failure_option(
+        metavar="GROUP", help="Every link of this shared-risk group, by name or number."
+    ),
 ]
 
 
@@ -49,7 +52,7 @@ def fail(
     Example: macroroute lab fail 1.5 1.2 --silent
     """
     lab = attach(name)
-    _report(lab, lab.fail(*routers or (), srlg=srlg, link=link, silent=silent), json)
+    _report(lab, lab.fail(*routers or (), srlg=_group(srlg), link=link, silent=silent), json)
 
 
 def restore(
@@ -64,7 +67,7 @@ def restore(
     Example: macroroute lab restore 1.5 1.2
     """
     lab = attach(name)
-    _report(lab, lab.restore(*routers or (), srlg=srlg, link=link), json)
+    _report(lab, lab.restore(*routers or (), srlg=_group(srlg), link=link), json)
 
 
 def set_link(
@@ -114,6 +117,10 @@ def reoptimize(
     """
     lab = attach(name)
     _report(lab, lab.reoptimize(id), json)
+
+
+def _group(text: str | None) -> Any:
+    return int(text) if text and text.isdecimal() and len(text) < 19 else text
 
 
 def _report(lab: "Lab", recoveries: "list[Recovery]", json: bool) -> None:
