@@ -159,7 +159,10 @@ def unit_kind(symbol: str) -> str:
 
 def loose_kind(name: str) -> tuple[str, str]:
     """The kind and the unit in a name such as `LinkDelay` or `bandwidth_mbps`, or empty ones."""
-    match = _LOOSE.fullmatch(re.sub(r"[\s_.()\[\]-]", "", name[:80]).casefold())
+    singular = re.sub(r"(?<=[a-z])s$", "", re.sub("ies$", "y", name[:80].casefold()))
+    words = (re.sub(r"[\s_.()\[\]-]", "", text) for text in (singular, name[:80].casefold()))
+    one, whole = map(_LOOSE.fullmatch, words)
+    match = one if one and not one[2] else whole  # the s of `delays` is no unit
     if not match or (match[2] and unit_kind(match[2]) != kind_of(match[1])):
         return "", ""
     return kind_of(match[1]), match[2]

@@ -134,7 +134,7 @@ def test_containerlab(caplog):
 def test_netlab():
     network = load(SAMPLES / "netlab.yml")
     assert ids(network) == ["pe-1", "p1", "p2", "lan1"]
-    assert triples(network)[:3] == [("pe-1", "p1", 20), ("p1", "p2", 5), ("pe-1", "lan1", 1)]
+    assert triples(network)[:3] == [("pe-1", "p1", 20), ("p1", "p2", 5), ("pe-1", "lan1", 0.5)]
     assert column(network, "bandwidth")[:2] == [100, float("inf")]
 
 

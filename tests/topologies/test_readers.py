@@ -160,7 +160,7 @@ def test_yaml_keeps_names_as_written_and_merges_anchors(read):
 def test_each_assumption_is_said_once_with_its_option_until_that_is_given(read, caplog):
     read(sample("zoo.gml"))
     for notice, metric in zip(caplog.messages, ["cost", "delay", "bandwidth"], strict=True):
-        assert notice.startswith(f"network: no {metric} on")
+        assert notice.startswith((f"network: no {metric} on", f"network: assumed {metric}"))
         assert f"--assume {metric}=" in notice
     caplog.clear()
     network = read(sample("zoo.gml"), assume={"cost": 2, "delay": "3 ms", "bandwidth": "1G"})

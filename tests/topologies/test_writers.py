@@ -32,7 +32,8 @@ SCHEMA = json.loads(files("macroroute.topologies").joinpath("network.schema.json
 def test_random_networks_survive(tmp_path_factory, format, network):
     network, path = load(to_networkx(network)), tmp_path_factory.getbasetemp() / f"trip.{format}"
     save(network, path)
-    assert routable(load(path)) == routable(network)
+    zeros = network.links and not any(link.metrics["cost"] for link in network.links)
+    assert routable(load(path, use={"cost": "cost"} if zeros else {})) == routable(network)
 
 
 @pytest.mark.parametrize("format", FORMATS)

@@ -6,6 +6,7 @@ from typing import Any
 import msgspec
 
 from ...common.errors import InputError, hint, load_option
+from ...common.notices import Routine
 from ...common.wording import brief, first_few, plural
 from ..domains import Ends, Path, from_nearest, split_disconnected
 from ..limits import check_limit
@@ -128,7 +129,7 @@ def _partition(draft: Draft, ends: Ends, asked: int | None) -> list[Path]:
     made = max(parts) + 1
     if asked is None:
         options = f"{load_option('domains', 'N')}, {load_option('domain_by', 'NAME')}"
-        draft.notes.append(f"no domains in the file: made {made} ({options})")
+        draft.notes.append(Routine(f"{made} domains ({options})"))
     elif made > asked:
         draft.notes.append(f"made {made} domains, not {asked}: the network has {made} components")
     return [(f"d{part + 1}",) for part in parts]

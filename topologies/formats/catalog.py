@@ -11,6 +11,7 @@ from .graphs import dot_parser, gexf, gml, graphml, networkx_json
 from .plain import adjacency_list, edge_list, link_list, matrix, square
 from .table import is_table
 from .tools import containerlab, miniedit, netlab, p4, pyntm
+from .unread import refuse_other_texts, refuse_other_tools
 
 READERS: dict[str, Callable[[File], Draft]] = {
     "json": lambda file: topohub.adapt(networkx_json.read_document(file.reading, file.json)),
@@ -54,7 +55,7 @@ APPLIES_TO = {
 # How each format starts, once blank lines and comments are gone.
 _SIGNATURES = {
     "json": r'\{\s*("|\}|$)|\[\s*([\[{"\]\d]|$)',
-    "xml": r"<",
+    "xml": r"(?!<[\w -]+>[^/\n]*<[\w -]+>[^/\n]*\n[^<](?!(?s:.*)</))<",  # not `<from> <to>`
     "gt-itm": r"GRAPH\s*\(|(\*.*\n)*\* GraphBase graph",
     "brite": r"Topology:\s*\(|Nodes:\s*\(\s*\d+\s*\)",
     "sndlib": r"\?SNDlib|(META|NODES)\s*\(\s*\n",
@@ -66,28 +67,6 @@ _SIGNATURES = {
     ),
     "dimacs": r"(c\b.*\n)*+p\s+[a-z]+\s+\d+\s+\d+\n",
     "pyntm": r'(.*\n){0,3}"?INTERFACES_TABLE\b|"?node_object_name\b',
-}
-# Files that people bring and we do not read. None may pass for a list of links.
-_UNREAD = {
-    r"(from\s+[\w.]+\s+import\s|import\s+mininet|class\s+\w+\(.*\):)": (
-        "a Python script, which runs only if you say so: to use its Mininet topology, "
-        "give --custom FILE --topo NAME in place of FILE"
-    ),
-    r"\A(geo|hier|ts)(\s+-?\d+){1,2}$": (
-        "a GT-ITM parameter file; use: macroroute generate --itm FILE"
-    ),
-    r"\ADEMANDS\b.*\nlabel\s": "REPETITA's demands; name the .graph file beside it",
-    r"\A\d+\|\d+\|(-1|0)(\|\w+)?\n": (
-        InputError(
-            "a list of CAIDA's AS relationships, which are no costs",
-            load_option("columns", "source,target", "; to read its links alone, give {}"),
-        )
-    ),
-    r"-?\d+\s+@\S+.*->": "a Rocketfuel router map (.cch); name a weights or latencies file",
-    r"\$ns_?\s+(du|sim)plex-link|set\s+\S+\s+\[(\$ns|new\s)": "an ns-2 script, which is not read",
-    r"\[(nodes|switches)\]\n(.*\n)*?\[links\]\n\S+:\S": "a Mini-NDN topology, which is not read",
-    r"\A(\S+ 0\n)*\S+ \d+\n\S+ \{": "NetworkX's multiline adjacency list; use write_edgelist",
-    r"\*[Vv]ertices\s+\d": "a Pajek file, which is not read; save it as GraphML or GML",
 }
 _ROOTS = {"graphml": "graphml", "gexf": "gexf", "network": "sndlib"}
 # One of our keys, and then something that only YAML has: a title may also say "Links:".
@@ -101,6 +80,8 @@ _YAML = re.compile(
 def formats_of(file: File) -> Iterator[str]:
     """The file's format, first in general (JSON) and then exactly (MiniEdit). The second step
     parses the file, so an error in it is reported under the general name."""
+    if not file.reading.columns:
+        refuse_other_tools(file)
     yield (name := _by_text(file))
     if name == "json" and miniedit.is_miniedit(file.json):
         yield "miniedit"
@@ -130,9 +111,7 @@ def _by_text(file: File) -> str:
         return "yaml"
     if reading.columns:
         return "links"
-    for pattern, what in _UNREAD.items():
-        if re.search(f"^(?:{pattern})", head[:10_000], re.MULTILINE):
-            raise InputError("this is ", what)
+    refuse_other_texts(file)
     if reading.no_link is not None or square.is_matrix(file):
         return "matrix"
     if _has_headings(file):  # before YAML, since a title may say "Links:"

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from ...common.errors import hint
+from ...common.notices import Doubt
 from ..limits import check_limit
 
 Record = dict[str, Any]
@@ -26,6 +27,7 @@ class Draft:
     # are metrics only if it types them as numbers.
     foreign: bool = False
     untyped: bool = False  # the format has no types, so text that spells numbers will do
+    from_file: bool = False
     stored: bool = False  # we wrote it, so nothing in it is to be guessed anew
     unknown_delays: bool = False  # the format itself lets some links go without
     decimal: str | None = None
@@ -34,6 +36,8 @@ class Draft:
     guesses: dict[str, str] = field(
         default_factory=dict
     )  # metric: a note, unless an option sets it
+    # By link: how much of its metrics counts, if it is one leg of the way across a LAN.
+    shares: dict[int, float] = field(default_factory=dict)
     notes: list[str] = field(default_factory=list)
 
     def add_node(self, line: int, record: Record) -> None:
@@ -71,6 +75,8 @@ class Draft:
             for number, edge in enumerate(list(self.edges)):
                 if not one_way[number]:
                     back = {**edge, "source": edge.get("target"), "target": edge.get("source")}
+                    if number in self.shares:
+                        self.shares[len(self.edges)] = self.shares[number]
                     self.edges.append(back)
                     self.edge_lines += self.edge_lines[number : number + 1]
 
@@ -83,9 +89,8 @@ class Draft:
             return  # the quick answer, for most files
         pairs = {(str(edge.get("source")), str(edge.get("target"))) for edge in self.edges}
         if all((b, a) in pairs and a != b for a, b in pairs):
-            self.notes.append(
-                f"every link is listed both ways: read as parallel links{hint('directed', True)}"
-            )
+            note = "every link is listed both ways: read as parallel links"
+            self.notes.append(Doubt(f"{note}{hint('directed', True)}"))
 
     def node_place(self, number: int) -> str:
         return f"line {self.node_lines[number]}" if self.node_lines else f"node {number + 1}"

@@ -22,7 +22,7 @@ _TYPE = re.compile(r"(?<=\w):(int|long|float|double|string)$")  # Neo4j's
 
 def heading(cell: str) -> tuple[str, str]:
     """A column's name and unit: `Delay (ms)` and `delay_ms` are both `delay`, in `ms`."""
-    text = re.sub(r"[\s_-]+", "_", unicodedata.normalize("NFKC", cell).lstrip("# "))
+    text = re.sub(r"[\s_-]+", "_", unicodedata.normalize("NFKC", cell).lstrip("#< ").rstrip(">"))
     text = _TYPE.sub("", text)
     if match := _BRACKETS.fullmatch(text[:200]):
         return match[1].casefold(), match[2].replace("_", " ")

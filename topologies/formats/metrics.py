@@ -7,6 +7,7 @@ from contextlib import suppress
 
 from ...common.errors import InputError, hint, load_option, located, unknown
 from ...common.groups import Group, groups_in
+from ...common.notices import Doubt, Routine
 from ...common.quantities import SYNONYMS, kind_of, looks_numeric, mostly_numeric, unit_kind, weight
 from ...common.wording import plural
 from ..geometry import sites
@@ -56,6 +57,7 @@ class LinkReader:
                 self._note_missing("loss", missing, "assumed 0")
         bandwidths, (srlgs, colors) = self._bandwidths(), map(self._groups, GROUPS)
         self._other_metrics()
+        self._share()
         overridden = {*self.reading.use, *self.columns.units}
         self.draft.notes += [n for m, n in self.draft.guesses.items() if m not in overridden]
         names, used = list(self.metrics), self.consumed | set(self.metrics)
@@ -108,14 +110,18 @@ class LinkReader:
 
     def _cost(self) -> None:
         costs = self._stated("cost") or [None] * len(self.ends)
+        asked = {*self.reading.use, *self.reading.assume}
         if missing := costs.count(None):
             if missing < len(costs):
                 raise self._gap("cost", costs)
-            likely = (name for name in self.columns.names if name.casefold() in _MAY_BE_COST)
-            use = load_option("use", f"cost={next(likely, 'ATTRIBUTE')}")
-            self._note(
-                f"no cost on any link: assumed 1 ({load_option('assume', 'cost=VALUE')}, {use})"
-            )
+            likely = [name for name in self.columns.names if name.casefold() in _MAY_BE_COST]
+            use = load_option("use", f"cost={likely[0] if likely else 'ATTRIBUTE'}")
+            how = f"cost 1 ({load_option('assume', 'cost=VALUE')}, {use})"
+            self._note(Doubt(f"no cost on any link: assumed {how}") if likely else Routine(how))
+        elif self.draft.from_file and not (any(costs) or self.draft.stored or "cost" in asked):
+            keep = hint("use", f"cost={self.columns.holding('cost')}")
+            self._note(f"all costs are 0: each link counts as 1, so fewer hops win{keep}")
+            costs = [1] * len(costs)
         self.metrics["cost"] = [1 if cost is None else cost for cost in costs]
 
     def _delay(self) -> None:
@@ -138,7 +144,10 @@ class LinkReader:
                 how = f"assumed {usual:g} ms"
             elif left:
                 how += f", and the median of {usual:g} ms for {plural(left, 'link')} without one"
-            self._note_missing("delay", missing, how, "MS")
+            if known:
+                self._note_missing("delay", missing, how, "MS")
+            else:
+                self._note(Routine(f"delay {usual:g} ms{hint('assume', 'delay=MS')}"))
             delays = [usual if delay is None else delay for delay in delays]
         self.metrics["delay"] = delays
 
@@ -167,8 +176,10 @@ class LinkReader:
         values = self._stated("bandwidth") or [None] * len(self.ends)
         self._doubt_unit(values)
         missing = values.count(None)
-        if missing and (self.draft.foreign or missing < len(values)):
+        if 0 < missing < len(values):
             self._note_missing("bandwidth", missing, "unlimited", "MBIT")
+        elif missing and self.draft.foreign:
+            self._note(Routine(f"unlimited bandwidth{hint('assume', 'bandwidth=MBIT')}"))
         return [math.inf if value is None else value for value in values]
 
     def _doubt_unit(self, bandwidths: Column) -> None:
@@ -180,7 +191,8 @@ class LinkReader:
         bare = [mbit for raw, mbit in pairs if raw is not None and str(raw)[-1].isdigit()]
         if bare and (draft.foreign or max(bare) > 1e6):
             units = load_option("units", "bandwidth=UNIT", " ({}, such as bit/s)")
-            draft.guesses.setdefault("bandwidth", f"bandwidth has no unit: read as Mbit/s{units}")
+            note = f"bandwidth has no unit: read as Mbit/s{units}"
+            draft.guesses.setdefault("bandwidth", Doubt(note) if max(bare) > 1e6 else note)
 
     def _groups(self, kind: str) -> list[tuple[Group, ...]]:
         """By link. A file may state them under several names, such as `colors` and `affinity`."""
@@ -222,6 +234,13 @@ class LinkReader:
             texts = {value for value in self.columns.raw(name) if type(value) is str}
             if not self.draft.foreign or self.draft.untyped or all(map(_is_time, texts)):
                 self._own_metric(name)
+
+    def _share(self) -> None:
+        for number, share in self.draft.shares.items():
+            for metric, values in self.metrics.items():
+                if value := values[number]:
+                    part = 1 - (1 - value) ** share if metric == "loss" else value * share
+                    values[number] = weight(part)
 
     def _own_metric(self, name: str) -> None:
         """A flaw in a metric of the user's own stops only the requests that name it."""

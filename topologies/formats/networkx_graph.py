@@ -4,6 +4,7 @@ import logging
 from typing import TYPE_CHECKING, Any, TypeAlias
 
 from ...common.errors import InputError, located
+from ...common.notices import tell
 from ..network import Network
 from ..options import Reading
 from .build import build
@@ -65,8 +66,7 @@ def from_networkx(graph: Graph, reading: Reading) -> Network:
     )
     with located("the graph"):
         network = build(draft, reading)
-    for note in draft.notes:
-        logging.getLogger(__name__).info("the graph: %s", note)
+    tell("the graph", draft.notes, logging.INFO)
     return network
 
 

@@ -1,6 +1,5 @@
 """One way in for every network: the format is told from the content."""
 
-import logging
 import os
 from contextlib import suppress
 from pathlib import Path
@@ -8,6 +7,7 @@ from typing import Any
 
 from ...common.collector import no_collection
 from ...common.errors import InputError, MacrorouteError, load_option, located, unknown
+from ...common.notices import tell
 from ..network import Network
 from ..options import Reading
 from .build import build
@@ -46,8 +46,7 @@ def load_with_format(source: Any, **options: Any) -> tuple[Network, str | None]:
     for option, formats in APPLIES_TO.items():
         if getattr(reading, option) is not None and not set(format.split()) & set(formats):
             notes.append(f"{load_option(option)} has no effect on {format}")
-    for note in dict.fromkeys(notes + draft.notes):
-        logging.getLogger(__name__).warning("%s: %s", os.path.basename(name), _printable(note))
+    tell(name, notes + draft.notes)
     return network, format
 
 
@@ -81,6 +80,7 @@ def _read_file(path: Path, reading: Reading, notes: list[str]) -> tuple[Network,
         for format in [asked] if asked in READERS else formats_of(file):  # noqa: B007
             pass
         draft = READERS[format](file)
+        draft.from_file = True
         del file  # a parsed document is as large as the network
         return _build(draft, reading, text), draft, wrapper + format
     except InputError as error:
@@ -101,7 +101,3 @@ def _build(draft: Draft, reading: Reading, text: str) -> Network:
             if lacks and str(error).startswith(f"{last}:"):
                 raise InputError(error, "; the file ends here, so is it cut short?") from None
         raise
-
-
-def _printable(note: str) -> str:
-    return "".join(c if c.isprintable() else repr(c)[1:-1] for c in note)

@@ -5,6 +5,7 @@ from copy import copy
 from typing import Any
 
 from ...common.errors import InputError, hint, unknown
+from ...common.notices import Doubt
 from ...common.wording import brief, plural
 from ..demands import records
 from ..domains import Ends
@@ -63,10 +64,8 @@ def _note_lookalikes(draft: Draft, numbers: dict[str, int]) -> None:
     folded: dict[str, str] = {}
     for name, number in () if draft.stored else numbers.items():
         if (first := folded.setdefault(name.casefold(), name)) != name:
-            draft.notes.append(
-                f"{draft.node_place(number)}: {brief(first)} and {brief(name)} differ only in "
-                "letter case, and are two routers"
-            )
+            note = f"{draft.node_place(number)}: {brief(first)} and {brief(name)} differ only"
+            draft.notes.append(Doubt(f"{note} in letter case, and are two routers"))
             break
     for number, node in enumerate(draft.nodes):
         if numbers.get(label := as_id(node.get("label")), number) != number:

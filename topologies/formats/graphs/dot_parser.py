@@ -4,13 +4,14 @@ pydot takes 2.7 ms a link, and knows neither lines nor limits, so the grammar is
 """
 
 import re
-from collections.abc import Iterator
-from dataclasses import dataclass, replace
-from itertools import pairwise, product
-from typing import NamedTuple
+from collections import ChainMap
+from collections.abc import Collection, Iterator, Mapping
+from dataclasses import dataclass, field
+from itertools import compress, pairwise, product
+from typing import Any, NamedTuple
 
 from ....common.errors import InputError
-from ....common.wording import brief
+from ....common.wording import brief, plural
 from ...limits import check_limit, values_in
 from ..draft import Draft, Record
 from ..lines import number_or_text
@@ -41,12 +42,25 @@ class _Token(NamedTuple):
 
 @dataclass
 class _Scope:
-    """A graph or a subgraph."""
+    """A graph or a subgraph. One with a name may be opened again, and goes on where it ended."""
 
-    node: Record  # the defaults
-    edge: Record
-    own: Record
-    clusters: tuple[Record, ...] = ()  # the attributes of each one that it lies in
+    node: ChainMap[str, Any]  # the defaults, its own before those of the graphs around it
+    edge: ChainMap[str, Any]
+    title: str = ""
+    around: tuple["_Scope", ...] = ()  # the outermost first
+    own: Record = field(default_factory=dict)
+    members: dict[str, None] = field(default_factory=dict)
+    named: dict[str, "_Scope"] = field(default_factory=dict)
+
+    def domain(self) -> list[str]:
+        """The names of the clusters that it lies in, or is."""
+        path = []
+        for scope in (*self.around, self)[1:]:
+            prefixed = scope.title.lower().startswith("cluster")
+            if prefixed or str(scope.own.get("cluster")).lower() in ("true", "yes", "1"):
+                name = scope.title[7 * prefixed :].lstrip("_") or scope.title or "cluster"
+                path.append(str(scope.own.get("label") or name).replace("/", "-"))
+        return path
 
 
 def read_dot(text: str) -> Draft:
@@ -82,8 +96,9 @@ class _Parser:
         self.next = next(self._tokens)
         self.draft, self.values = Draft(), 0
         self.nodes: dict[str, Record] = {}
-        self.homes: dict[str, tuple[Record, ...]] = {}
-        self.strict: dict[tuple[str, ...], Record] | None = None
+        self.subgraphs: list[_Scope] = []
+        self.strict = False
+        self.links: dict[tuple[Any, ...], Record] = {}  # those that can be named again
 
     def accept(self, *kinds: str) -> _Token | None:
         if self.next.kind not in kinds:
@@ -106,21 +121,18 @@ class _Parser:
         return text
 
     def graph(self) -> Draft:
-        draft, scope, arrows = self.draft, _Scope({}, {}, {}), Arrows()
-        self.strict = {} if self.accept("strict") else None
+        draft, scope, arrows = self.draft, _Scope(ChainMap(), ChainMap()), Arrows()
+        self.strict = bool(self.accept("strict"))
         directed = draft.directed = self.expect("graph", "graph", "digraph").kind == "digraph"
         self.accept("name")
         self.block(scope, 1)
         self.accept(";")
         if self.next.kind != "end":
             raise InputError(f"line {self.next.line}: the file goes on after its graph")
-        for name, clusters in self.homes.items():
-            path = [str(cluster["label"]).replace("/", "-") for cluster in clusters]
-            self.nodes[name].setdefault("domain", path)
-        if self.homes:
-            group_the_rest(draft)
+        self.place_in_clusters()
+        self.drop_invisible()
         for edge in draft.edges:
-            way = edge.get("dir", "forward" if directed else "none")
+            way = edge.get("dir") or ("forward" if directed else "none")
             forward = way in ("forward", "both") and edge.get("arrowhead") != "none"
             arrows.drawn(way in ("back", "both"), forward)
         for record in (*draft.nodes, *draft.edges):
@@ -128,32 +140,51 @@ class _Parser:
                 key for key in record if _LOOKS.fullmatch(key) and "bandw" not in key.lower()
             ]:
                 del record[key]
-            if record.get("label") == r"\N":  # stands for the node's own name
+            if record.get("label") in (r"\N", ""):  # stands for the node's own name
                 del record["label"]
         arrows.settle(draft, directed)
-        read_labels(draft)
+        read_labels(draft, layout_hint="weight")
         draft.graph = {"label": scope.own["label"]} if "label" in scope.own else {}
         return draft
 
-    def block(self, scope: _Scope, depth: int) -> list[str]:
-        """The statements between braces. Gives the routers that they name."""
+    def place_in_clusters(self) -> None:
+        """A router is in the deepest cluster that names it."""
+        homes: dict[str, list[str]] = {}
+        for scope in self.subgraphs:
+            path = scope.domain()
+            homes |= {name: path for name in scope.members if len(path) > len(homes.get(name, ()))}
+        for name, path in homes.items():
+            self.nodes[name]["domain"] = self.nodes[name].get("domain") or path
+        if homes:
+            group_the_rest(self.draft)
+
+    def drop_invisible(self) -> None:
+        """Such edges only steer the layout."""
+        draft = self.draft
+        shown = ["invis" not in str(edge.get("style")) for edge in draft.edges]
+        if hidden := shown.count(False):
+            first = draft.edge_place(shown.index(False))
+            draft.notes.append(f"left out {plural(hidden, 'invisible edge')}, the first at {first}")
+            draft.edges = list(compress(draft.edges, shown))
+            draft.edge_lines = list(compress(draft.edge_lines, shown))
+
+    def block(self, scope: _Scope, depth: int) -> None:
+        """The statements between braces."""
         check_limit("levels of nesting", depth, f"line {self.next.line}")
         self.expect("a name, in quotes if it has a hyphen, or {", "{")
-        names: dict[str, None] = {}
         while not self.accept("}"):
             if kind := self.accept("graph", "node", "edge"):
-                defaults = {"graph": scope.own, "node": scope.node, "edge": scope.edge}
-                defaults[kind.kind].update(self.attributes())
+                defaults = {"node": scope.node.maps[0], "edge": scope.edge.maps[0]}
+                defaults.get(kind.kind, scope.own).update(self.attributes())
             elif not self.accept(";", ","):
-                names |= dict.fromkeys(self.statement(scope, depth))
-        return list(names)
+                self.statement(scope, depth)
 
-    def statement(self, scope: _Scope, depth: int) -> list[str]:
+    def statement(self, scope: _Scope, depth: int) -> None:
         line, is_node = self.next.line, self.next.kind == "name"
         first = self.name() if is_node else None
         if first is not None and self.accept("="):
             scope.own[first] = self.name()
-            return []
+            return
         ends = [self.end(scope, depth, first)]
         while self.accept("--", "->"):
             ends.append(self.end(scope, depth, self.name() if self.next.kind == "name" else None))
@@ -162,30 +193,31 @@ class _Parser:
             self.nodes[name] |= attributes | {"id": name}
         for sources, targets in pairwise(ends):
             for pair in product(sources, targets):
-                self.link(line, pair, self.copy(scope.edge | attributes))
-        return [name for end in ends for name in end]
+                self.link(line, pair, scope, attributes)
 
-    def end(self, scope: _Scope, depth: int, name: str | None) -> list[str]:
+    def end(self, scope: _Scope, depth: int, name: str | None) -> Collection[str]:
         """A list of routers, each perhaps with a port, or a subgraph."""
         names = []
         while name is not None:
             if name not in self.nodes:
                 self.nodes[name] = self.copy(scope.node) | {"id": name}
                 self.draft.add_node(self.next.line, self.nodes[name])
-            if len(scope.clusters) > len(self.homes.get(name, ())):
-                self.homes[name] = scope.clusters
+            for graph in (*scope.around, scope):
+                graph.members[name] = None
             while self.accept(":"):
                 self.name()
             names.append(name)
             name = self.name() if self.accept(",") and self.next.kind == "name" else None
         if names:
             return names
-        title = self.accept("name") if self.accept("subgraph") else None
-        inner = replace(scope, node=self.copy(scope.node), edge=self.copy(scope.edge), own={})
-        if title and title.text.lower().startswith("cluster"):
-            inner.own["label"] = title.text[7:].lstrip("_") or title.text
-            inner.clusters += (inner.own,)
-        return self.block(inner, depth + 1)
+        title = self.name() if self.accept("subgraph") and self.next.kind == "name" else ""
+        if not title or title not in scope.named:
+            defaults = scope.node.new_child(), scope.edge.new_child()
+            scope.named[title] = _Scope(*defaults, title, (*scope.around, scope))
+            self.subgraphs.append(scope.named[title])
+            self.values += 10 + depth
+        self.block(inner := scope.named[title], depth + 1)
+        return inner.members
 
     def attributes(self) -> Record:
         values: Record = {}
@@ -197,16 +229,20 @@ class _Parser:
                 self.accept(",", ";")
         return values
 
-    def copy(self, record: Record) -> Record:
+    def copy(self, record: Mapping[str, Any]) -> Record:
         self.values += sum(values_in(str(value)) for value in record.values())
         check_limit("values", self.values)
         return dict(record)
 
-    def link(self, line: int, pair: tuple[str, str], edge: Record) -> None:
-        edge |= {"source": pair[0], "target": pair[1]}
-        key = pair if self.draft.directed else tuple(sorted(pair))
+    def link(self, line: int, pair: tuple[str, str], scope: _Scope, stated: Record) -> None:
+        """A strict graph has no parallel links, and any other none with the same `key`. A link
+        that is named again takes what is stated there, and not the defaults again."""
+        ends = {"source": pair[0], "target": pair[1]}
         self.values += 1
-        if self.strict is not None and self.strict.setdefault(key, edge) is not edge:
-            self.strict[key] |= edge  # a strict graph has no parallel links
-        else:
-            self.draft.add_edge(line, edge)
+        edge = self.copy({**scope.edge, **stated}) | ends
+        if self.strict or "key" in stated:
+            key = (*(pair if self.draft.directed else sorted(pair)), self.strict or stated["key"])
+            if (first := self.links.setdefault(key, edge)) is not edge:
+                first |= {name: value for name, value in stated.items() if name not in ends}
+                return
+        self.draft.add_edge(line, edge)

@@ -36,12 +36,14 @@ def group_the_rest(draft: Draft) -> None:
         node["domain"] = "ungrouped"
 
 
-def read_labels(draft: Draft) -> None:
-    """Numbers on all the lines are the cost, or what their unit says, unless the file states it."""
+def read_labels(draft: Draft, layout_hint: str = "") -> None:
+    """Numbers on all the lines are the cost, or what their unit says, unless the file states it.
+    They do beat an attribute that the drawing program takes as a `layout_hint`."""
     labels = [str(edge.get("label", "")).strip() for edge in draft.edges]
     kinds = [_kind(label) for label in labels]
     metric = next(filter(None, kinds), None)
-    if metric is None or any(kind_of(name) == metric for edge in draft.edges for name in edge):
+    stated = {name for edge in draft.edges for name in edge if kind_of(name) == metric}
+    if metric is None or stated - {layout_hint} or (stated and set(kinds) != {metric}):
         return
     if set(kinds) != {metric}:
         use = load_option("use", f"{metric}=label")
@@ -53,7 +55,7 @@ def read_labels(draft: Draft) -> None:
         return
     for edge, label in zip(draft.edges, labels, strict=True):
         edge[metric] = label
-    other = "cost=hops" if metric == "cost" else f"{metric}=ATTRIBUTE"
+    other = f"cost={min(stated, default='hops')}" if metric == "cost" else f"{metric}=ATTRIBUTE"
     draft.guesses[metric] = f"{metric} is the number on each line{hint('use', other)}"
 
 

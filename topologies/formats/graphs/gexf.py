@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from ...limits import check_limit, values_in
-from ..draft import Draft, Record
+from ..draft import ENDS, Draft, Record
 from ..lines import number_or_text
 from ..xml_tree import Element
 from .zoo import finish_zoo, only_graph
@@ -13,7 +13,8 @@ _NUMBERS = ("integer", "long", "float", "double", "short", "byte", "bigdecimal",
 
 def read_gexf(root: Element) -> Draft:
     graph, draft = only_graph(root.all("graph")), Draft()
-    nodes, edges = list(_nodes(graph, "")), graph.all("edges/edge")
+    edges = [element for element in graph.descendants() if element.tag == "edge"]
+    nodes = list(_nodes(graph, {edge.attrs.get(end) for edge in edges for end in ENDS}))
     copied = sum(values_in(default.text) for default in graph.all("attributes/attribute/default"))
     check_limit("values", (len(nodes) + len(edges)) * copied)
     if graph.attrs.get("mode") == "dynamic":
@@ -40,14 +41,21 @@ def read_gexf(root: Element) -> Draft:
     return draft
 
 
-def _nodes(parent: Element, domain: str) -> Iterator[tuple[Element, str]]:
-    """A node that holds nodes is a domain."""
-    for node in parent.all("nodes/node"):
-        if node.all("nodes/node"):
-            name = node.attrs.get("label") or node.attrs.get("id", "")
-            yield from _nodes(node, f"{domain}/{name.replace('/', '-')}")
-        else:
-            yield node, domain
+def _nodes(graph: Element, linked: set[str | None]) -> Iterator[tuple[Element, str]]:
+    """With its domain. A node is a domain if it holds nodes, or if it is the `pid` of others and
+    has no links."""
+    nodes = [element for element in graph.descendants() if element.tag == "node"]
+    unlinked = {name: n for n in nodes if (name := n.attrs.get("id", "")) not in linked}
+    parents = {id(n): unlinked[n.attrs["pid"]] for n in nodes if n.attrs.get("pid") in unlinked}
+    parents |= {id(child): node for node in nodes for child in node.all("nodes/node")}
+    groups = set(map(id, parents.values()))
+    for node in (node for node in nodes if id(node) not in groups):
+        path, inner = list[str](), node
+        while group := parents.get(id(inner)):
+            path.append((group.attrs.get("label") or group.attrs.get("id", "")).replace("/", "-"))
+            check_limit("levels of domains", len(path), f"line {node.line}")
+            inner = group
+        yield node, "/".join(reversed(path))
 
 
 def _declared(graph: Element, kind: str) -> dict[str, Element]:

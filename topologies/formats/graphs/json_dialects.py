@@ -77,7 +77,8 @@ def name_ends(edges: list[Record]) -> None:
     if not edges or any("target" in edge for edge in edges):
         return
     keys = {heading(str(key))[0]: key for key in edges[0]}
-    ends = [keys.get(name) for name in find_ends(list(keys)) or ("a", "b")]
+    letters = ("a", "z" if "z" in keys and "b" not in keys else "b")
+    ends = [keys.get(name) for name in find_ends(list(keys)) or letters]
     pair = next((keys[name] for name in ("endpoints", "link", "nodes") if name in keys), None)
     for edge in edges:
         if all(key in edge for key in ends):

@@ -1,5 +1,6 @@
 """What the columns of a list of links hold, where the file does not say."""
 
+import re
 from collections.abc import Sequence
 
 from ....common.errors import InputError, load_option
@@ -10,6 +11,7 @@ from .grid import Row, is_bare_number, is_count
 
 ADVICE = load_option("columns", "source,target,cost,-,delay", "; name the columns, as in {}")
 _SAMPLE = 2000
+_NO_NAME = re.compile(r"^[^\w]+$|[={}<>*\\]|\w\($")  # only marks, or those of a program
 
 
 def asked_columns(columns: str | Sequence[str]) -> list[str]:
@@ -53,7 +55,7 @@ def doubt(rows: list[Row]) -> str | None:
     weighted = mostly_numeric(rest[0]) if rest else bool(rows[0].rest)
     if any(name.startswith("-") and is_bare_number(name) for name in routers):
         return "one of them is a negative number"
-    if marks := routers & {"=", ":", "-", "->"}:
+    if marks := {name for name in routers if _NO_NAME.search(name)}:
         return f"one of them is {brief(min(marks))}"
     unlike = any(numbered) and not any(map(is_bare_number, targets if numbered[0] else sources))
     if unlike and not (weighted and len(rest) == 1 and len(set(sources)) < max(2, len(rows))):
@@ -65,6 +67,8 @@ def doubt(rows: list[Row]) -> str | None:
         return "column 3 holds no numbers"
     if not linked and (len(rows) > 2 or not (weighted or all(numbered))):
         return "no router has a second link"
+    if not (weighted or all(numbered)) and len(rows) + 2 < len(routers) < _SAMPLE:
+        return "the network would be in 3 or more separate pieces"
     loops = sum(a == b for a, b in zip(sources, targets, strict=True))
     if loops and len(rest) > 1 and all(map(is_count, sources)):
         first = int(sources[0])

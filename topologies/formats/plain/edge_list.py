@@ -8,6 +8,7 @@ from typing import Any
 from ....common.csv_text import csv_text
 from ....common.errors import InputError, hint, load_option
 from ....common.groups import groups_text
+from ....common.notices import Doubt
 from ....common.quantities import UNITS, kind_of
 from ....common.wording import brief, plural
 from ...network import Network
@@ -30,10 +31,8 @@ def read_edge_list(file: File) -> Draft:
     if reading.skip is None and (header := find_header(file.text)):
         _check_above(file.text, *header, draft)
     if not draft.directed and re.match(r"#\s*Directed graph", file.text):  # as SNAP's files start
-        draft.notes.append(
-            f"the file calls itself directed: each row is read both ways{hint('directed', True)}"
-        )
-    draft.note_mirrored_links()
+        note = "the file calls itself directed: each row is read both ways"
+        draft.notes.append(Doubt(f"{note}{hint('directed', True)}"))
     return draft
 
 
@@ -65,6 +64,8 @@ def from_table(table: HeadedRows, directed: bool, notes: list[str]) -> Draft:
         for column, unit in draft.units.items()
         if unit != 1 and kind_of(column) not in UNITS
     ]
+    if not (directed or typed or any("directed" in row for _, row in table.rows)):
+        directed = _lists_both_ways([row for _, row in table.rows], notes)
     nodes: dict[str, Record] = {}
     one_way, described = [], any(name.endswith(_OF_ROUTERS) for name in table.columns)
     for line, row in table.rows:
@@ -88,6 +89,19 @@ def from_table(table: HeadedRows, directed: bool, notes: list[str]) -> Draft:
     return draft
 
 
+def _lists_both_ways(rows: list[Record], notes: list[str]) -> bool:
+    """Then a row is one direction. As a link of its own, it would double the capacity."""
+    arcs = {(row.get("source"), row["target"]) for row in rows if "target" in row}
+    arcs = {(a, b) for a, b in arcs if a != b}
+    mirrored = sum((b, a) in arcs for a, b in arcs)
+    if mirrored == len(arcs) > 0:
+        notes.append("every link is listed both ways, so each line is one direction")
+    elif 2 * mirrored > len(arcs):
+        note = "most links are listed both ways, but not all: each line is read as a link"
+        notes.append(Doubt(f"{note} of its own that runs both ways{hint('directed', True)}"))
+    return mirrored == len(arcs) > 0
+
+
 def _describe(node: Record, row: dict[str, str], end: str, line: int) -> None:
     for attribute in _OF_ROUTERS:
         value = row.pop(f"{end}_{attribute}", None)
@@ -104,8 +118,8 @@ def write_edge_list(network: Network) -> str:
     # Read back, these would be taken for metrics.
     dropped = set(incidental_numbers(network))
     rows = [{k: v for k, v in edge.items() if k not in dropped} for edge in document["edges"]]
-    if network.directed:
-        rows = [row | {"directed": "yes"} for row in rows]
+    if network.directed or _lists_both_ways(rows, []):
+        rows = [row | {"directed": "yes" if network.directed else "no"} for row in rows]
     linked = {row[end] for row in rows for end in ENDS}
     alone = [name for name in nodes if name not in linked]
     rows += [{"source": name} for name in alone if "domain" in nodes[name]]

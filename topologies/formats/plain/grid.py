@@ -74,7 +74,7 @@ def _words(line: str) -> list[str]:
     words = line.split(None, LIMITS["values"])
     check_limit("values", len(words))
     if '"' in line or "(" in line:
-        words = [word.strip('"') for word in _WORD.findall(line)]
+        words = [word.strip('"') for word in _WORD.findall(line) if word not in "()"]
     if words and words[-1].endswith(";"):
         words[-1] = words[-1][:-1]
     cells = words[:3]
@@ -108,6 +108,18 @@ def _several(words: list[str]) -> bool:
     if len(words) < 2 or not is_bare_number(words[-1]) or looks_numeric(" ".join(words)):
         return False
     return len(words) > 2 or is_bare_number(words[0])
+
+
+def without_margin(rows: list[Row]) -> list[Row]:
+    """A table need not start in a sheet's first column."""
+    starts = (next(n for n, c in enumerate([*row.cells, "."]) if c) for row in rows if row.cells)
+    margin = min(starts, default=0)
+    return [row._replace(cells=row.cells[margin:]) for row in rows] if margin else rows
+
+
+def trimmed(cells: list[str]) -> list[str]:
+    """A spreadsheet fills each line up with empty cells."""
+    return cells[: next((n for n in range(len(cells), 0, -1) if cells[n - 1]), 0)]
 
 
 def is_bare_number(cell: str) -> bool:

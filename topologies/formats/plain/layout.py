@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from itertools import groupby, pairwise
 
 from ....common.errors import InputError, hint, joined
+from ....common.notices import Doubt
 from ....common.quantities import kind_of, looks_numeric
 from ..headings import ends_among, find_ends, heading, may_be_routers
 from ..table import TOTAL
@@ -51,9 +52,8 @@ def find_layout(rows: list[Row], bare: bool, notes: list[str]) -> Layout:
             break
     top = links[0]
     if not bare and len(top.cells) > 2 and top.cells == sorted(_ends_of(links[1:_SAMPLE])):
-        notes.append(
-            f"line {top.line} is read as a link, not as the routers{hint('skip', top.line)}"
-        )
+        note = f"line {top.line} is read as a link, not as the routers"
+        notes.append(Doubt(f"{note}{hint('skip', top.line)}"))
     layout.headings = layout.headings or _commented_headings(rows, links[0])
     return layout
 
@@ -168,12 +168,12 @@ def _is_count_line(top: Row, rest: list[Row], notes: list[str]) -> bool:
     is_router = links <= size + 1 and numbers[0] != numbers[1]  # or could be one
     exact = len(numbers) == 2 and size == len(names)  # which a link would be only by chance
     if links == len(rest) and (exact or not is_router):
-        notes.append(joined(f"line {top.line} is read as ", *counts, ", not as ", *link))
+        notes.append(Doubt(joined(f"line {top.line} is read as ", *counts, ", not as ", *link)))
         return True
     if links == len(rest) or (len(names) == size and not is_router and links != size):
         if len(numbers) == 2:
             raise InputError(f"line {top.line} may be ", *counts, ", or ", *link, "; say which")
-        notes.append(joined(f"line {top.line} is read as ", *link, ", not as ", *counts))
+        notes.append(Doubt(joined(f"line {top.line} is read as ", *link, ", not as ", *counts)))
     return False
 
 

@@ -5,6 +5,7 @@ from dataclasses import replace
 from itertools import islice
 
 from ....common.errors import InputError, hint, load_option, located
+from ....common.notices import Doubt, Routine
 from ....common.quantities import decimal_mark, kind_of, looks_numeric
 from ....common.wording import brief
 from ..draft import ENDS, Draft, Record
@@ -14,9 +15,9 @@ from ..table import HeadedRows, name_columns
 from ..yaml_file import parse_yaml
 from . import columns
 from .edge_list import from_table
-from .grid import Grid, Row
+from .grid import Grid, Row, trimmed, without_margin
 from .layout import METRICS, Layout, find_layout
-from .link_syntax import drop_ports, marked_links, plain_link, stated_direction
+from .link_syntax import drop_ports, marked_links, plain_link, refuse_blocks, stated_direction
 from .preamble import Preamble
 
 
@@ -39,11 +40,14 @@ def read_link_list(file: File) -> Draft:
     directed |= reading.directed
     # Names that start with the ends are those of a plain link, and any others those of the line.
     as_typed = asked is not None and not ends_among(asked[:2])
+    if not (asked or reading.format or reading.skip):
+        refuse_blocks(rows)
     rows = marked_links(rows, as_typed, notes)
     rows = rows if as_typed else list(map(plain_link, rows))
     if grid.delimiter == "\t" and not asked:  # tabs also pad
         rows = [row._replace(cells=[*filter(None, row.cells)]) for row in rows]
-    layout = find_layout(_without_blank_columns(rows), reading.skip is not None, notes)
+    rows = [row._replace(cells=trimmed(row.cells)) for row in without_margin(rows)]
+    layout = find_layout(rows, reading.skip is not None, notes)
     for row in [*layout.above[-1:], *layout.links]:
         if any(cell.count('"') % 2 for cell in row.cells[:2]):
             raise InputError(f"line {row.line}: a quote is not closed on the line that opens it")
@@ -59,29 +63,12 @@ def read_link_list(file: File) -> Draft:
     values = (v for _, r in records for n, v in r.items() if n not in ENDS)
     decimal = reading.decimal or decimal_mark(v for v in values if type(v) is str)
     table = HeadedRows(names, units, records, decimal or {";": "?"}.get(grid.delimiter))
-    arcs = {(record.get("source"), record.get("target")) for _, record in records}
-    both_ways = all((target, source) in arcs for source, target in arcs)
     marked = any("directed" in record for _, record in records)
-    if not (directed or marked):
-        notes.append(
-            "every link is listed both ways, so each line is one direction"
-            if both_ways
-            else f"each line is read as a link that runs both ways{hint('directed', True)}"
-        )
-    draft = from_table(table, directed or (both_ways and not marked), notes)
+    draft = from_table(table, directed, notes)
+    if not (draft.directed or marked):
+        notes.append(Routine(f"links that run both ways{hint('directed', True)}"))
     Preamble(layout.above, layout.links, draft).apply()
     return replace(draft, foreign=True, untyped=True)
-
-
-def _without_blank_columns(rows: list[Row]) -> list[Row]:
-    """A spreadsheet fills each line up with empty cells, and some files start with one."""
-    filled = [row for row in rows if row.cells]
-    margin = min((next(n for n, c in enumerate([*r.cells, "."]) if c) for r in filled), default=0)
-    for row in filled:
-        del row.cells[:margin]
-        while row.cells and not row.cells[-1]:
-            row.cells.pop()
-    return rows
 
 
 def _headings(layout: Layout, insisted: bool, notes: list[str]) -> list[str]:
@@ -101,8 +88,13 @@ def _headings(layout: Layout, insisted: bool, notes: list[str]) -> list[str]:
         lone_cost = names[2:3] == ["cost"] and not metrics
         names = [*names[: 2 + lone_cost], *stated[2 + lone_cost :]]
     listed = ",".join(heading(name)[0] or "-" for name in names)
-    how = f"the headings {brief(' '.join(stated))}" if stated else "no headings: the columns"
-    notes.append(f"{how} are read as {listed}{hint('columns', 'NAME,NAME,...')}")
+    how = f"{listed}{hint('columns', 'NAME,NAME,...')}"
+    if stated:
+        notes.append(f"the headings {brief(' '.join(stated))} are read as {how}")
+    elif any(name.startswith("column") for name in names):
+        notes.append(Doubt(f"no headings: the columns are read as {how}"))
+    else:
+        notes.append(Routine(f"the columns {how}"))
     return names
 
 

@@ -8,8 +8,8 @@ from ....common.quantities import decimal_mark
 from ....common.wording import brief, plural
 from ..draft import Draft
 from ..file import File
-from .grid import is_count
-from .square import Square, is_huge, is_value, squares, trimmed, value_of
+from .grid import is_count, trimmed
+from .square import Square, is_huge, is_value, squares, value_of
 
 
 def read_matrix(file: File) -> Draft:

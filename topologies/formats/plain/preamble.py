@@ -7,6 +7,7 @@ import re
 from itertools import groupby, pairwise
 
 from ....common.errors import InputError, load_option
+from ....common.notices import Doubt
 from ....common.wording import first_few, plural
 from ...limits import check_limit
 from ..draft import Draft
@@ -14,6 +15,7 @@ from ..headings import heading
 from .grid import Row, is_bare_number, is_count
 
 ROUTERS = re.compile(r"\W*(nodes|routers|vertices|switches|devices|(?-i:router))\W*", re.IGNORECASE)
+_MOST_TITLES = 4
 _NAMED_COUNT = re.compile(
     r"(?:[a-z_# ]*(?:nodes|routers|vertices|switches|hosts|links|edges|arcs)\W+|[nmve] ?= ?)"
     r"(\d{1,9})"
@@ -150,6 +152,11 @@ class Preamble:
                 alike.append(row)  # such as the names on top of a matrix
         for row in reversed(alike + numeric[1:]):
             raise ragged(row, self.links[0])
+        if len(self.spare) > max(_MOST_TITLES, len(self.links)) and not self._counts_links():
+            raise InputError(
+                f"line {self.spare[0].line} is neither a link nor a count, and nor are most others",
+                load_option("skip", self.links[0].line - 1, "; {} passes over them"),
+            )
         if self.spare:
             lines = first_few([str(row.line) for row in self.spare], 5)
             self.draft.notes.append(f"left out above the links: line {lines}")
@@ -158,10 +165,8 @@ class Preamble:
         """Many gaps only group the links. Below one or two, another table may start."""
         below = [b.line for a, b in pairwise(self.links) if b.line > a.line + 1]
         if 0 < len(below) < 3 and len(self.links) not in self.counts:
-            self.draft.notes.append(
-                f"line {below[0]} follows a gap, and is read as one more link; "
-                "if another table starts there, take it out of the file"
-            )
+            note = f"line {below[0]} follows a gap, and is read as one more link; if another table"
+            self.draft.notes.append(Doubt(f"{note} starts there, take it out of the file"))
 
     def _check_counts(self) -> None:
         counts, routers, links = self.counts, len(self.draft.nodes), len(self.links)
@@ -169,9 +174,8 @@ class Preamble:
             return
         if self._counts_links():
             if routers not in counts:
-                self.draft.notes.append(
-                    f"line {self.line} counts {counts[0]}, and the links name {routers} routers"
-                )
+                note = f"line {self.line} counts {counts[0]}, and the links name {routers} routers"
+                self.draft.notes.append(Doubt(note))
             return
         short = routers <= counts[0] and counts[-1] > links and counts[1:]
         raise InputError(

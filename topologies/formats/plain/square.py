@@ -10,7 +10,7 @@ from ....common.errors import InputError, hint
 from ....common.quantities import looks_numeric, split_unit
 from ..file import File
 from ..headings import ends_among, may_be_routers
-from .grid import Grid, Row
+from .grid import Grid, Row, trimmed, without_margin
 
 _NOTHING = re.compile(r"|[-–—.x∞*]|--|\+?inf(inity|ty)?|n/?a|nan|none|null|max", re.IGNORECASE)
 _MOST_TITLES = 4
@@ -47,7 +47,7 @@ def is_matrix(file: File) -> bool:
         if matrix.is_symmetric() and ((empty and (alone or matrix.size > 2)) or (alone and large)):
             return True
         if empty and alone:
-            if matrix.names and not _count_up(matrix.names):
+            if matrix.names and not count_up(matrix.names):
                 return True
             doubtful = matrix.size
     if doubtful:
@@ -67,6 +67,7 @@ def squares(file: File) -> Iterator[Square]:
     lines = (row for row in grid if row.cells)
     rows = list(islice(lines, _MOST_TITLES + 2))
     rows += islice(lines, max((len(row.cells) for row in rows), default=0) + 2)
+    rows = without_margin(rows)
     for start in range(min(_MOST_TITLES, len(rows) - 1)):
         top, *rest = rows[start:]
         words, above = trimmed(top.cells), rows[:start]
@@ -87,10 +88,10 @@ def squares(file: File) -> Iterator[Square]:
 
 
 def _are_names(cells: list[str]) -> bool:
-    return _count_up(cells) or not any(map(looks_numeric, cells))
+    return count_up(cells) or not any(map(looks_numeric, cells))
 
 
-def _count_up(cells: list[str]) -> bool:
+def count_up(cells: list[str]) -> bool:
     return cells in ([str(n + first) for n in range(len(cells))] for first in (0, 1))
 
 
@@ -120,7 +121,7 @@ def _framed(
     matrix = Square(size, names, ordered, above, rows[size:], framed=True)
     if not all(map(looks_numeric, names)):
         return matrix
-    apart = _count_up(names) or ordered[0].cells[0] != corner  # or it only starts the diagonal
+    apart = count_up(names) or ordered[0].cells[0] != corner  # or it only starts the diagonal
     return matrix if apart and len(sides) == size and matrix.has_empty_diagonal() else None
 
 
@@ -149,7 +150,3 @@ def value_of(cell: str, decimal: str = ".") -> float:
         return math.inf if _NOTHING.fullmatch(cell) else split_unit(cell, decimal)[0]
     except InputError:
         return math.nan
-
-
-def trimmed(cells: list[str]) -> list[str]:
-    return cells[: max((n for n, cell in enumerate(cells, 1) if cell), default=0)]

@@ -50,7 +50,8 @@ def _inherited(node: Record, topology: Record) -> Record:
         return mapping(mapping(topology.get(section), repr(section)).get(str(name)), str(name))
 
     defaults = mapping(topology.get("defaults"), "'defaults'")
-    node = shared("groups", node.get("group")) | node
+    kind = shared("kinds", (defaults | node).get("kind"))
+    node = shared("groups", (defaults | kind | node).get("group")) | node
     return defaults | shared("kinds", (defaults | node).get("kind")) | node
 
 

@@ -2,6 +2,7 @@
 
 from typing import Any, Protocol
 
+from ....common.notices import Doubt
 from ...options import Reading
 from ..draft import Draft, Record
 from .wiring import Cable, Wiring
@@ -16,7 +17,7 @@ def is_topo(source: Any) -> bool:
 
 
 def read_topo(topo: Any, reading: Reading) -> Draft:
-    wiring = Wiring()
+    wiring, classes = Wiring(), list[Any]()
     for name in topo.nodes():
         kind = getattr(topo.nodeInfo(name).get("cls"), "__name__", "")
         wiring.add(name, is_host=not topo.isSwitch(name) and "router" not in kind.lower())
@@ -24,7 +25,14 @@ def read_topo(topo: Any, reading: Reading) -> Draft:
         ends = [str(options.get("node1", a)), str(options.get("node2", b))]
         own = {end: shaping(options.get(f"params{n}") or {}) for n, end in enumerate(ends, 1)}
         wiring.cables.append(Cable(ends, shaping(options), own=own))
-    return shaped(wiring.draft(reading.hosts))
+        classes += filter(None, map(options.get, ("cls", "intf", "cls1", "cls2")))
+    draft = shaped(wiring.draft(reading.hosts))
+    for own in (getattr(given, "func", given) for given in classes):
+        name = getattr(own, "__name__", type(own).__name__)
+        if getattr(own, "__module__", "") != "mininet.link":
+            note = f"the link class {name} is not run, so any values that it sets are missed"
+            draft.notes.append(Doubt(f"{note}; give them to addLink"))
+    return draft
 
 
 def shaping(options: Record) -> Record:

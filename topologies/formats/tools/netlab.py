@@ -42,14 +42,16 @@ def read_netlab(file: File) -> Draft:
     for key in document:
         if key.partition(".")[0] in ("components", "fabric"):
             raise InputError(f"netlab makes nodes from {key!r} as it runs; list them instead")
-    default = _flat(document, 3).get("defaults.device")
-    for name, node in _nodes(document).items():
+    settings, nodes = _flat(document, 3), _nodes(document)
+    default, areas = settings.get("defaults.device"), _areas(settings, nodes)
+    for name, node in nodes.items():
         if any(key.startswith("clone") for key in node):
             raise InputError(f"netlab makes clones of {name!r} as it runs; list them instead")
         role = node.get("role", "host" if node.get("device", default) == "linux" else "router")
-        wiring.add(name, role == "host", group=node.get("group"), **{"as": node.get("bgp.as")})
+        attrs = {"group": node.get("group"), "as": node.get("bgp.as")}
+        wiring.add(name, role == "host", **attrs, **{k: node.get(k, v) for k, v in areas.items()})
     for link, shared in _links(_link_lists(document), {}):
-        wiring.cables.append(_cable(link, shared, wiring.devices, lines.get(id(link))))
+        wiring.cables += _cables(link, shared, wiring.devices, lines.get(id(link)))
     draft = wiring.draft(file.reading.hosts)
     draft.units, draft.defaults = {"bandwidth": 1e-3, "loss": 0.01}, {"cost": 1, "delay": 0}
     if any("bandwidth" in edge for edge in draft.edges):
@@ -88,6 +90,13 @@ def _nodes(document: Record) -> dict[str, Record]:
     return nodes
 
 
+def _areas(settings: Record, nodes: dict[str, Record]) -> Record:
+    """The kinds of area that the file uses, each with that of a node that states none."""
+    usual = {"ospf.area": 0, "isis.area": None}
+    used = (key for key in usual if key in settings or any(key in node for node in nodes.values()))
+    return {key: settings.get(key, usual[key]) for key in used}
+
+
 def _link_lists(document: Record) -> list[Any]:
     """VLANs and VRFs may list links of their own."""
     flat = _flat(document, 3)
@@ -108,18 +117,29 @@ def _links(items: Any, shared: Record) -> Iterator[tuple[Any, Record]]:
             yield item, shared
 
 
+def _cables(link: Any, shared: Record, nodes: Record, line: int | None) -> list[Cable]:
+    """The members of a link aggregation group are one link between each two nodes."""
+    settings = _flat(link) if type(link) is dict else {}
+    members = sequence(settings.get("lag.members"), "'lag.members'")
+    if not members or any(key.partition(".")[0] in nodes for key in settings):
+        return [_cable(link, shared, nodes, line)]
+    cables = (_cable(member, shared | settings, nodes, line) for member in members)
+    return list({frozenset(cable.ends): cable for cable in cables}.values())
+
+
 def _cable(link: Any, shared: Record, nodes: Record, line: int | None) -> Cable:
     if type(link) is not dict:
         link = {"interfaces": link if type(link) is list else _split(str(link), nodes)}
     ports: list[tuple[str, Record]] = []
     for port in sequence(link.get("interfaces"), "'interfaces'"):
         ports.append((str(port.get("node")), port) if type(port) is dict else (str(port), {}))
+    named = dict(ports)
     for key, value in link.items():
         node, _, setting = (key, "", "") if key in nodes else key.partition(".")
         if node in nodes:
-            if node not in dict(ports):
-                ports.append((node, {}))
-            dict(ports)[node].update({setting: value} if setting else mapping(value, key))
+            if node not in named:
+                ports.append((node, named.setdefault(node, {})))
+            named[node].update({setting: value} if setting else mapping(value, key))
         elif value is None and "." not in key and key not in ("ospf", "isis", "prefix"):
             ports.append((key, {}))  # a misspelt node, which must not pass for a setting
     if not ports:

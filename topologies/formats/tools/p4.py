@@ -8,7 +8,7 @@ from ....common.wording import brief
 from ..draft import Draft, Record
 from ..file import File
 from .mininet import shaped, shaping
-from .wiring import Cable, Wiring, sequence
+from .wiring import Cable, Wiring, mapping, sequence
 
 
 def topology_in(document: Any) -> Record | None:
@@ -31,11 +31,13 @@ def read_p4(file: File) -> Draft:
         names = topology.get(key)
         for name in names if type(names) is dict else sequence(names, repr(key)):
             wiring.add(name, is_host=key == "hosts")
+    usual = {k.removeprefix("default_"): v for k, v in topology.items() if k.startswith("default_")}
+    usual |= mapping(topology.get("default"), "'default'")
     for number, link in enumerate(topology["links"], 1):
         if type(link) is not list or len(link) < 2:
             raise InputError(f"link {number} must list its two ends, not {brief(link)}")
         ends = [e if e in wiring.devices else re.sub(r"-p\d+$", "", e) for e in map(str, link[:2])]
-        wiring.cables.append(Cable(ends, shaping(_options(link[2:]))))
+        wiring.cables.append(Cable(ends, shaping(usual | _options(link[2:]))))
     return shaped(wiring.draft(file.reading.hosts))
 
 

@@ -35,7 +35,7 @@ class Wiring:
         links may well forward, as Linux routers do, so it stays."""
         draft = Draft(foreign=True)
         for number, cable in enumerate(self.cables, 1):
-            for name in set(cable.ends) - self.devices.keys():
+            for name in (end for end in cable.ends if end not in self.devices):
                 place = f"line {cable.line}" if cable.line else f"link {number}"
                 raise InputError(f"{place}: {unknown('device', name, self.devices)}")
         dropped = self._dropped(hosts, draft.notes)
@@ -48,8 +48,7 @@ class Wiring:
                     pass
                 nodes[hub] = {"id": hub}
                 draft.notes.append("a segment shared by several routers becomes a router, lanN")
-                for name in ends:
-                    one_way += _link(draft, cable, name, hub)
+                one_way += _segment(draft, cable, ends, hub)
             elif len(ends) == 2:
                 one_way += _link(draft, cable, *ends)
             for name in ends[:1]:
@@ -89,6 +88,20 @@ def _link(draft: Draft, cable: Cable, a: str, b: str) -> list[bool]:
         return [False]
     draft.add_edge(cable.line or 0, back | {"source": b, "target": a})
     return [True, True]
+
+
+def _segment(draft: Draft, cable: Cable, ends: list[str], hub: str) -> list[bool]:
+    """A way across takes two legs, and must count once. So each leg counts half. Where routers
+    differ, the way in counts and the way out is free, as in OSPF."""
+    legs = [cable.attrs | cable.own.get(end, {}) for end in ends]
+    alike = all(leg == legs[0] for leg in legs)
+    for end, leg in zip(ends, legs, strict=True):
+        if not alike:
+            draft.add_edge(cable.line or 0, leg | {"source": end, "target": hub})
+        draft.shares[len(draft.edges)] = 0.5 if alike else 0
+        source, target = (end, hub) if alike else (hub, end)
+        draft.add_edge(cable.line or 0, leg | {"source": source, "target": target})
+    return [False] * len(ends) if alike else [True] * 2 * len(ends)
 
 
 def _listed(hosts: list[str]) -> str:
