@@ -55,7 +55,11 @@ class Bookings:
         """Promise the LSP its bandwidth, if the link has that much left or can take it from
         connections of lower priority."""
         key = port.arc, lsp.connection
-        share = _share({lsp, *self._lsps.get(key, ())})
+        lsps = {lsp, *self._lsps.get(key, ())}
+        share = _share(lsps)
+        if share == self._shares[port.arc].get(lsp.connection):
+            # It takes no more. A connection that shrinks need only fit once the old LSPs are gone.
+            share = _share({other for other in lsps if other.bandwidth <= lsp.bandwidth})
         rule = LinkRule(share, connection=lsp.connection, priority=lsp.priority[0])
         if self.objection(rule, port):
             return False

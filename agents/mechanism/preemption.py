@@ -1,11 +1,12 @@
 """Which connections a full link displaces, to make room for one of higher priority."""
 
+import math
 from collections.abc import Sequence
 from typing import NamedTuple
 
 from ...routing.link_rule import ROUNDING
 
-_MOST_SUMS = 4096  # beyond 12 connections of one priority, the choice may be less than perfect
+_MOST_SUMS = 1024  # beyond 10 connections of one priority, the choice may be less than perfect
 
 
 class Claim(NamedTuple):
@@ -30,12 +31,13 @@ def _least(claims: list[Claim], needed: float) -> tuple[Claim, ...]:
     if needed <= ROUNDING:
         return ()
     short: dict[float, tuple[Claim, ...]] = {0.0: ()}  # by their sum: sets that are not enough
-    enough = [(sum(claim.share for claim in claims), tuple(claims))]
+    least, best = (math.inf, 0), tuple(claims)
     for claim in sorted(claims, key=lambda claim: (-claim.share, -claim.connection)):
-        for total, some in sorted(short.items(), reverse=True)[:_MOST_SUMS]:
-            more, grown = total + claim.share, (*some, claim)
-            if more + ROUNDING >= needed:
-                enough.append((more, grown))
-            elif more not in short or len(grown) < len(short[more]):
-                short[more] = grown
-    return min(enough, key=lambda choice: (round(choice[0], 9), len(choice[1])))[1]
+        for total, some in list(short.items()):
+            more, grown = round(total + claim.share, 9), (*some, claim)
+            if more + ROUNDING < needed:
+                short[more] = min(short.get(more, grown), grown, key=len)
+            elif (more, len(grown)) < least:
+                least, best = (more, len(grown)), grown
+        short = {total: short[total] for total in sorted(short)[-_MOST_SUMS:]}
+    return best

@@ -76,10 +76,10 @@ function linkNow(state, link) {
   const { metrics, bandwidth, reserved, used } = state.links[link];
   const pair = (number) => endsOf(number).toSorted().join();
   const twins = [...state.links.keys()].filter((k) => k !== link && pair(k) === pair(link));
+  const title = `Link ${linkName(link)}${twins.length ? `, number ${link}` : ""}`;
   const chooser = (twin) => button({ "data-link": twin }, `Link number ${twin}`);
   const users = state.connections.filter(({ route }) => route?.links.includes(link));
   const rows = [
-    ["number", link],
     ["state", state.down.includes(link) ? "down" : "up"],
     ["bandwidth", bandwidth === null ? "no limit" : `${rounded(bandwidth)} Mbit/s`],
     ["reserved", `${rounded(reserved)} Mbit/s`],
@@ -87,7 +87,7 @@ function linkNow(state, link) {
     ["connections", users.map(({ id }) => withCommas(id)).join(", ") || "none"],
   ];
   return [
-    `Link ${linkName(link)}`,
+    title,
     [
       note(totalsText(metrics)),
       faultButtons(state, { link }),

@@ -7,6 +7,7 @@ import networkx as nx
 import pytest
 
 import macroroute
+from macroroute.agents.mechanism.labels import Lsp
 from macroroute.agents.mechanism.preemption import Claim, victims
 from macroroute.agents.transports.faults import fault_of
 from macroroute.topologies.generators import generate
@@ -126,6 +127,16 @@ def test_a_resize_shares_the_old_booking_and_loses_nothing(size, path):
     bench.close_all()
 
 
+@pytest.mark.parametrize("size", [0, 4])
+def test_a_connection_shrinks_to_fit_links_that_were_made_narrower(size):
+    bench = Bench(drawn(*TWO_WAYS))
+    bench.connect("s", "t", 8, protect=True)
+    bench.set("s", "a", bandwidth=5), bench.set("s", "b", bandwidth=5)
+    assert bench.resize(1, size).resized
+    status = bench.status()
+    assert (spelled([status.route, status.backup]), status.breaks) == (["sat", "sbt"], [])
+
+
 def test_a_size_that_does_not_fit_changes_nothing():
     bench = Bench(drawn(*TWO_WAYS))
     bench.connect("s", "t", 60, protect=True)
@@ -213,6 +224,14 @@ def test_bypasses_that_are_never_used_together_share_their_bandwidth():
     result = bench.connect("s", "t", 6, local_repair=True)
     assert spelled(result.bypasses) == ["sxa", "axt"]
     assert set(bench.connections.reserved().values()) == {6}
+
+
+def test_links_that_are_full_only_on_the_way_back_are_given_up_one_by_one():
+    bench = Bench(drawn(*(("st", cost) for cost in range(1, 7))))
+    target = bench.switches.place(1)
+    for port in target.site.ports[:5]:
+        target.bookings.book(port, Lsp(0, 99, 1, 100.0, 0))
+    assert bench.connect("s", "t", 5, "exact").links == [5]
 
 
 def test_one_of_two_parallel_links_fails_is_set_and_returns_by_itself():

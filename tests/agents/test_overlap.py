@@ -147,7 +147,10 @@ class Judge:
         self.allowed = oracle.arc_graph(self.network, self.request, any_bandwidth=True)
         self.roomy = self.allowed.copy()
         for u, v, arc in self.allowed.edges:
-            full = self.request.bandwidth and self.free(arc) < self.request.bandwidth
+            full = (
+                self.request.bandwidth
+                and min(map(self.free, (arc, arc ^ 1))) < self.request.bandwidth
+            )
             if arc // 2 in connections.down or full:
                 self.roomy.remove_edge(u, v, arc)
 

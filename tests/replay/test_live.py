@@ -8,9 +8,10 @@ import zipfile
 import pytest
 import yaml
 
-from macroroute import Lab, efm, launch, play, route, serve
+from macroroute import Lab, Simulation, efm, launch, play, route, serve
 from macroroute.topologies.formats.writing import save
 from macroroute.traffic.scenarios.file import read_scenario
+from tests.agents.bench import drawn
 from tests.lab.probes import fresh_name
 from tests.replay.recordings import Scout, preset
 from tests.replay.viewer import hop_rows
@@ -131,6 +132,23 @@ def test_two_selectors_side_by_side_and_a_users_wave(viewer, live):
     expected = launch(SMALL, ENDS[0], Scout(ENDS[1]))
     assert viewer.number("#waves") == expected.waves
     assert [row[2] for row in viewer.rows("findings")][::-1] == [r.value for r in expected.reports]
+
+
+def test_one_of_two_parallel_links_is_failed_by_itself(viewer, live):
+    net = Simulation(drawn(("sa", 1), ("sa", 2), ("at", 1)))
+    net.connect("s", "t")
+    live(net)
+    viewer.click_link(0)
+    if viewer.text("#panel-title").endswith("number 1"):  # the two may be drawn as one
+        viewer.act("Link number 0")
+    viewer.act("Fail this link")
+    assert net.status().connections[0].route.links == [1, 2]
+    viewer.act("Link number 1")
+    assert viewer.text("#panel-title").endswith("number 1")
+    assert ["state", "up"] in viewer.rows("facts")
+    viewer.act("Link number 0")
+    viewer.act("Restore this link")
+    assert net.status().failed == []
 
 
 def test_what_cannot_be_done_is_said(viewer, live):

@@ -80,6 +80,7 @@ class Connection:
         self._input_ready = Signal()
         self._pair: tuple[Circuit, Circuit] | None = None  # a working circuit and a backup, to arm
         self._waits_for: Input | None = None  # what it lacks room for
+        self._resized = False  # since it last looked for spares
         self._enlisted = False  # on the waiting list
 
     @property
@@ -233,6 +234,9 @@ class Connection:
 
     def _protect(self) -> Procedure[None]:
         assert self.working
+        if self._resized:  # spares of the old size may stand in the way of new ones
+            yield from self.circuits.released()
+            self._resized = False
         if self._waits_for:
             yield from self._enlist()
         if self._lacks_backup():
@@ -275,6 +279,7 @@ class Connection:
         try:
             wish.refusal = yield from self.rerouting.resize(wish.bandwidth)
             self.spec, self.request = self.circuits.spec, self.circuits.spec.request
+            self._resized = True
         finally:
             self.resizes.popleft()
 

@@ -3,6 +3,7 @@
 import random
 from collections import Counter
 from collections.abc import Callable
+from itertools import count
 
 from ....common.arcs import arcs_of, link_of
 from ....routing.problem import Problem
@@ -67,14 +68,17 @@ class Placement:
         self._refused.clear()
         self.refusals = []
         convergence, seen = self._runtime.convergence, None
-        for attempt in range(_SEARCHES):
+        for attempt in count():
+            closed = arcs_of(link for link, times in self._refused.items() if times > 1)
+            # A search cannot see a link that is full only on the way back. Two refusals close it.
+            if attempt >= _SEARCHES + len(closed):
+                break
             # Rivals that refused each other must not try again in step. A failure needs no pause.
             if seen == convergence.fired:
                 backoff = backoff or random.Random(
                     f"{self._circuits.connection} {self._runtime.now()}"
                 )
-                yield [Pause(round(backoff.random() * attempt * SECOND))]
-            closed = arcs_of(link for link, times in self._refused.items() if times > 1)
+                yield [Pause(round(backoff.random() * min(attempt, _SEARCHES) * SECOND))]
             began = self._runtime.now()
             self.answer = yield from self._finder.find(request, closed, tally)
             self.search_ms, seen = milliseconds(self._runtime.now() - began), convergence.fired
