@@ -137,7 +137,7 @@ def find_path(
 
 def set_up(
     simulation: Simulator, route: Route, arcs: Arcs, spec: Spec, tally: Tally, connection: int = 1
-) -> None:
+) -> Circuit:
     """Set up a path that is known to have room, one way, and note its labels in `route`."""
     circuit = Circuit(simulation, connection, [arcs], spec.request.bandwidth)
     simulation.run(circuit.locate())  # a source does this while it searches
@@ -147,6 +147,7 @@ def set_up(
     route.labels = circuit.labels()
     route.setup_ms = milliseconds(simulation.now() - began)
     route.setup_messages = tally.setup_messages()
+    return circuit
 
 
 def _connection(net: "Simulation", spec: Spec, fail: Sequence[str], batch: bool) -> Route:

@@ -12,7 +12,11 @@ if TYPE_CHECKING:
 
 _ALTERNATIVES_SHOWN = 5
 _LONGEST_DETAIL = 200
-_DETAIL_NAMES = {"labels": "partial paths", "gap_percent": "above the optimum, in %"}
+_DETAIL_NAMES = {
+    "labels": "partial paths",
+    "gap_percent": "above the optimum, in %",
+    "width": "Mbit/s free on its narrowest link",
+}
 
 
 def stack(labels: list[int]) -> str:
@@ -108,6 +112,8 @@ def _show_effort(route: "Route") -> None:
 
 
 def _detail(value: Any) -> str:
+    if value is None:
+        return "no limit"
     if isinstance(value, bool):
         return "yes" if value else "no"
     if isinstance(value, float):

@@ -8,12 +8,15 @@ import typer
 
 from ..common.errors import Option, as_flag
 from ..routing.spec import FIELDS, Field, Options, Spec
+from ..routing.spec.kinds import LINKS
 
 _PANELS = {"request": "What the path must meet", "service": "Set-up and protection"}
 
 
 def _flag(name: str) -> str:
     own = FIELDS[name]
+    if own.about.kind is LINKS:  # its flag names one link
+        return as_flag(Option(own.key.removesuffix("s")))
     return as_flag(Option(f"no_{own.key}" if own.default is True else own.key))
 
 
@@ -30,6 +33,7 @@ def _parameter(own: Field) -> inspect.Parameter:
         rich_help_panel=_PANELS.get(own.part, panel),
     )
     takes: Any = list[str] if kind.repeats else str if kind.metavar else bool
+    takes = tuple[str, str] if kind is LINKS else takes
     annotation = Annotated[takes | None, option]
     return inspect.Parameter(
         own.name, inspect.Parameter.KEYWORD_ONLY, default=None, annotation=annotation

@@ -9,6 +9,7 @@ import numpy as np
 from ..common.arcs import Arcs
 from ..common.errors import InputError
 from .problem import Problem
+from .results.diagnosis import waypoints_of
 from .results.route import request_fields
 from .spec import Spec
 
@@ -32,6 +33,8 @@ def given_path(problem: Problem, names: Sequence[str]) -> Arcs:
         if twice := [name for n, name in enumerate(names) if routers[n] in routers[:n]]:
             raise InputError(f"it passes {twice[0]} twice")
         arcs = arcs_along(problem, routers)
+        if tuple(router for router in routers if router in problem.stops) != problem.stops:
+            raise InputError(f"it does not pass {waypoints_of(problem)}")
         if broken := broken_bounds(problem, arcs):
             raise InputError(f"it breaks {' and '.join(broken)}")
     except InputError as error:

@@ -5,6 +5,7 @@ from typing import Literal, Protocol, Self
 from msgspec import Struct
 from msgspec.structs import replace
 
+from ..common.arcs import link_of
 from ..common.groups import Group
 from .spec.kinds import LOWEST_PRIORITY
 
@@ -23,6 +24,8 @@ class OwnLink(Protocol):
     @property
     def srlg(self) -> tuple[Group, ...]: ...
     @property
+    def colors(self) -> tuple[Group, ...]: ...
+    @property
     def bandwidth(self) -> float: ...
 
 
@@ -34,11 +37,14 @@ class LinkRule(Struct, frozen=True, array_like=True):
     """
 
     bandwidth: float = 0.0  # Mbit/s
-    avoid: tuple[int, ...] = ()  # SRLGs
+    avoid: tuple[Group, ...] = ()  # SRLGs or colors
     exclude: tuple[int, ...] = ()  # routers
     closed: tuple[int, ...] = ()  # further arcs that this one search must stay off
     connection: int = 0  # what this connection has reserved counts as free
     priority: int = LOWEST_PRIORITY  # and so does what is held at a lower priority than this
+    exclude_links: tuple[int, ...] = ()
+    require: tuple[Group, ...] = ()  # a link must be in each of these
+    risks: tuple[Group, ...] = ()  # SRLGs that a spare stays off; a color of that name is no risk
 
     @property
     def kind(self) -> Self:
@@ -47,7 +53,13 @@ class LinkRule(Struct, frozen=True, array_like=True):
 
     def objection(self, link: OwnLink, free: float) -> Objection | None:
         """Why a link with so many Mbit/s `free` may not be used, or None if it may."""
-        if link.arc in self.closed or not set(self.avoid).isdisjoint(link.srlg):
+        if link.arc in self.closed or (self.risks and not set(self.risks).isdisjoint(link.srlg)):
+            return "avoided"
+        if self.avoid or self.require:
+            groups = {*link.srlg, *link.colors}
+            if not groups.isdisjoint(self.avoid) or not groups.issuperset(self.require):
+                return "avoided"
+        if self.exclude_links and link_of(link.arc) in self.exclude_links:
             return "avoided"
         if self.exclude and not set(self.exclude).isdisjoint(link.ends):
             return "avoided"

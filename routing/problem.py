@@ -2,6 +2,8 @@
 
 import math
 from collections.abc import Collection, Sequence
+from itertools import groupby
+from typing import Any
 
 import numpy as np
 from msgspec import ValidationError, convert
@@ -9,7 +11,8 @@ from msgspec.structs import replace
 from numpy.typing import NDArray
 
 from ..common.arcs import arcs_of, link_of
-from ..common.errors import InputError
+from ..common.errors import InputError, Option, unknown
+from ..common.groups import Group
 from ..topologies.network import Floats, Network
 from .link_rule import ROUNDING, LinkRule
 from .spec import Request
@@ -44,11 +47,15 @@ def usable_arcs(network: Network, rule: LinkRule, free: Floats | None = None) ->
     usable = network.passable & network.carries_data
     if rule.bandwidth:
         usable &= (network.capacities if free is None else free) + ROUNDING >= rule.bandwidth
-    for srlg in rule.avoid:
+    for srlg in rule.risks:
         usable[arcs_of(network.srlgs.get(srlg, ()))] = False
+    for group in rule.avoid:
+        usable[arcs_of(network.groups.get(group, ()))] = False
+    for group in rule.require:
+        usable &= np.isin(np.arange(len(usable)), arcs_of(network.groups.get(group, ())))
     for router in rule.exclude:
         usable &= (network.tails != router) & (network.heads != router)
-    usable[list(rule.closed)] = False
+    usable[[*rule.closed, *arcs_of(rule.exclude_links)]] = False
     return usable
 
 
@@ -57,13 +64,28 @@ def _sorted(numbers: Collection[int]) -> tuple[int, ...]:
     return tuple(sorted({*numbers}))
 
 
+def _groups(network: Network, groups: Collection[Group]) -> tuple[Group, ...]:
+    """A name must be known. A number need not be: it is then a group without links."""
+    for name in (g for g in groups if isinstance(g, str) and g not in network.groups):
+        if name in network.names or any(name == router.id for router in network.routers):
+            raise InputError(
+                f"{name!r} is a router, not a group of links; to stay off it give ",
+                Option("exclude", name),
+                ", or to pass it ",
+                Option("via", name),
+            )
+        raise unknown("group", name, map(str, network.groups))
+    return tuple(sorted({*groups}, key=str))
+
+
 class Problem:
     """A request as the arrays that every algorithm starts from.
 
     `metrics` are the request's own: the minimised one first, then the bounded ones. `weights` has
     a row per link and a column per metric, `limits` a bound per metric, and `usable` a flag per
     arc. `closed` names further arcs to stay off, such as failed ones. `free` has each arc's
-    unreserved Mbit/s, where the request does not have the network to itself.
+    unreserved Mbit/s, where the request does not have the network to itself. `risks` are SRLGs
+    that a spare must stay off. `stops` are the source, the waypoints and the target.
     """
 
     def __init__(
@@ -72,22 +94,53 @@ class Problem:
         request: Request,
         closed: Collection[int] = (),
         free: Floats | None = None,
+        risks: Collection[Group] = (),
     ) -> None:
-        self.network = network
+        self.network, self.free = network, free
         self.request = request
         self.source = network.index(request.source)
         self.target = network.index(request.target)
+        stops = self.source, *map(network.index, request.via), self.target
+        self.stops = tuple(stop for stop, _ in groupby(stops))
         for metric in request.minimize, *request.bounds:
             network.weights(metric)  # says why, if it is none
         bounded = [metric for metric in network.metrics if metric in request.bounds]
         self.metrics = tuple(dict.fromkeys([request.minimize, *bounded]))
         self.weights: Floats = network.weight_table(self.metrics)
         self.limits = limits_of(self.metrics, request.bounds, network)
-        avoid, exclude = _sorted(request.avoid), _sorted([*map(network.index, request.exclude)])
+        links = [link for ends in request.exclude_links for link in network.links_between(*ends)]
         self.rule = LinkRule(
-            float(request.bandwidth), avoid, exclude, _sorted(closed), priority=request.priority[0]
+            float(request.bandwidth),
+            _groups(network, request.avoid) if request.avoid else (),
+            _sorted([*map(network.index, request.exclude)]),
+            _sorted(closed),
+            priority=request.priority[0],
+            exclude_links=_sorted(links),
+            require=_groups(network, request.require) if request.require else (),
+            risks=_groups(network, risks) if risks else (),
         )
         self.usable = usable_arcs(network, self.rule, free)
+
+    @property
+    def is_plain(self) -> bool:
+        """Can one search answer it? An algorithm is given no other kind: see `compound`."""
+        return not (self.request.via or self.request.widest)
+
+    def changed(self, closed: Collection[int] = (), **changes: Any) -> "Problem":
+        """With further arcs closed, and these fields of the request replaced."""
+        request, rule = replace(self.request, **changes), self.rule
+        return Problem(self.network, request, [*rule.closed, *closed], self.free, rule.risks)
+
+    def leg(self, number: int, exclude: Sequence[int] = ()) -> "Problem":
+        """The plain request from one stop to the next, off these further routers."""
+        routers = (*self.stops[number : number + 2], *self.rule.exclude, *exclude)
+        source, target, *others = (self.network.routers[router].id for router in routers)
+        return self.changed(source=source, target=target, exclude=(*others,), via=(), widest=False)
+
+    def width(self, arcs: Sequence[int]) -> float:
+        """The Mbit/s that a path's narrowest link has free."""
+        free = self.network.capacities if self.free is None else self.free
+        return max(float(free[list(arcs)].min(initial=math.inf)), 0.0)
 
     def weigh(self, arcs: Sequence[int]) -> Floats:
         totals: Floats = self.weights[[link_of(arc) for arc in arcs]].sum(axis=0)

@@ -30,6 +30,7 @@ def networks(draw, levels=(2, 3), most_routers=9):
             {metric: draw(WEIGHTS) for metric in ("cost", "delay", "jitter")},
             rng.choice([0, 10, 10, 10, *[100] * 12]),
             tuple(rng.sample(range(1, 6), rng.choice([0, 0, 1, 2]))),
+            colors=rng.choice([(), ("red",), ("red",), ("red", 1), ("red", "blue"), ("red", 2)]),
         )
         for a, b in ends
     ]
@@ -51,7 +52,18 @@ def cases(draw, **shape):
         rng.choice([0, 0, 0, 50]),
         rng.choice([(), (), (), (1,)]),
         rng.choice([(), (), (), (rng.choice(network.routers).id,)]),
+        **some_groups_and_links(network, rng),
     )
+
+
+def some_groups_and_links(network, rng):
+    """Now and then a link to exclude, or a group to require."""
+    link = rng.choice(network.links)
+    ends = network.routers[link.source].id, network.routers[link.target].id
+    return {
+        "exclude_links": (ends,) if rng.random() < 0.15 else (),
+        "require": link.colors[:1] if rng.random() < 0.15 else (),
+    }
 
 
 @st.composite
@@ -63,8 +75,10 @@ def keywords(draw, routers, metrics, source, target, paths=()):
         id(kinds.BOUNDS): lambda: {rng.choice(metrics): float(rng.choice([9, 40, 400]))},
         id(kinds.METRIC): lambda: rng.choice(metrics),
         id(kinds.MBPS): lambda: rng.choice([2.5, 60.0]),
-        id(kinds.SRLGS): lambda: rng.sample([1, 2, 3], rng.randint(1, 2)),
+        id(kinds.GROUPS): lambda: rng.sample([1, 2, 3], rng.randint(1, 2)),
         id(kinds.ROUTERS): lambda: rng.sample(others, rng.randint(1, 2)),
+        id(kinds.WAYPOINTS): lambda: rng.sample(others, 1),
+        id(kinds.LINKS): lambda: [tuple(rng.choice(paths)[:2] if paths else routers[:2])],
         id(kinds.PATH): lambda: list(rng.choice(paths or [[source, *others[:1], target]])),
         id(kinds.PRIORITY): lambda: rng.choice([(0, 0), (5, 2)]),
         id(kinds.WHOLE): lambda: rng.choice([2, 6, 20]),
@@ -88,4 +102,5 @@ def keywords(draw, routers, metrics, source, target, paths=()):
             asked[name] = value(own)
     asked |= {"protect": True} if "disjoint" in asked else {}
     asked |= {"local_repair": True} if "bypass" in asked else {}
+    asked |= {"front": False} if asked.keys() & {"via", "widest"} else {}
     return {name: value for name, value in asked.items() if value != FIELDS[name].default}

@@ -200,6 +200,23 @@ class Network:
         return groups
 
     @cached_property
+    def groups(self) -> dict[Group, list[int]]:
+        """The links in each group, be it a shared-risk group or a color."""
+        groups: dict[Group, list[int]] = {}
+        for number, link in enumerate(self.links):
+            for group in (*link.srlg, *link.colors):
+                groups.setdefault(group, []).append(number)
+        return groups
+
+    def links_between(self, one: str, other: str) -> list[int]:
+        """Every link that joins two routers, whichever way it runs."""
+        joins = (self.tails == self.index(one)) & (self.heads == self.index(other))
+        if not joins.any():
+            raise InputError(f"no link joins {one!r} and {other!r}")
+        links: list[int] = link_of(joins.nonzero()[0]).tolist()
+        return links
+
+    @cached_property
     def latencies(self) -> Ints:
         """By link: how long a simulated wave takes to cross it, in nanoseconds."""
         delays = [link.metrics.get("delay", _NOMINAL_DELAY_MS) for link in self.links]

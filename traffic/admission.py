@@ -2,19 +2,23 @@
 
 import os
 from collections.abc import Iterable, Sequence
+from numbers import Integral
 from typing import Unpack
 
 import numpy as np
 
 from ..agents.control.backend import Backend
+from ..agents.mechanism.tally import Tally
 from ..agents.search.engines import runs_waves
+from ..agents.signalling.head_end.circuit import Circuit
 from ..agents.transports.simulator import Simulator
 from ..api.route import find_path, set_up
 from ..api.simulation import Simulation
 from ..common.arcs import Arcs
 from ..common.atomic import keep_apart
-from ..common.errors import InputError
+from ..common.errors import InputError, Option, as_keyword, spelled
 from ..routing.ledger import Ledger
+from ..routing.link_rule import ROUNDING
 from ..routing.problem import Problem
 from ..routing.results.showing import Naming
 from ..routing.spec import Request, Spec
@@ -32,6 +36,7 @@ from .connecting import connect_all
 from .demands import read_demands
 from .gravity import capacities
 from .records import Admission, Placement, Progress, link_loads, summed_up
+from .splitting import split_up
 
 
 @takes_options
@@ -41,13 +46,14 @@ def admit(
     *,
     scale: float = 1.0,
     draw: str | os.PathLike[str] | None = None,
+    split: int = 1,
     **options: Unpack[ConnectionOptions],
 ) -> Admission:
     """Place demands in turn. Each takes one path, one way, or is refused.
 
     `demands` is `"gravity"` or what `route_all` takes; by default, the network's own. The options
     hold for the demands that state none, and `seed` also seeds the gravity model. `draw` names a
-    file for the map, coloured by load.
+    file for the map, coloured by load. A demand that fits on no one path may take up to `split`.
 
     Given a `Lab` or a `Simulation`, it makes a connection there for each demand, which reserves
     both ways. So it does if any demand asks for a backup or bypasses, or has a priority.
@@ -57,7 +63,10 @@ def admit(
     loaded = network.network if isinstance(network, Backend) else load(network)
     seed = defaults.options.seed
     wanted = read_demands(loaded, demands, scale=scale, seed=seed, defaults=defaults)
-    admission = place_all(network if isinstance(network, Backend) else loaded, wanted)
+    with spelled(as_keyword):
+        admission = place_all(
+            network if isinstance(network, Backend) else loaded, wanted, split=split
+        )
     admission.name_by(Naming(loaded, network))
     if draw:
         draw_load(loaded, admission, draw)
@@ -88,41 +97,78 @@ def draw_load(network: Network, admission: Admission, file: str | os.PathLike[st
 
 
 def place_all(
-    network: Network | Backend, demands: Sequence[Spec], progress: Progress = iter
+    network: Network | Backend, demands: Sequence[Spec], progress: Progress = iter, split: int = 1
 ) -> Admission:
-    if isinstance(network, Backend):
-        return connect_all(network, demands, progress)
+    """A demand may take up to `split` paths."""
+    if isinstance(split, bool) or not isinstance(split, Integral) or split < 1:
+        raise InputError(Option("split"), f" must be a whole number, 1 or more, not {split!r}")
     usual = Request().priority
-    if any(spec.service.is_connection or spec.request.priority != usual for spec in demands):
-        return connect_all(Simulation(network), demands, progress)
-    return _plan(network, demands, progress)
-
-
-def _plan(network: Network, demands: Sequence[Spec], progress: Progress) -> Admission:
-    """One way, and with no connections to keep, so the compiled engine can do the searches."""
-    simulator, ledger = Simulator(network), Ledger(capacities(network))
-    placements: list[Placement] = []
-    paths: list[Arcs] = []
-    # Agents know only what their routers have booked, so for them each path is set up as well.
-    books = any(runs_waves(spec.options) for spec in demands)
-    for spec in progress(demands):
-        problem, bandwidth = (
-            Problem(network, spec.request, free=ledger.free),
-            spec.request.bandwidth,
+    if not isinstance(network, Backend):
+        if not any(s.service.is_connection or s.request.priority != usual for s in demands):
+            return _plan(network, demands, progress, split)
+        network = Simulation(network)
+    if split > 1:
+        raise InputError(
+            Option("split"),
+            " cannot go with a running network, backups, bypasses or priorities: each demand is "
+            "then a connection, which has one path",
         )
-        fields, arcs, tally = find_path(simulator, problem, spec, batch=True)
-        placement = Placement(**fields, bandwidth=float(bandwidth))
-        if arcs:
-            paths.append(arcs)
-            ledger.reserve(arcs, bandwidth)
-            if books or spec.service.sequential:
-                set_up(simulator, placement, arcs, spec, tally, connection=len(paths))
-        placement.phases = tally.phases()
-        placements.append(placement)
+    return connect_all(network, demands, progress)
+
+
+def _plan(network: Network, demands: Sequence[Spec], progress: Progress, split: int) -> Admission:
+    # Agents know only what their routers have booked, so for them each path is set up as well.
+    planner = _Planner(network, any(runs_waves(spec.options) for spec in demands))
+    placements = [planner.place(spec, split) for spec in progress(demands)]
 
     def bound() -> tuple[float, bool]:
         from .bound import most_flow  # SciPy is slow to import
 
+        paths = [path for path, _ in planner.booked]
         return most_flow(network, [spec.request for spec in demands], paths)
 
-    return summed_up(network, placements, link_loads(network, ledger.reserved), bound)
+    return summed_up(network, placements, link_loads(network, planner.ledger.reserved), bound)
+
+
+class _Planner:
+    """One way, and with no connections to keep, so the compiled engine can do the searches."""
+
+    def __init__(self, network: Network, sets_up: bool) -> None:
+        self._simulator, self._sets_up = Simulator(network), sets_up
+        self.ledger = Ledger(capacities(network))
+        self.booked: list[tuple[Arcs, Circuit | None]] = []
+        self._last: tuple[Spec, Arcs, Tally] = Spec(), (), Tally()  # of the latest search
+
+    def place(self, spec: Spec, split: int) -> Placement:
+        """Whole, or not at all."""
+        whole = self._find(spec)
+        if whole.path or split == 1 or spec.service.path or spec.request.bandwidth <= ROUNDING:
+            self._book(whole)
+            return whole
+        before, reserved = len(self.booked), self.ledger.reserved.copy()
+        placement = split_up(spec, split, self._find, self._book)
+        placement.waves += whole.waves
+        placement.phases = whole.phases + placement.phases
+        if not placement.path:
+            for circuit in filter(None, (circuit for _, circuit in self.booked[before:])):
+                self._simulator.run(circuit.release(Tally()))
+            self.booked, self.ledger.reserved = self.booked[:before], reserved
+        return placement
+
+    def _find(self, spec: Spec) -> Placement:
+        problem = Problem(self._simulator.network, spec.request, free=self.ledger.free)
+        fields, arcs, tally = find_path(self._simulator, problem, spec, batch=True)
+        self._last = spec, arcs, tally
+        return Placement(**fields, bandwidth=float(spec.request.bandwidth), phases=tally.phases())
+
+    def _book(self, placement: Placement) -> None:
+        """The path that was found last, if any."""
+        (spec, arcs, tally), circuit = self._last, None
+        if not arcs:
+            return
+        self.ledger.reserve(arcs, placement.bandwidth)
+        if self._sets_up or spec.service.sequential:
+            spec, number = spec.asking(bandwidth=placement.bandwidth), len(self.booked) + 1
+            circuit = set_up(self._simulator, placement, arcs, spec, tally, number)
+            placement.phases = tally.phases()
+        self.booked.append((arcs, circuit))

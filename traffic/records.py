@@ -8,7 +8,7 @@ from typing import Any
 from msgspec import Struct
 
 from ..common.arcs import link_of
-from ..routing.results.route import Route
+from ..routing.results.route import Labels, Path, Route
 from ..routing.results.showing import Naming, Result, figure
 from ..topologies.network import Floats, Network
 
@@ -17,10 +17,23 @@ _SOLVER_ERROR = 1e-6  # as a share of its result
 Progress = Callable[[Sequence[Any]], Iterable[Any]]  # shows how far its items have been taken
 
 
-class Placement(Route, kw_only=True):
-    """A demand's `Route`, and the Mbit/s that it asked for. Without a path, it was refused."""
+class Part(Path):
+    """One of the paths of a demand that was split, and the Mbit/s that it carries."""
 
     bandwidth: float
+    labels: list[Labels]
+
+
+class Placement(Route, kw_only=True):
+    """A demand's `Route`, and the Mbit/s that it asked for. Without a path, it was refused. If it
+    was split, `parts` has all its paths, and `path` is the first of them."""
+
+    bandwidth: float
+    parts: list[Part] = []
+
+    def summary(self) -> str:
+        shares = (f"{figure(p.bandwidth)} Mbit/s by {self.naming.path(p.path)}" for p in self.parts)
+        return "; ".join(shares) or super().summary()
 
 
 class LinkLoad(Struct):
@@ -67,6 +80,8 @@ class Admission(Result):
     def summary(self) -> str:
         count = len(self.requests)
         share = f" ({_percent(self.placed / self.offered)})" if self.offered else ""
+        split = sum(bool(getattr(request, "parts", ())) for request in self.requests)
+        share += f"; {split:,} split over several paths" if split else ""
         return (
             f"placed {count - len(self.refused):,} of {count:,} demands: "
             f"{figure(self.placed)} of {figure(self.offered)} Mbit/s{share}"

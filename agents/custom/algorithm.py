@@ -82,6 +82,7 @@ def _task(problem: Problem, request: Request) -> Solve:
             link = network.links[link_of(arc)]
             metrics = weights_of(network.metrics, link.metrics)
             attrs = link.attrs | metrics | {"bandwidth": link.bandwidth, "srlg": list(link.srlg)}
+            attrs["colors"] = list(link.colors)
             edges.append((ids[network.tails[arc]], ids[network.heads[arc]], attrs))
     nodes = [(r.id, r.attrs | {"domain": "/".join(r.domain)}) for r in network.routers]
     return Solve(nodes, edges, directed, request)

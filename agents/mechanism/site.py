@@ -20,6 +20,7 @@ class Port(Struct, frozen=True):
     srlg: tuple[Group, ...]
     peer_id: str
     metrics: dict[str, float]  # as the network's file gives them, where `weights` add up
+    colors: tuple[Group, ...] = ()
 
 
 class Site(Struct, frozen=True):

@@ -9,6 +9,7 @@ from msgspec.structs import replace
 
 from ...common.collector import no_collection
 from ...common.errors import LimitError
+from ...routing.compound import solve_at_once, tie_broken
 from ...routing.macro.efm import EFM
 from ...routing.macro.search import selection_for
 from ...routing.macro.selection import Selection
@@ -18,9 +19,10 @@ from ...routing.solvers import solver
 from ...routing.spec import Options
 from ...topologies.network import Network
 from ..custom.algorithm import search_by_user
+from ..mechanism.procedures import Procedure
 from ..mechanism.tally import Tally, milliseconds
 from ..transports.simulator import Simulator
-from .procedures import aggregate, precompute, search
+from .procedures import aggregate, by_waves, precompute, search
 
 # The agents report more than the compiled engine, and start sooner. So `auto` lets them send a
 # second or two's worth of waves before the engine takes over, unless the network has too many
@@ -33,6 +35,15 @@ _Outcome = TypeVar("_Outcome")
 
 def solve(problem: Problem, options: Options, batch: bool = False) -> Answer:
     """The search alone. In a `batch`, Macro-routing runs compiled."""
+    return solve_at_once(problem, options, partial(_solve_plain, batch=batch))
+
+
+def _solve_plain(problem: Problem, options: Options, batch: bool) -> Answer:
+    if problem.free is not None and (runs_waves(options) or not batch):
+        # These agents have booked nothing, so they are told which arcs are full.
+        problem = problem.changed(
+            (problem.network.passable & ~problem.usable).nonzero()[0].tolist()
+        )
     if options.method.own:
         return search_in(Simulator(problem.network), problem, options, batch=True)[0]
 
@@ -47,16 +58,23 @@ def search_in(
     simulation: Simulator, problem: Problem, options: Options, batch: bool = False
 ) -> tuple[Answer, Tally, float | None]:
     """Also what the agents sent, and the ms that they took. Observers always get real agents."""
+    problem = tie_broken(problem, options)
     if options.method.own:
         tally, began = Tally(), simulation.now()
-        procedure = search_by_user(simulation, problem, options, tally, judged=not batch)
-        answer = simulation.run(procedure)
+        own = partial(
+            search_by_user, simulation, tally=tally, judged=problem.is_plain and not batch
+        )
+        answer = simulation.run(by_waves(problem, options, own, tally))
         return answer, tally, milliseconds(simulation.now() - began) if answer.floods else None
     if simulation.observers:
         options = replace(options, engine="agents")
     simulate = partial(_simulate, simulation, problem)
     simulated = _by_agents(simulate, options, problem.weights.size, batch)
-    answer, tally, search_ms = simulated or (_compiled(problem, options), Tally(), None)
+    answer, tally, search_ms = simulated or (
+        solve_at_once(problem, options, _compiled),
+        Tally(),
+        None,
+    )
     if options.method.by_agents and problem.source != problem.target and not simulated:
         # The engine encodes no waves. It knows their path data, but not their size on the wire.
         payload = sum(flood.payload for flood in answer.floods)
@@ -98,8 +116,15 @@ def _simulate(
         finally:
             simulation.observers = observers
     tally, began = Tally(), simulation.now()
+
+    def one_search(part: Problem, options: Options) -> Procedure[Answer]:
+        on_trial = options.engine == "auto" and options.max_waves == _AGENTS_UP_TO_WAVES
+        if on_trial and sum(flood.waves for flood in tally.floods()) > _AGENTS_UP_TO_WAVES:
+            raise LimitError("the compiled engine takes over")  # all searches count together
+        return search(simulation, part, options, tally)
+
     with no_collection():  # waves make no cycles
-        answer = simulation.run(search(simulation, problem, options, tally))
+        answer = simulation.run(by_waves(problem, options, one_search, tally))
     return answer, tally, milliseconds(simulation.now() - began)
 
 
@@ -117,7 +142,7 @@ def _by_agents(
         return None
     if options.engine == "auto" and (batch or weights > _AGENTS_UP_TO_WEIGHTS):
         return None
-    if options.engine == "agents" or options.max_waves <= _AGENTS_UP_TO_WAVES:
+    if options.engine == "agents" or options.max_waves < _AGENTS_UP_TO_WAVES:
         return simulate(options)
     try:
         return simulate(replace(options, max_waves=_AGENTS_UP_TO_WAVES))

@@ -1,7 +1,11 @@
 """Phases 1 and 2, from the user's side: start waves at the source and read what comes back."""
 
+import math
+
 from msgspec.structs import replace
 
+from ...common.arcs import Arcs
+from ...routing.compound import Compound, Search
 from ...routing.link_rule import LinkRule
 from ...routing.macro.efm import EFM
 from ...routing.macro.near import Rings
@@ -19,7 +23,7 @@ from ...routing.problem import Problem
 from ...routing.results.answer import Answer
 from ...routing.spec import Options
 from ..mechanism.credit import WHOLE
-from ..mechanism.procedures import NEW_JOB, Launch, Procedure
+from ..mechanism.procedures import NEW_JOB, At, Launch, Procedure
 from ..mechanism.tally import Tally
 from ..mechanism.wave import ProtocolWave
 from ..transports.runtime import Runtime
@@ -27,6 +31,7 @@ from .near import Probe
 from .outcomes import Outcome
 from .participants import Climb, Invite
 from .query import NOBODY, Mode, Query
+from .width import Measure
 
 
 def search(
@@ -47,6 +52,30 @@ def search(
         return Answer("not-found", complete=False, floods=tally.floods())
     network, selection = runtime.network, query.selection
     return conclude(network, selection, outcome.arrivals, tally.floods(), outcome.work)
+
+
+def by_waves(
+    problem: Problem, options: Options, search: Search, tally: Tally, connection: int = 0
+) -> Procedure[Answer]:
+    """Any request, by a `search` for plain ones that sends waves. The source asks for each leg, so
+    the way to a waypoint and back is counted too."""
+    if problem.is_plain:
+        return (yield from search(problem, options))
+
+    def width(problem: Problem, path: Arcs) -> Procedure[float | None]:
+        return measure(problem, path, tally, connection)
+
+    (answer,) = yield [At(problem.source, Compound(problem, options, search, width).solve())]
+    whole: Answer = replace(answer, floods=tally.floods())
+    return whole
+
+
+def measure(problem: Problem, path: Arcs, tally: Tally, connection: int) -> Procedure[float | None]:
+    """The Mbit/s free along a path from the source. None if the wave was lost."""
+    rule = LinkRule(connection=connection, priority=problem.rule.priority)
+    wave = Measure(NEW_JOB, 0, problem.source, rule, path, math.inf)
+    back: list[Measure | None] = yield [Launch(problem.source, wave, tally)]
+    return back[0].width if back[0] else None
 
 
 def precompute(runtime: Runtime, problem: Problem, options: Options) -> Procedure[None]:

@@ -82,8 +82,7 @@ def fault_of(
         raise InputError("name one router, the two routers of a link, an SRLG, or a link's number")
     numbers = sorted(map(network.index, routers))
     ids = tuple(network.routers[number].id for number in numbers)
-    meets = network.tails == numbers[0]
-    if len(ids) == 2 and not (meets := meets & (network.heads == numbers[1])).any():
-        raise InputError(f"no link joins {routers[0]!r} and {routers[1]!r}")
-    name = f"link {ids[0]} -- {ids[1]}" if len(ids) == 2 else f"router {ids[0]}"
-    return Fault(name, frozenset(link_of(meets.nonzero()[0]).tolist()), ids)
+    if len(ids) == 2:
+        return Fault(f"link {ids[0]} -- {ids[1]}", frozenset(network.links_between(*routers)), ids)
+    arcs = (network.tails == numbers[0]).nonzero()[0]
+    return Fault(f"router {ids[0]}", frozenset(link_of(arcs).tolist()), ids)

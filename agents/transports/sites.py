@@ -69,6 +69,7 @@ class Sites:
             network.links[number].srlg,
             network.routers[peer].id,
             network.links[number].metrics,
+            network.links[number].colors,
         )
 
 

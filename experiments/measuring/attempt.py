@@ -15,6 +15,7 @@ from ...agents.search.engines import solve
 from ...api.simulation import Simulation
 from ...common.arcs import Arcs
 from ...common.errors import LimitError
+from ...routing.link_rule import ROUNDING
 from ...routing.problem import Problem
 from ...routing.results.answer import Answer
 from ...routing.results.ceiling import best_without_reentry, reentered
@@ -34,17 +35,20 @@ class Attempt(NamedTuple):
 
 
 class Truth(NamedTuple):
-    feasible: bool | None  # None where the exact solver ran out of labels
+    feasible: bool | None  # None where the exact solver ran out of its budget
     optimum: float | None
     path: Arcs = ()
 
 
 def truth_of(problem: Problem) -> Truth:
     try:
-        paths = solve(problem, _EXACT).paths
+        answer = solve(problem, _EXACT, batch=True)
     except LimitError:
         return Truth(None, None)
-    return Truth(True, totals(problem, paths[0])[0], paths[0]) if paths else Truth(False, None)
+    if not answer.paths:
+        return Truth(False if answer.status == "infeasible" else None, None)
+    best, proven = answer.paths[0], answer.details.get("proven_best", True)
+    return Truth(True, totals(problem, best)[0] if proven else None, best)
 
 
 def totals(problem: Problem, path: Arcs) -> list[float]:
@@ -83,7 +87,12 @@ def attempt(
     if paths:
         found = totals(problem, paths[0])
         cells |= {f"path_{m}": total for m, total in zip(problem.metrics, found, strict=True)}
-        if truth.optimum is not None:
+        if (
+            problem.request.widest
+            and problem.width(paths[0]) < problem.width(truth.path) - ROUNDING
+        ):
+            cells["optimal"] = False if truth.path else None
+        elif truth.optimum is not None:
             cells["optimal"] = math.isclose(found[0], truth.optimum, rel_tol=1e-9)
             if cells["optimal"] or truth.optimum:
                 cells["gap"] = 0.0 if cells["optimal"] else 100 * (found[0] / truth.optimum - 1)
@@ -94,6 +103,8 @@ def _reachable(problem: Problem, options: Options, truth: Truth) -> bool | None:
     """Could it find a path for this feasible request with T unlimited? None if nobody can tell."""
     if not options.selecting or options.selecting.exhaustive or options.reenter:
         return True
+    if problem.request.via:
+        return None
     try:
         return not reentered(problem, truth.path) or best_without_reentry(problem) is not None
     except LimitError:

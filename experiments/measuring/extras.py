@@ -32,7 +32,7 @@ def of_attempt(
         cells[_OFFERED] = dict(zip(problem.metrics, ranges.tolist(), strict=True))
     if "unknown_area" in setting.extras and "unknown_area" in measures:
         cells["unknown_area"] = 100 * mefpa.table(problem, options).unknown_area(problem.target)
-    if "paths_within" in setting.extras and options.method.by_agents:
+    if "paths_within" in setting.extras and options.method.by_agents and problem.is_plain:
         share = share_within_bounds(problem, options, setting.rng("paths", number).getrandbits(63))
         cells["paths_within"] = None if share is None else round(100 * share, 6)
     return cells

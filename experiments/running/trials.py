@@ -52,11 +52,12 @@ def _trial(setting: Setting, trial: int, lab: Backend | None) -> Iterator[Row]:
     copies = [workload(setting.network(graph), wanted, method) for method in methods]
     for number, arrival in workload.arrivals(setting, trial):
         counts = number in setting.numbers_in(trial)
-        truths: dict[bytes, Truth] = {}  # by the arcs that are usable
+        truths: dict[bytes, Truth] = {}  # by the arcs that are usable, or by what they have free
         attempts = {}
         for i in in_turn(methods, number):
             actual, seen = copies[i].problems(arrival)
-            if (usable := actual.usable.tobytes()) not in truths:
+            usable = (actual.usable if actual.free is None else actual.free).tobytes()
+            if usable not in truths:
                 truths[usable] = truth_of(actual) if counts else _UNJUDGED
             made = attempt(actual, methods[i], truths[usable], lab, seen)
             if made.paths:

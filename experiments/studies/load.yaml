@@ -43,3 +43,15 @@ experiments:
     figures:
       - {<<: *curves, name: cost266, title: Bandwidth refused on cost266}
       - {<<: *difference, name: cost266-difference}
+
+  - name: The widest path against the cheapest
+    about: >
+      No selector looks at load. With `widest`, a connection takes the path with the most free
+      bandwidth: any path (bounds=none), or one at most a quarter worse than a good one (pareto).
+    networks: {generate: paper-9x9, graphs: 6, trunks: 10}
+    methods: {selector: pareto}
+    requests:
+      - &widest {<<: *calls, erlangs: [80, 110, 150], widest: [false, true]}
+      - {<<: *widest, bounds: pareto, slack: 0.25}
+    figures:
+      - {<<: *curves, name: widest, title: Bandwidth refused with and without widest, series: widest, panels: bounds}

@@ -40,7 +40,12 @@ def draw_request(
             continue
         request = replace(shared, source=network.routers[start].id, target=network.routers[end].id)
         problem = Problem(network, request)
-        if (drawn := _bounds(problem, wanted, rng)) is not None:
+        if len(set(problem.stops)) < len(problem.stops):
+            continue
+        legs = map(problem.leg, range(len(problem.stops) - 1)) if request.via else [problem]
+        shares = [_bounds(leg, wanted, rng) for leg in legs]
+        if all(share is not None for share in shares):
+            drawn = np.array(shares).sum(axis=0)
             bounds = {
                 metric: float(f"{network.value(metric, weight) * (1 + wanted.slack):.13g}")
                 for metric, weight in zip(problem.metrics, drawn.tolist(), strict=True)

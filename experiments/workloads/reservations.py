@@ -81,4 +81,5 @@ class Reservations(Workload):
     def _problem(self, arrival: Arrival, free: Floats) -> Problem:
         """Agents do not read the ledger, so they are told which arcs are full."""
         full = ~usable_arcs(self.network, LinkRule(arrival.request.bandwidth), free)
-        return Problem(self.network, arrival.request, np.flatnonzero(full).tolist())
+        widths = free if arrival.request.widest else None
+        return Problem(self.network, arrival.request, np.flatnonzero(full).tolist(), widths)

@@ -1,6 +1,7 @@
 """Saying why there is no path. This looks at the whole graph, but only after a search failed."""
 
 from collections.abc import Iterator
+from itertools import pairwise
 from math import inf
 
 import numpy as np
@@ -21,6 +22,8 @@ def explain(problem: Problem, options: Options, answer: Answer) -> tuple[Status,
     bounded = [
         (column, m) for column, m in enumerate(problem.metrics) if problem.limits[column] < inf
     ]
+    if twice := [stop for n, stop in enumerate(problem.stops) if stop in problem.stops[:n]]:
+        return "infeasible", f"the path would have to pass {problem.network.names[twice[0]]} twice"
     if not bounded and _least(problem, 0, problem.usable) is None:
         return "infeasible", _cut_off(problem)
     broken: list[str] = []
@@ -34,7 +37,9 @@ def explain(problem: Problem, options: Options, answer: Answer) -> tuple[Status,
             _against(metric, request.bounds[metric], problem.network.value(metric, least))
         )
     if broken:
-        return "infeasible", f"no path meets {', nor '.join(broken)}"
+        return "infeasible", f"no path{_by_way_of(problem)} meets {', nor '.join(broken)}"
+    if len(problem.stops) > 2:
+        return _not_through(problem, options, answer, bool(met))
     exists = len(met) < 2  # the least path in the one bounded metric, or any path at all
     if answer.status == "infeasible" and not exists:
         return "infeasible", f"each bound can be met alone, but not all at once: {', '.join(met)}"
@@ -58,6 +63,27 @@ def explain(problem: Problem, options: Options, answer: Answer) -> tuple[Status,
     return "not-found", f"{method} found no path{wanted}{offered}; {remedy} {promise}"
 
 
+def waypoints_of(problem: Problem) -> str:
+    return " and then ".join(problem.network.names[stop] for stop in problem.stops[1:-1])
+
+
+def _by_way_of(problem: Problem) -> str:
+    return f" by way of {waypoints_of(problem)}" if len(problem.stops) > 2 else ""
+
+
+def _not_through(
+    problem: Problem, options: Options, answer: Answer, bounded: bool
+) -> tuple[Status, str]:
+    """Each leg has a path, and each bound can be met by their sum."""
+    paths = f"path{_by_way_of(problem)}"
+    if answer.status == "infeasible":
+        return "infeasible", f"every {paths} {'breaks a bound or ' * bounded}passes a router twice"
+    reason = f"no {paths} was found, but that there is none is not proven"
+    if not answer.complete:
+        return "not-found", f"{reason}, since waves were lost"
+    return "not-found", reason + "; --algorithm exact tries harder" * (options.algorithm != "exact")
+
+
 def _against(metric: str, bound: float, least: float) -> str:
     """With just enough digits to show on which side of the bound the least possible lies."""
     texts = (figure(least, digits) for digits in range(4, 14))
@@ -68,25 +94,34 @@ def _against(metric: str, bound: float, least: float) -> str:
 def _cut_off(problem: Problem) -> str:
     network, request = problem.network, problem.request
     ends = f"from {network.names[problem.source]} to {network.names[problem.target]}"
+    ends += _by_way_of(problem)
     if _least(problem, 0, network.passable) is None:
         return f"no links lead {ends}"
     if _least(problem, 0, network.passable & network.carries_data) is None:
         return f"every path {ends} has a link of 0 Mbit/s"
     for end in {problem.source, problem.target}.intersection(problem.rule.exclude):
         return f"router {network.names[end]} is an end of the path, and is excluded"
-    if not (request.bandwidth or request.avoid or request.exclude):
-        return f"no path is left {ends}"
+    for stop in set(problem.stops).intersection(problem.rule.exclude):
+        return f"router {network.names[stop]} is a waypoint, and is excluded"
+    avoided = [*request.avoid, *problem.rule.risks]
+    kind = (
+        "SRLG" if all(g in network.srlgs or g not in network.groups for g in avoided) else "group"
+    )
     obstacles = [
         *([f"has less than {request.bandwidth:g} Mbit/s free"] if request.bandwidth else []),
-        *([f"is in SRLG {' or '.join(map(str, request.avoid))}"] if request.avoid else []),
+        *([f"is in {kind} {' or '.join(map(str, dict.fromkeys(avoided)))}"] if avoided else []),
+        *(f"is not in group {group}" for group in request.require),
+        *(["is excluded"] if request.exclude_links else []),
         *(["leads to an excluded router"] if request.exclude else []),
-        *(["is down or ruled out"] if problem.rule.closed else []),
     ]
+    if not obstacles:
+        return f"no path is left {ends}"
+    obstacles += ["is down or ruled out"] if problem.rule.closed else []
     return f"every path {ends} has a link that {' or '.join(obstacles)}"
 
 
 def _least(problem: Problem, column: int, usable: NDArray[np.bool_]) -> float | None:
-    """The least total in one metric from the source to the target, if any path leads there."""
+    """The least total in one metric from each stop to the next, if links lead there."""
     first, arcs = problem.network.outgoing
     starts = np.append(0, usable[arcs].cumsum())[first].data  # once the other arcs are left out
     arcs = arcs[usable[arcs]]
@@ -96,4 +131,9 @@ def _least(problem: Problem, column: int, usable: NDArray[np.bool_]) -> float | 
         for n in range(starts[router], starts[router + 1]):
             yield heads[n], weights[n]
 
-    return distances(leaving, {problem.source: 0.0}, problem.target).get(problem.target)
+    total = 0.0
+    for start, end in pairwise(problem.stops):
+        if (reached := distances(leaving, {start: total}, end).get(end)) is None:
+            return None
+        total = reached
+    return total

@@ -8,11 +8,12 @@ import itertools
 from typing import NamedTuple
 
 import numpy as np
+from msgspec.structs import replace
 
 from ...common.arcs import link_of
 from ...topologies.network import Floats, Ints, Network
 from ..kernels import kernel
-from ..problem import Problem
+from ..problem import Problem, usable_arcs
 from ..results.answer import Answer, without_loops
 from ..spec import Options
 from . import exact
@@ -89,8 +90,8 @@ def _search(problem: Problem, segments: _Segments, options: Options) -> Answer:
 
 def _barred(problem: Problem) -> frozenset[int]:
     """The arcs that this request could not use even in an idle network."""
-    idle = Problem(problem.network, problem.request)
-    return frozenset(np.flatnonzero(problem.network.passable & ~idle.usable).tolist())
+    idle = usable_arcs(problem.network, replace(problem.rule, closed=()))
+    return frozenset(np.flatnonzero(problem.network.passable & ~idle).tolist())
 
 
 def _segments(routes: Tables, source: int, target: int) -> _Segments:

@@ -13,10 +13,13 @@ from typing import Annotated, Any, Literal, NamedTuple, Self, get_args
 from msgspec import NODEFAULT, Struct, field, structs
 
 from ...common.errors import InputError, Option, unknown
+from ...common.groups import Group
 from . import kinds
 from .kinds import (
     BOUNDS,
     CODE,
+    GROUPS,
+    LINKS,
     LOWEST_PRIORITY,
     MBPS,
     METRIC,
@@ -24,8 +27,8 @@ from .kinds import (
     PATH,
     PRIORITY,
     ROUTERS,
-    SRLGS,
     SWITCH,
+    WAYPOINTS,
     WHOLE,
     Kind,
 )
@@ -59,12 +62,20 @@ class Request(Struct, frozen=True):
     ] = {}
     minimize: Annotated[str, About(METRIC, "the metric to make least")] = "cost"
     bandwidth: Annotated[float, About(MBPS, "Mbit/s that every link must have free")] = 0.0
-    avoid: Annotated[tuple[int, ...], About(SRLGS, "a shared-risk link group to stay off")] = ()
+    avoid: Annotated[
+        tuple[Group, ...], About(GROUPS, "a shared-risk group or a color to stay off")
+    ] = ()
     exclude: Annotated[tuple[str, ...], About(ROUTERS, "a router to stay off")] = ()
     priority: Annotated[
         tuple[int, int],
         About(PRIORITY, "0 to 7; without room, it may displace connections of a higher number"),
     ] = (LOWEST_PRIORITY, LOWEST_PRIORITY)
+    exclude_links: Annotated[
+        tuple[tuple[str, str], ...], About(LINKS, "stay off the links between two routers")
+    ] = ()
+    require: Annotated[tuple[Group, ...], About(GROUPS, "a group that every link must be in")] = ()
+    via: Annotated[tuple[str, ...], About(WAYPOINTS, "routers to pass, in this order")] = ()
+    widest: Annotated[bool, About(SWITCH, "take the path with the most free bandwidth")] = False
 
     def __post_init__(self) -> None:
         if not 0 <= self.bandwidth < math.inf:
@@ -73,8 +84,8 @@ class Request(Struct, frozen=True):
             )
         if self.priority != (LOWEST_PRIORITY, LOWEST_PRIORITY):
             FIELDS["priority"].read(self.priority)
-        if any(abs(srlg) >= 2**63 for srlg in self.avoid):
-            raise InputError("an SRLG to avoid must be a number below 2**63")
+        if any(not isinstance(g, str) and abs(g) >= 2**63 for g in (*self.avoid, *self.require)):
+            raise InputError("a group of links must be a name, or a number below 2**63")
 
 
 _OWN = "or your own as MODULE:NAME"
@@ -141,6 +152,11 @@ class Options(Struct, frozen=True, kw_only=True, forbid_unknown_fields=True):
     def selecting(self) -> Selector | None:
         """The selector's traits, if the algorithm has a selector."""
         return selector_named(self.selector) if self.method.by_agents else None
+
+    @property
+    def exhaustive(self) -> bool:
+        """Can it list every non-dominated path? Only such a method proves anything best."""
+        return self.selecting.exhaustive if self.selecting else self.method.takes("front")
 
     @property
     def own_code(self) -> tuple[str, str] | None:

@@ -43,9 +43,13 @@ class SearchOptions(TypedDict, total=False):
 class ConnectionOptions(SearchOptions, total=False):
     minimize: str | None
     bandwidth: float
-    avoid: Iterable[int] | int
+    avoid: Iterable[int | str] | int | str
     exclude: Iterable[Hashable] | Hashable
     priority: int | tuple[int, int]
+    exclude_links: Iterable[tuple[Hashable, Hashable]] | tuple[Hashable, Hashable]
+    require: Iterable[int | str] | int | str
+    via: Iterable[Hashable] | Hashable
+    widest: bool
     path: Iterable[Hashable] | None
     protect: bool
     disjoint: Literal["link", "node"]
@@ -65,7 +69,7 @@ def takes_options(function: _Function) -> _Function:
         for f in fields
     ]
     function.__signature__ = signature.replace(parameters=own)  # type: ignore[attr-defined]
-    lines = [textwrap.fill(f"{f.name:13}{f.help}", 92, subsequent_indent=" " * 13) for f in fields]
+    lines = [textwrap.fill(f"{f.name:14}{f.help}", 92, subsequent_indent=" " * 14) for f in fields]
     function.__doc__ = "\n".join([inspect.getdoc(function) or "", "", "The options:", "", *lines])
     return function
 

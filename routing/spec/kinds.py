@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 
 from ...common.arguments import listed
 from ...common.errors import InputError
+from ...common.groups import Group, groups_in
 from ...common.quantities import quantity
 from ...common.wording import brief
 from . import user_code
@@ -25,7 +26,7 @@ class Kind(NamedTuple):
     read: Callable[[Any], Any]  # from a Python or YAML value
     split: Callable[[str], Any] = str  # one line of text, into what `read` takes
     repeats: bool = False  # its flag gives one item, and may be repeated
-    names: bool = False  # it holds routers' names, so 1.10 is no number
+    names: bool = False  # it holds names, so 1.10 is no number
 
 
 def _switch(value: Any) -> bool:
@@ -83,6 +84,25 @@ def _path(value: Any) -> tuple[str, ...]:
     return names
 
 
+def _group(value: Any) -> Group:
+    """Text is a name, unless it is a whole number or several."""
+    if isinstance(value, str) and not re.fullmatch(r"[-0-9\s,;|]*(\.0+)?", value):
+        return value.strip()
+    return _whole(value)
+
+
+def _links(value: Any) -> tuple[tuple[str, str], ...]:
+    """Pairs of routers, or the routers of one link after another."""
+    items = listed(value)
+    if not any(isinstance(item, list | tuple) for item in items):
+        items = tuple(items[at : at + 2] for at in range(0, len(items), 2))
+    if any(len(listed(item)) != 2 for item in items):
+        raise InputError(f"takes the two routers of each link, not {brief(value)}")
+    if any(isinstance(end, float) for item in items for end in item):  # 1.10 has become 1.1
+        raise InputError(f"needs quotes round a name that looks like a fraction: {brief(value)}")
+    return tuple((str(one), str(other)) for one, other in items)
+
+
 def _cells(text: str) -> list[str]:
     """As a row of CSV, so that a name with a comma in it can be quoted."""
     return [name.strip() for row in csv.reader(text.splitlines()) for name in row]
@@ -129,12 +149,13 @@ BOUNDS = Kind(
     _cells,
     repeats=True,
 )
-SRLGS = Kind(
-    "SRLG",
-    {"type": ["array", "integer"], "items": {"type": "integer"}},
-    lambda value: tuple(map(_whole, listed(value))),
-    _numbers,
+GROUPS = Kind(
+    "GROUP",
+    {"type": ["array", "integer", "string"], "items": {"type": ["integer", "string"]}},
+    lambda value: tuple(map(_group, listed(value))),
+    groups_in,
     repeats=True,
+    names=True,
 )
 ROUTERS = Kind(
     "ROUTER",
@@ -144,5 +165,13 @@ ROUTERS = Kind(
     repeats=True,
     names=True,
 )
+LINKS = Kind(
+    "U V",
+    {"type": "array", "items": {"anyOf": [_ROUTER_LIST, _ROUTER_LIST["items"]]}},
+    _links,
+    _cells,
+    names=True,
+)
+WAYPOINTS = ROUTERS._replace(metavar="A,B", repeats=False)
 PRIORITY = Kind("SETUP[,HOLD]", {"type": ["integer", "array", "string"]}, _priority)
 PATH = Kind("A,B,C", _ROUTER_LIST, _path, _cells, names=True)

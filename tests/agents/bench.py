@@ -35,9 +35,8 @@ class Bench:
         self.network, self.run = network, self.switches.run
 
     def connecting(self, source, target, bandwidth=0, algorithm="macro", bounds=None, **service):
-        ruled_out = {name: service.pop(name, ()) for name in ("avoid", "exclude")}
-        ruled_out["priority"] = service.pop("priority", (7, 7))
-        request = Request(source, target, bounds or {}, bandwidth=bandwidth, **ruled_out)
+        asked = {name: service.pop(name) for name in Request.__struct_fields__ if name in service}
+        request = Request(source, target, bounds or {}, bandwidth=bandwidth, **asked)
         options = Options(algorithm=algorithm, precomputed=service.pop("precomputed", False))
         return self.connections.connect(Spec(request, options, Service(**service)))
 

@@ -15,7 +15,7 @@ from macroroute.topologies.network import Link, Network
 from tests import oracle
 from tests.agents.bench import MS, Bench, delayed
 from tests.agents.transports import Switched, Wired, together
-from tests.strategies import networks
+from tests.strategies import networks, some_groups_and_links
 
 ANYTHING = "cccccddfffrrRssbbOxzz"  # the kinds of `something`, each as often as it is to be drawn
 
@@ -43,7 +43,11 @@ def something(bench, rng, kinds):
         asked["bounds"] = rng.choice([{}, {"delay": rng.choice([4, 8, 12, 20])}])
         asked["bypass"] = "node" if asked["local_repair"] and rng.random() < 0.5 else "link"
         asked["priority"] = rng.choice([(7, 7), (7, 7), (7, 2), (4, 4), (4, 1), (0, 0)])
-        connecting = bench.connecting(*rng.sample(names, 2), rng.choice([0, 6, 40, 60]), **asked)
+        source, target, *others = rng.sample(names, len(names))
+        asked["via"] = tuple(others[: rng.choice([0, 0, 0, 0, 0, 1, 1, 2])])
+        asked["widest"] = rng.random() < 0.25
+        asked |= some_groups_and_links(network, rng)
+        connecting = bench.connecting(source, target, rng.choice([0, 6, 40, 60]), **asked)
         if kind == "c":
             yield from connecting
         else:
@@ -168,11 +172,15 @@ class Judge:
     def paths(self):
         ends = self.connection.source, self.connection.target
         paths = oracle.simple_paths(self.roomy, *ends)
+        paths = [path for path in paths if oracle.passes(self.network, self.request.via, path)]
         return [path for path in paths if oracle.within(self.network, self.request, path)]
 
     def is_apart(self, paths):
         by_node = self.connection.service.disjoint == "node"
-        own, other = (oracle.risks(self.network, p, by_node) for p in (self.working.paths, paths))
+        own, other = (
+            oracle.risks(self.network, p, by_node, self.request.via)
+            for p in (self.working.paths, paths)
+        )
         return own.isdisjoint(other)
 
     def assert_keeps_its_rules(self):
@@ -181,6 +189,11 @@ class Judge:
             assert all(
                 arc in allowed or arc // 2 in circuit.dead for p in circuit.paths for arc in p
             )
+        trips = [circuit.paths for circuit in (self.working, self.connection.backup) if circuit]
+        for there, back in trips + self.connection.placement.alternatives:
+            assert oracle.passes(self.network, self.request.via, there)
+            assert oracle.passes(self.network, self.request.via[::-1], back)
+            assert len({*self.network.heads[list(there)], self.connection.source}) > len(there)
         if backup := self.connection.backup:
             assert self.is_apart(backup.paths)
             flagged = any("the backup" in line for line in self.connection.status().unfit_spares)

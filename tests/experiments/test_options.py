@@ -21,8 +21,11 @@ SAMPLES = {
     kinds.METRIC.metavar: "delay",
     kinds.MBPS.metavar: 15,
     kinds.BOUNDS.metavar: {"delay": 3},
-    kinds.SRLGS.metavar: [7],
+    kinds.GROUPS.metavar: [7],
+    kinds.LINKS.metavar: [["1.1", "1.10"]],
+    kinds.WAYPOINTS.metavar: ["1.2"],
     kinds.ROUTERS.metavar: ["1.10"],
+    kinds.PRIORITY.metavar: [3, 1],
     kinds.PATH.metavar: ["1.1", "1.2", "2.1"],
 }
 
@@ -71,7 +74,7 @@ def arrives(own, spec):
 
 @each("options", "service")
 def test_a_method_takes_it(own, small, study):
-    method = {"protect": True} if own.name == "disjoint" else {}
+    method = {"disjoint": {"protect": True}, "bypass": {"local_repair": True}}.get(own.name, {})
     if own.part == "options":
         method = {"algorithm": readers_of(own.name)[0]}
     path = study(**small | {"methods": method | {own.key: sample(own)}})
@@ -83,7 +86,9 @@ def test_a_method_takes_it(own, small, study):
 
 @each("service")
 def test_the_path_is_set_up_with_it(own, small, run, specs):
-    [row] = run(**small | {"methods": {"protect": True, own.key: sample(own)}}).rows
+    [row] = run(
+        **small | {"methods": {"protect": True, "local_repair": True, own.key: sample(own)}}
+    ).rows
     assert arrives(own, *specs)
     assert row["setup_messages"]
 

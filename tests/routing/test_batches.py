@@ -54,7 +54,7 @@ def test_a_mapping_has_the_keys_of_a_file(graph, keys, nodes):
                 ({"bounds": 5}, "`max` takes a pair such as"),
                 ({"minimize": 5}, "unknown metric"),
                 ({"bandwidth": [1]}, "bandwidth is not a number"),
-                ({"avoid": ["x"]}, "`avoid` must be a whole number"),
+                ({"avoid": [1.5]}, "`avoid` must be a whole number"),
             ]
         ),
     ],

@@ -88,7 +88,7 @@ def test_the_declaration_loads_nothing_slow():
 def as_text(value):
     if isinstance(value, dict):
         return ",".join(f"{metric}={bound}" for metric, bound in value.items())
-    return ",".join(map(str, value)) if isinstance(value, list | tuple) else str(value)
+    return ",".join(map(as_text, value)) if isinstance(value, list | tuple) else str(value)
 
 
 @for_all(keywords([*"01234"], ["cost", "hops"], "0", "2"))

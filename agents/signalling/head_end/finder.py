@@ -1,11 +1,14 @@
 """Finding a connection's paths, there and back, by whichever algorithm it asked for."""
 
-from collections.abc import Collection
+from collections.abc import Callable, Collection
+from functools import partial
 from itertools import product
 
 from msgspec.structs import replace
 
 from ....common.arcs import Arcs, arcs_of, link_of, way_back
+from ....common.groups import Group
+from ....routing.compound import Search, solve_at_once, tie_broken
 from ....routing.problem import Problem
 from ....routing.results.answer import Answer, Status
 from ....routing.results.diagnosis import explain
@@ -14,12 +17,13 @@ from ....routing.spec import Options, Request
 from ...custom.algorithm import search_by_user
 from ...mechanism.procedures import Compute, Procedure, undisturbed
 from ...mechanism.tally import Tally
-from ...search.procedures import search
+from ...search.procedures import by_waves, search
 from ...transports.runtime import Runtime
 
 _DIRECTED_CHOICES = 6  # of each direction, to pair up
 
 TwoWayPath = tuple[Arcs, Arcs]  # there and back
+Judge = Callable[[TwoWayPath], Procedure[bool]]  # it may send waves to find out
 
 
 class NoPath(Exception):
@@ -29,7 +33,11 @@ class NoPath(Exception):
 
 
 class Finder:
-    def __init__(self, runtime: Runtime, connection: int, options: Options) -> None:
+    def __init__(
+        self, runtime: Runtime, connection: int, options: Options, risks: Collection[Group] = ()
+    ) -> None:
+        """Its paths stay off the SRLGs in `risks`."""
+        self._risks = risks
         self._runtime, self._connection, self._options = runtime, connection, options
 
     def find(self, request: Request, closed: Collection[int], tally: Tally) -> Procedure[Answer]:
@@ -43,28 +51,41 @@ class Finder:
         self._require(answer, request, closed, "")
         if not self._runtime.network.directed:
             return [(path, way_back(path)) for path in answer.paths]
-        request = replace(request, source=request.target, target=request.source)
+        request = replace(
+            request, source=request.target, target=request.source, via=request.via[::-1]
+        )
         back = yield from self.find(request, closed, tally)
         self._require(back, request, closed, "there is no way back: ")
         return list(product(answer.paths[:_DIRECTED_CHOICES], back.paths[:_DIRECTED_CHOICES]))
 
     def solve(self, request: Request, closed: Collection[int], tally: Tally) -> Procedure[Answer]:
         runtime, options = self._runtime, self._options
+        one_search: Search
         if options.method.by_agents:
-            problem = Problem(runtime.network, request, closed)
-            return (
-                yield from search(runtime, problem, options, tally, connection=self._connection)
+            problem = tie_broken(
+                Problem(runtime.network, request, closed, risks=self._risks), options
             )
-        problem = self._as_it_stands(request, closed)
-        if options.method.own:
-            return (yield from search_by_user(runtime, problem, options, tally, self._connection))
-        answers: list[Answer] = yield [Compute(lambda: solver(options.algorithm)(problem, options))]
-        return answers[0]
+            one_search = partial(search, runtime, tally=tally, connection=self._connection)
+        elif options.method.own:
+            problem = self._as_it_stands(request, closed)
+            one_search = partial(
+                search_by_user,
+                runtime,
+                tally=tally,
+                connection=self._connection,
+                judged=problem.is_plain,
+            )
+        else:
+            problem = tie_broken(self._as_it_stands(request, closed), options)
+            flat = Compute(lambda: solve_at_once(problem, options, solver(options.algorithm)))
+            answers: list[Answer] = yield [flat]
+            return answers[0]
+        return (yield from by_waves(problem, options, one_search, tally, self._connection))
 
     def _require(self, answer: Answer, request: Request, closed: Collection[int], why: str) -> None:
         if not answer.paths:
             runtime, problem = self._runtime, self._as_it_stands(request, closed)
-            if down := routers_down(runtime, problem.source, problem.target):
+            if down := routers_down(runtime, *problem.stops):
                 raise NoPath("infeasible", down)
             status, reason = explain(problem, self._options, answer)
             if status == "infeasible" and (down := routers_down(runtime, *runtime.failed_routers)):
@@ -74,10 +95,11 @@ class Finder:
     def _as_it_stands(self, request: Request, closed: Collection[int]) -> Problem:
         """The view of a flat algorithm, which is told the state of every link."""
         runtime, free = self._runtime, self._runtime.network.capacities.copy()
-        for place in runtime.places.values() if request.bandwidth else ():
+        for place in runtime.places.values() if request.bandwidth or request.widest else ():
             for port in place.site.ports:
                 free[port.arc] = place.bookings.free(port, self._connection, request.priority[0])
-        return Problem(runtime.network, request, [*closed, *arcs_of(runtime.sites.down)], free)
+        closed = [*closed, *arcs_of(runtime.sites.down)]
+        return Problem(runtime.network, request, closed, free, self._risks)
 
 
 def routers_down(runtime: Runtime, *routers: int) -> str:

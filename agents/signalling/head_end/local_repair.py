@@ -114,15 +114,16 @@ class LocalRepair:
             bounds={},
             minimize="delay" if "delay" in network.metrics else "hops",
             exclude=(*own.exclude, *inner),
+            via=(),
+            widest=False,
         )
         # Off the path's own arcs, which traffic would otherwise cross twice.
         closed = [*working.paths[arc not in working.paths[0]], opposite(arc), *arcs_of(refused)]
         options = Options(max_waves=self._circuits.spec.options.max_waves)
-        finder = Finder(self._runtime, self._circuits.connection, options)
         shared = tuple(group for each in stretch for group in working.ports[each].srlg)
         with suppress(LimitError):
             for risks in dict.fromkeys([shared, ()]):
-                apart = replace(request, avoid=(*request.avoid, *risks))
-                if paths := (yield from finder.find(apart, closed, Tally())).paths:
+                finder = Finder(self._runtime, self._circuits.connection, options, risks)
+                if paths := (yield from finder.find(request, closed, Tally())).paths:
                     return paths[0]
         return ()

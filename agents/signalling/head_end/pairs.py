@@ -1,15 +1,17 @@
 """Two disjoint paths, chosen together.
 
-A cheapest flow of two units finds a pair whenever there is one (Suurballe's problem). Bounds and
-SRLGs make the problem NP-hard. If no such flow meets them, paths are tried one by one, and "none"
-is proven only if that ends within its budget. The same goes for directed links, where each of the
-two has a way back of its own.
+A cheapest flow of two units finds a pair whenever there is one (Suurballe's problem). Bounds,
+SRLGs and waypoints make the problem NP-hard. If no such flow meets them, paths are tried one by
+one, and "none" is proven only if that ends within its budget. The same goes for directed links,
+where each of the two has a way back of its own.
 """
 
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from operator import add, le
+from typing import Any
 
 import networkx as nx
 
@@ -32,8 +34,9 @@ class Pairing:
     source: int
     target: int
     limits: tuple[float, ...]  # by metric, the minimised one first
-    by_node: bool  # the two share no router either, but for their ends
+    by_node: bool  # the two share no router either, but for their ends and waypoints
     budget: int = BUDGET
+    via: tuple[int, ...] = ()
 
     def find(self, hops: Sequence[Hop]) -> _Pair | None:
         """The better path first. None is a proof that there is no pair."""
@@ -51,7 +54,8 @@ class Pairing:
     def find_trips(self, hops: Sequence[Hop]) -> tuple[_Pair, _Pair] | None:
         """Over directed links: two ways there and back, of which neither meets the other."""
         theres = self.find(hops)
-        backs = theres and replace(self, source=self.target, target=self.source).find(hops)
+        turned = replace(self, source=self.target, target=self.source, via=self.via[::-1])
+        backs = theres and turned.find(hops)
         if not (theres and backs):
             return None
         for back, other in (backs, backs[::-1]):
@@ -78,7 +82,8 @@ class Pairing:
         graph.add_node((self.source, "out"), demand=-2)
         graph.add_node((self.target, "in"), demand=2)
         for router in sorted({hop.tail for hop in hops} - {self.source, self.target}):
-            graph.add_edge((router, "in"), (router, "out"), capacity=1 if self.by_node else 2)
+            alone = self.by_node and router not in self.via
+            graph.add_edge((router, "in"), (router, "out"), capacity=1 if alone else 2)
         scale = 2**40 / (max((hop.weights[metric] for hop in hops), default=0) or 1)
         for hop in hops:
             cost = 1 + round(hop.weights[metric] * scale)
@@ -101,22 +106,30 @@ class Pairing:
 
     def _paths(self, hops: Sequence[Hop], back: bool = False) -> Iterator[_Path]:
         """Every loop-free path within the limits, the more promising first."""
-        self._spend(len(hops) * len(self.limits))
-        source, target = (self.target, self.source) if back else (self.source, self.target)
+        source, *stops = (self.source, *self.via, self.target)[:: -1 if back else 1]
+        self._spend(len(hops) * len(self.limits) * len(stops))
         leaving, zero = _by_tail(hops), (0.0,) * len(self.limits)
-        # By router that can reach the target: the least that each metric still costs.
-        left = distances.least([(hop.head, hop.tail, hop.weights) for hop in hops], {target: zero})
+        # By next stop, and router that can reach it: the least that each metric still costs.
+        edges, lefts, rest = (
+            [(hop.head, hop.tail, hop.weights) for hop in hops],
+            {},
+            {stops[-1]: zero},
+        )
+        for stop in reversed(stops):
+            rest = lefts[stop] = distances.least(edges, {stop: rest[stop]} if stop in rest else {})
         stack: list[tuple[_Path, tuple[float, ...]]] = [((), zero)]
         while stack:
             path, weights = stack.pop()
             here = path[-1].head if path else source
-            if here == target:
+            if here == stops[-1]:
                 yield path
                 continue
             self._spend(len(leaving[here]))
             passed, onward = {hop.tail for hop in path}, []
+            ahead = [stop for stop in stops if stop != here and stop not in passed]
+            left = lefts[ahead[0]]
             for hop in leaving[here]:
-                if hop.head in left and hop.head not in passed:
+                if hop.head in left and hop.head not in passed and hop.head not in ahead[1:]:
                     sums = tuple(map(add, weights, hop.weights))
                     least = tuple(map(add, sums, left[hop.head]))
                     if all(map(le, least, self.limits)):
@@ -125,7 +138,7 @@ class Pairing:
 
     def _apart_from(self, path: _Path, hops: Sequence[Hop]) -> list[Hop]:
         links, risks = {link_of(hop.arc) for hop in path}, _risks(path)
-        routers = {hop.tail for hop in path[1:]} if self.by_node else set()
+        routers = {hop.tail for hop in path[1:]} - {*self.via} if self.by_node else set()
         return [
             hop
             for hop in hops
@@ -135,12 +148,27 @@ class Pairing:
         ]
 
     def _fits(self, path: _Path) -> bool:
-        return all(map(le, _weights(path), self.limits))
+        passes = tuple(hop.head for hop in path if hop.head in self.via) == self.via
+        return passes and all(map(le, _weights(path), self.limits))
 
     def _spend(self, links: int) -> None:
         self.budget -= links
         if self.budget < 0:
             raise Undecided
+
+
+def widest(find: Callable[[Sequence[Hop]], Any], hops: Sequence[Hop]) -> Any:
+    """Of the pairs that `find` gives, the one whose narrowest link has the most bandwidth free."""
+    pair, widths = find(hops), sorted({hop.free for hop in hops})
+    low, high = 0, len(widths) - 1
+    with suppress(Undecided):
+        while pair and low < high:
+            middle = (low + high + 1) // 2
+            if wider := find([hop for hop in hops if hop.free >= widths[middle]]):
+                pair, low = wider, middle
+            else:
+                high = middle - 1
+    return pair
 
 
 def _by_tail(hops: Sequence[Hop]) -> dict[int, list[Hop]]:

@@ -2,8 +2,10 @@
 
 import random
 from collections import Counter
-from collections.abc import Callable
+from collections.abc import Collection
 from itertools import count
+
+from msgspec.structs import replace
 
 from ....common.arcs import arcs_of, link_of
 from ....routing.problem import Problem
@@ -15,7 +17,7 @@ from ...mechanism.tally import Tally, milliseconds
 from ...transports.runtime import SECOND
 from .circuit import Circuit
 from .circuits import Circuits
-from .finder import Finder, NoPath, TwoWayPath, links_of, routers_down
+from .finder import Finder, Judge, NoPath, TwoWayPath, links_of, routers_down
 
 _SEARCHES = 4  # a rival can take the bandwidth between a search and its set-up
 
@@ -47,9 +49,7 @@ class Placement:
         if not (yield from self.try_alternatives(tally, displace=True)):
             raise NoPath("not-found", f"the set-up was refused: {self.refusals[-1]}")
 
-    def search(
-        self, tally: Tally, wanted: Callable[[TwoWayPath], bool] | None = None
-    ) -> Procedure[bool]:
+    def search(self, tally: Tally, wanted: Judge | None = None) -> Procedure[bool]:
         """Search and set up. Returns False if no path that was found is `wanted`.
 
         Only if there is no room does it look again, counting what it may displace as free."""
@@ -61,9 +61,7 @@ class Placement:
                 raise
         return (yield from self._search(full, tally, None))
 
-    def _search(
-        self, request: Request, tally: Tally, wanted: Callable[[TwoWayPath], bool] | None
-    ) -> Procedure[bool]:
+    def _search(self, request: Request, tally: Tally, wanted: Judge | None) -> Procedure[bool]:
         backoff, displace = None, request is not self._circuits.request
         self._refused.clear()
         self.refusals = []
@@ -85,9 +83,13 @@ class Placement:
             if not self.answer.paths and not self.answer.complete and not attempt:
                 continue
             self.alternatives = yield from self._finder.trips(self.answer, request, closed, tally)
-            if wanted and not any(map(wanted, self.alternatives)):
+            chosen = []
+            for trip in list(self.alternatives):
+                if wanted and (yield from wanted(trip)):
+                    chosen.append(trip)
+            if wanted and not chosen:
                 return False
-            if (yield from self.try_alternatives(tally, wanted, displace=displace)):
+            if (yield from self.try_alternatives(tally, chosen, displace=displace)):
                 return True
         last = self.refusals[-1] if self.refusals else "its links kept failing"
         raise NoPath("not-found", f"every set-up was refused: {last}")
@@ -95,13 +97,13 @@ class Placement:
     def try_alternatives(
         self,
         tally: Tally,
-        wanted: Callable[[TwoWayPath], bool] | None = None,
+        only: Collection[TwoWayPath] = (),
         stale: bool = False,
         displace: bool = False,
     ) -> Procedure[bool]:
         """If they may be `stale`, the set-up brings back their links' weights for a check."""
         refused: set[int] = set()
-        for trip in list(filter(wanted, self.alternatives)):
+        for trip in list(only or self.alternatives):
             if links_of(trip) & refused or trip not in self.alternatives:
                 continue
             began = self._runtime.now()
@@ -132,6 +134,10 @@ class Placement:
         self._circuits.take_over(None if refusal else circuit)
         if refusal:
             self._circuits.retire(circuit)
+        elif "proven_best" in self.answer.details and circuit.paths[0] not in self.answer.paths[:1]:
+            self.answer = replace(
+                self.answer, details={"proven_best": False}
+            )  # it spoke of another
         return refusal
 
     def store(self, paths: list[TwoWayPath]) -> None:

@@ -1,6 +1,6 @@
 """Preparing for a failure: a stored alternative, and a backup."""
 
-from collections.abc import Callable, Collection
+from collections.abc import Collection
 from contextlib import suppress
 from functools import partial
 
@@ -8,6 +8,7 @@ from msgspec.structs import replace
 
 from ....common.arcs import Arcs, arcs_of, link_of, way_back
 from ....common.errors import LimitError
+from ....common.groups import Group
 from ....routing.problem import Problem
 from ....routing.spec import Request
 from ...mechanism.labels import Refusal
@@ -16,7 +17,7 @@ from ...mechanism.tally import Tally
 from ..router.link_list import Hop, LinkList, ListLinks
 from .circuit import Circuit
 from .circuits import Circuits
-from .finder import Finder, NoPath, TwoWayPath, links_of
+from .finder import Finder, Judge, NoPath, TwoWayPath, links_of
 
 _UNPROVEN = "that there is none is not proven"
 
@@ -35,7 +36,7 @@ class Protection:
     def standby(self, working: Circuit) -> Procedure[list[TwoWayPath]]:
         """Paths that share no link with the working one. A flood's runners-up mostly do."""
         try:
-            return (yield from self._trips(self._request, arcs_of(working.links)))
+            return (yield from self._trips(arcs_of(working.links)))
         except (NoPath, LimitError):
             return []
 
@@ -70,23 +71,27 @@ class Protection:
         self.unprotected += " (proven)" if proven else f"; {_UNPROVEN}"
         return None
 
-    def pays(self, is_better: Callable[[TwoWayPath], bool]) -> Procedure[bool]:
+    def pays(self, is_better: Judge) -> Procedure[bool]:
         """Would a protected connection end up on a better path? The best has no partner if it was
         given up for a pair, and moving there would only lead back."""
-        best, *_ = yield from self._trips(self._request, [])
-        if not is_better(best):
+        best, *_ = yield from self._trips([])
+        if not (yield from is_better(best)):
             return False
         trial = yield from self._circuits.reserve(best, Tally())
         with suppress(NoPath):
             return not isinstance(trial, Refusal) and bool((yield from self._partners(trial)))
-        return is_better((yield from self._choose_pair())[0])
+        better, _ = yield from self._choose_pair()
+        return (yield from is_better(better))
 
     @property
     def _shared(self) -> str:
         return "routers, links and SRLGs" if self._service.disjoint == "node" else "links and SRLGs"
 
-    def _trips(self, request: Request, closed: list[int]) -> Procedure[list[TwoWayPath]]:
-        finder, tally = Finder(self._runtime, self._connection, self._options), Tally()
+    def _trips(
+        self, closed: list[int], risks: Collection[Group] = ()
+    ) -> Procedure[list[TwoWayPath]]:
+        finder = Finder(self._runtime, self._connection, self._options, risks)
+        request, tally = self._request, Tally()
         answer = yield from finder.find(request, closed, tally)
         return (yield from finder.trips(answer, request, closed, tally))
 
@@ -99,9 +104,9 @@ class Protection:
         inner: set[int] = set()
         if self._service.disjoint == "node":
             inner = {router for stops in working.stops for router in stops[1:-1]}
+            inner -= {*map(network.index, self._request.via)}  # the backup must pass them too
             links |= {link_of(arc) for arc in working.ports if network.tails[arc] in inner}
-        request = replace(self._request, avoid=tuple(sorted({*self._request.avoid, *risks})))
-        found = yield from self._trips(request, arcs_of(links))
+        found = yield from self._trips(arcs_of(links), risks)
         # A link that was down at the time of the set-up may lead to one of those routers.
         if trips := [t for t in found if inner.isdisjoint(network.heads[[*t[0], *t[1]]].tolist())]:
             return trips
@@ -121,7 +126,7 @@ class Protection:
         return working, backup
 
     def _choose_pair(self) -> Procedure[list[TwoWayPath]]:
-        from .pairs import Pairing, Undecided  # NetworkX is slow to load
+        from .pairs import Pairing, Undecided, widest  # NetworkX is slow to load
 
         problem = Problem(self._runtime.network, self._request)
         listed = yield from undisturbed(
@@ -131,10 +136,12 @@ class Protection:
         if listed is None:
             raise unproven
         limits, directed = tuple(problem.limits.tolist()), problem.network.directed
-        pairing = Pairing(problem.source, problem.target, limits, self._service.disjoint == "node")
+        by_node, via = self._service.disjoint == "node", problem.stops[1:-1]
+        pairing = Pairing(problem.source, problem.target, limits, by_node, via=via)
         find = pairing.find_trips if directed else pairing.find
+        choose = partial(widest, find) if problem.request.widest else find
         try:
-            (pair,) = yield [Compute(partial(find, listed.hops))]
+            (pair,) = yield [Compute(partial(choose, listed.hops))]
         except Undecided:
             raise unproven from None
         if pair is None:

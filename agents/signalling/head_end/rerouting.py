@@ -6,10 +6,12 @@ from contextlib import suppress
 
 from ....common.arcs import Arcs
 from ....common.errors import InputError, LimitError
+from ....routing.link_rule import ROUNDING
 from ....routing.results.route import Path
 from ...mechanism.events import Event
 from ...mechanism.procedures import Procedure
 from ...mechanism.tally import Tally
+from ...search.procedures import measure
 from ..records import Means, Recovery
 from .circuits import Circuits
 from .finder import NoPath, TwoWayPath
@@ -63,15 +65,25 @@ class Rerouting:
         return self.report(None, tally, reason)
 
     def reoptimize(self, protection: Protection, unfit: bool) -> Procedure[None]:
-        """Move to a cheaper path or, if the present one is `unfit`, to any other."""
+        """Move to a better path or, if the present one is `unfit`, to any other."""
         assert self._circuits.working
         tally, paths = Tally(), self._circuits.working.paths
 
         def cost(trip: Iterable[Arcs]) -> float:
             return float(sum(self._placement.problem.weigh(path)[0] for path in trip))
 
-        def is_better(trip: TwoWayPath) -> bool:
-            return trip != paths and (unfit or cost(trip) < cost(paths))
+        def is_better(trip: TwoWayPath) -> Procedure[bool]:
+            if trip == paths or unfit:
+                return trip != paths
+            if (problem := self._placement.problem).request.widest:
+                new, old = yield [
+                    measure(problem, t[0], tally, self._connection) for t in (trip, paths)
+                ]
+                if new is None or old is None:
+                    return False
+                if abs(new - old) > ROUNDING:
+                    return bool(new > old)
+            return cost(trip) < cost(paths)
 
         with suppress(NoPath, InputError, LimitError):
             if self._circuits.backup and not unfit and not (yield from protection.pays(is_better)):

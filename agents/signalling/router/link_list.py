@@ -20,6 +20,7 @@ class Hop(Struct, frozen=True, array_like=True):
     head: int
     weights: tuple[float, ...]
     srlg: tuple[Group, ...]
+    free: float = 0.0  # Mbit/s
 
 
 @dataclass
@@ -51,7 +52,14 @@ class ListLinks(ProtocolWave, frozen=True):
             clone = replace(self, level=level - 1, parent=site.router)
             return [Send(clone, child) for child in children]
         hops = tuple(
-            Hop(p.arc, site.router, p.peer, tuple(p.weights[m] for m in self.metrics), p.srlg)
+            Hop(
+                p.arc,
+                site.router,
+                p.peer,
+                tuple(p.weights[m] for m in self.metrics),
+                p.srlg,
+                place.bookings.free(p, self.rule.connection),
+            )
             for p in place.split_ports(self.rule)[0]
         )
         return [Send(LinkList(self.job, 1, hops), self.parent)]
