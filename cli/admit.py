@@ -27,9 +27,10 @@ def command(
     demands: Annotated[
         str | None,
         _demand_option(
-            metavar="FILE.csv|gravity",
-            help="A table with columns source, target and bandwidth, or a random matrix that "
-            "--seed fixes. By default, the demands in the network's file.",
+            metavar="FILE|gravity",
+            help="A table or a traffic matrix, or a random matrix that --seed fixes. By default, "
+            "the demands in the network's file. Options may follow the name, as in "
+            "tm.txt:matrix=2:unit=kbit/s; also column=NAME, order=A,B,... and sheet=NAME.",
         ),
     ] = None,
     scale: Annotated[float, _demand_option(metavar="X", help="Multiply every demand by X.")] = 1.0,
@@ -77,7 +78,7 @@ def connect_batch(lab: "Lab", file: Path, defaults: "Spec", json: bool) -> None:
     from ..routing.spec.request_file import read_requests
     from ..traffic.connecting import connect_all
 
-    requests = read_requests(file, lab.network, defaults)
+    requests = read_requests(file, lab.network, defaults, demands=True)
     (show_json if json else show_admission)(connect_all(lab, requests, _progress))
 
 

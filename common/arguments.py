@@ -1,5 +1,7 @@
-"""What a Python caller may give where a list is expected."""
+"""What a caller may give where a list, or the name of a file, is expected."""
 
+import os
+import re
 from collections.abc import Iterable
 from typing import Any
 
@@ -9,3 +11,10 @@ def listed(given: object) -> tuple[Any, ...]:
     if isinstance(given, Iterable) and not isinstance(given, str | bytes):
         return tuple(given)
     return () if given is None else (given,)
+
+
+def file_and_options(name: str | os.PathLike[str]) -> tuple[str, dict[str, str]]:
+    """From `tm.txt:matrix=2:unit=kbit/s`. A file that has just that name wins."""
+    name = os.fspath(name)
+    file, *parts = [name] if os.path.exists(name) else re.split(r":(\w+)=", name)
+    return file, dict(zip(parts[::2], parts[1::2], strict=True))

@@ -7,7 +7,7 @@ parts, as in `InputError("raise ", Option("max_waves"))`. In a notice, put it in
 import difflib
 import os
 import re
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Collection, Iterable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
 from dataclasses import dataclass, replace
@@ -76,6 +76,12 @@ def as_key_without_load(option: Option) -> str:
     """While reading a study, a scenario or their requests. `load` says how to read the network's
     file alone, so the encoding and the decimal mark of these cannot be given."""
     return "" if option.name in ("encoding", "decimal") and option.advice else as_key(option)
+
+
+def after_file(names: Collection[str]) -> Spelling:
+    """`FILE:matrix=2`, for the options that follow a file's name. Others are spelled as before."""
+    usual = _spelling.get()
+    return lambda one: f"FILE:{one.name}={one.value}" if one.name in names else usual(one)
 
 
 def joined(*parts: object) -> str:

@@ -1,10 +1,8 @@
 """Groups of links: shared-risk groups and colors. Each goes by a whole number or by a name."""
 
-import json
 import math
 import re
 from collections.abc import Iterable
-from contextlib import suppress
 from typing import Any
 
 from .errors import InputError
@@ -15,6 +13,7 @@ Group = int | str
 
 _WORD = re.compile(r""""([^"]*)"|'([^']*)'|([^\s,;|()\[\]{}'"]+)""")
 _NONE = re.compile(r"-|n/?a|nan|none|null", re.IGNORECASE)  # what people write in an empty cell
+_PLAIN = re.compile(rf"\d+|(?!inf|{_NONE.pattern})[^\W\d][\w.-]*", re.IGNORECASE)
 
 
 def groups_in(value: Any) -> tuple[Group, ...]:
@@ -22,7 +21,7 @@ def groups_in(value: Any) -> tuple[Group, ...]:
     goes on from the name of the value."""
     value = value.tolist() if hasattr(value, "tolist") else value
     if isinstance(value, str):
-        value = _words(value.strip())
+        value = [] if _NONE.fullmatch(value.strip()) else [*map("".join, _WORD.findall(value))]
     elif value is None or (isinstance(value, float) and math.isnan(value)):
         value = []
     elif isinstance(value, set | frozenset):
@@ -32,18 +31,7 @@ def groups_in(value: Any) -> tuple[Group, ...]:
 
 def groups_text(groups: Iterable[Group]) -> str:
     """For a format without lists. `groups_in` reads it back."""
-    words = list(map(str, groups := list(groups)))
-    plain = all(re.fullmatch(r"\d+|(?!(?i:inf))[^\W\d][\w.-]*", word) for word in words)
-    if plain and not any(map(_NONE.fullmatch, words)):
-        return " ".join(words)
-    return json.dumps(groups, ensure_ascii=False)
-
-
-def _words(text: str) -> Any:
-    if text.startswith("["):
-        with suppress(ValueError, RecursionError):
-            return json.loads(text)
-    return [] if _NONE.fullmatch(text) else ["".join(found) for found in _WORD.findall(text)]
+    return " ".join(name if _PLAIN.fullmatch(name) else f'"{name}"' for name in map(str, groups))
 
 
 def _group(value: Any) -> Group:
@@ -51,6 +39,6 @@ def _group(value: Any) -> Group:
     if re.fullmatch(r"[0-9]{1,18}(\.0+)?", text):
         return int(text.partition(".")[0])
     is_number = not isinstance(value, str) or (looks_numeric(text) and text[-1].isdigit())
-    if not text or is_number:
+    if not text or is_number or '"' in text:
         raise InputError(f"must list names or whole numbers, not {brief(value)}")
     return text

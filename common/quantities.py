@@ -105,6 +105,14 @@ def worth(symbol: str, kind: str) -> float:
     raise InputError(f"has the unknown unit {brief(symbol)}; {advice}")
 
 
+def unit_worth(kind: str, text: str) -> float:
+    """What a unit such as `us` or `10 km` is worth."""
+    text = text if looks_numeric(text) else f"1 {text}"
+    if not 0 < split_unit(text)[0] < 1e15:
+        raise InputError("must be more than 0")
+    return quantity(text, kind)
+
+
 def split_unit(text: str, decimal: str | None = None) -> tuple[float, str]:
     """The number in a text, and the unit that comes with it."""
     match = _match(text)

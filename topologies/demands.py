@@ -1,10 +1,10 @@
-"""The traffic that comes with a network. It lives in `graph.demands`, which writers keep."""
+"""Demands. Those that come with a network live in `graph.demands`, which writers keep."""
 
 from typing import Any
 
 from msgspec import Struct
 
-from ..common.errors import InputError, located
+from ..common.errors import InputError, hint, load_option, located
 from ..common.quantities import weight
 from ..common.wording import brief
 from .network import Network
@@ -16,6 +16,26 @@ class Demand(Struct, frozen=True):
     bandwidth: float  # Mbit/s, one way
     name: str | None = None
     max_hops: int | None = None
+
+
+class DemandOptions(Struct, frozen=True, forbid_unknown_fields=True):
+    """They follow a file's name, as in `tm.txt:matrix=2`, and so work wherever one is named."""
+
+    matrix: int | None = None  # which of a series, counted from 1
+    column: str | None = None  # the one that holds the bandwidth
+    unit: str | None = None  # of bare numbers
+    order: str | None = None  # the routers of a matrix without names: a list, or a file of them
+    sheet: str | None = None
+    encoding: str | None = None
+    decimal: str | None = None
+
+    def pick(self, count: int, notes: list[str]) -> int:
+        """The position of the matrix to read, in a series of `count`."""
+        if self.matrix is None and count > 1:
+            notes.append(f"read the first of {count:,} matrices{hint('matrix', 'N')}")
+        if self.matrix is not None and not 1 <= self.matrix <= count:
+            raise InputError(load_option("matrix", self.matrix), f": the last is number {count:,}")
+        return (self.matrix or 1) - 1
 
 
 def demands(network: Network) -> list[Demand]:

@@ -23,11 +23,11 @@ def read_demands(
     scale: float = 1.0,
     seed: int = 0,
     defaults: Spec | None = None,
-    encoding: str | None = None,
-    decimal: str | None = None,
+    **reading: str | None,
 ) -> list[Spec]:
-    """The network's own demands, those of the model `"gravity"`, or those in a CSV file or in
-    mappings, each times `scale`. `defaults` has the options that a demand leaves open.
+    """The network's own demands, those of the model `"gravity"`, or those in a file or in
+    mappings, each times `scale`. `defaults` has the options that a demand leaves open. `reading`
+    is a file's `encoding` and `decimal`; any of `DemandOptions` may also follow its name.
     """
     if not (isinstance(scale, int | float | np.number) and 0 < scale < math.inf):
         raise InputError(f"the scale must be a number above 0, not {scale!r}")
@@ -38,7 +38,7 @@ def read_demands(
         matrix = gravity(network, seed)
         demands = [defaults.asking(source=a, target=b, bandwidth=mbit) for a, b, mbit in matrix]
     else:
-        demands = list(requests_in(source, network, defaults, encoding=encoding, decimal=decimal))
+        demands = list(requests_in(source, network, defaults, demands=True, **reading))
     if (largest := max((one.request.bandwidth for one in demands), default=0)) * scale > _LARGEST:
         raise InputError(
             f"a demand of {largest:g} Mbit/s at scale {scale:g} is above {_LARGEST:g}, the limit"
@@ -46,7 +46,8 @@ def read_demands(
     demands = [one.asking(bandwidth=scaled(one.request.bandwidth, float(scale))) for one in demands]
     if empty := sum(not one.request.bandwidth for one in demands):
         if empty == len(demands):
-            raise InputError("no demand asks for any bandwidth; give its Mbit/s as `bandwidth`")
+            advice = "give its Mbit/s as `bandwidth`, or name a file's column as FILE:column=NAME"
+            raise InputError(f"no demand asks for any bandwidth; {advice}")
         logging.getLogger(__name__).warning(
             "no bandwidth is asked for by %s of the demands, so nothing is reserved for them", empty
         )
@@ -63,5 +64,5 @@ def _own(network: Network, defaults: Spec) -> list[Spec]:
             defaults.between(own.source, own.target).asking(bounds=bounds, bandwidth=own.bandwidth)
         )
     if not demands:
-        raise InputError("the network has no demands of its own; name a CSV file, or gravity")
+        raise InputError("the network has no demands of its own; name a file of them, or gravity")
     return demands

@@ -6,7 +6,7 @@ from pathlib import Path
 from msgspec import Struct
 from msgspec.structs import replace
 
-from ...common.errors import InputError, MachineError, as_key, as_key_without_load, located, spelled
+from ...common.errors import InputError, MachineError, as_key, located, spelled
 from ...routing.macro.selection import load_selector
 from ...routing.spec import Request, Spec, user_code
 from ...routing.spec.request_file import read_requests
@@ -58,7 +58,8 @@ def make_plan(study: Study, quick: bool = False) -> Plan:
     read = [Path(module) for module in modules]
     for setting in settings:
         read += inputs(_source(setting.networks, study.folder), **setting.networks.load)
-        read += [Path(study.folder, setting.requests.file)] if setting.requests.file else []
+        named = setting.requests.file or setting.requests.demands
+        read += [Path(study.folder, named)] if named else []
     return Plan(settings, modules, read, list(dict.fromkeys(notices)))
 
 
@@ -76,7 +77,7 @@ def _settings(study: Study, number: int, experiment: Experiment) -> Iterator[Set
                     extras=experiment.extras,
                     packed=pack(given) if given else b"",
                     listed=[],
-                    demands=_demands(given) if requests.ends == "demands" else [],
+                    demands=[],
                     routers=0,
                 )
                 yield _resolved(setting, study.folder)
@@ -96,14 +97,17 @@ def _source(networks: Networks, folder: str) -> object:
     return networks.graph
 
 
-def _demands(network: Network | None) -> list[tuple[int, int, float]]:
-    if network and (found := [d for d in demands(network) if d.bandwidth and d.source != d.target]):
+def _demands(network: Network, file: str | None, folder: str) -> list[tuple[int, int, float]]:
+    stated = _listed(Path(folder, file), network, Requests(), True) if file else demands(network)
+    if found := [d for d in stated if d.bandwidth and d.source != d.target]:
         return [(network.index(d.source), network.index(d.target), d.bandwidth) for d in found]
-    raise InputError("`ends: demands` needs a network file that holds demands")
+    raise InputError("`ends: demands` needs a network file that holds demands, or `demands: FILE`")
 
 
 def _resolved(setting: Setting, folder: str) -> Setting:
     network, requests, listed = setting.network(0), setting.requests, []
+    if requests.ends == "demands":
+        setting = replace(setting, demands=_demands(network, requests.demands, folder))
     if requests.file is None:
         requests = replace(requests, metrics=_metrics(requests, network))
     else:
@@ -120,10 +124,11 @@ def _resolved(setting: Setting, folder: str) -> Setting:
     return replace(setting, networks=networks, requests=requests, listed=listed, routers=routers)
 
 
-def _listed(file: Path, network: Network, requests: Requests) -> list[Request]:
+def _listed(
+    file: Path, network: Network, requests: Requests, traffic: bool = False
+) -> list[Request]:
     """A row says what is asked. How it is searched for and set up is the method's to say."""
-    with spelled(as_key_without_load):
-        rows = read_requests(file, network, Spec(requests.shared), parts=["request"])
+    rows = read_requests(file, network, Spec(requests.shared), parts=["request"], demands=traffic)
     return [spec.request for spec in rows]
 
 

@@ -56,7 +56,7 @@ class Setting(Struct, frozen=True, kw_only=True):
             "degree": networks.degree,
             "weights": networks.weights,
             "trunks": networks.trunks,
-            "requests": requests.name or requests.file,
+            "requests": requests.name or requests.file or requests.demands,
             "ends": None if self.listed else requests.ends,
             "constraints": len(requests.metrics),
             "bounds": requests.bounds,

@@ -43,6 +43,7 @@ class Requests(Struct, frozen=True, kw_only=True, omit_defaults=True):
     name: str | None = None
     count: _Count = 100  # for each entry of `networks`, shared out among its graphs
     ends: Literal["any", "apart", "demands"] = "any"
+    demands: str | None = None  # their file, for `ends: demands`; by default the network's own
     metrics: tuple[str, ...] = ()  # the minimised one first
     constraints: _Count | None = None  # use only this many of them
     bounds: Rule = "pareto"

@@ -186,9 +186,11 @@ def _requests(entry: Any) -> Iterator[Requests]:
             raise InputError(f"`{extra[0]}` needs `erlangs`, the offered load")
         if given >= {"erlangs", "bandwidth"}:
             raise InputError("with `erlangs`, give the bandwidths as `sizes`")
-        if "file" in record and (extra := sorted(given & _DRAWING)):
+        if "file" in record and (extra := sorted(given & {*_DRAWING, "demands"})):
             raise InputError(f"`{extra[0]}` is for drawn requests, and cannot go with `file`")
         defaults = {"bounds": "none" if given & {"max", "file"} else "pareto"}
+        if "demands" in record and record.setdefault("ends", "demands") != "demands":
+            raise InputError("`demands` goes with `ends: demands`")
         request = Spec().given({key: record[key] for key in _ASKED if key in given}).request
         names = (_OPTIONS[key].name for key in _ASKED if key in given and key != "max")
         read = {"max": request.bounds, "asked": {name: getattr(request, name) for name in names}}

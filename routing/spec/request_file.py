@@ -1,17 +1,20 @@
-"""A batch of requests, from a CSV file or from Python mappings with the same keys."""
+"""A batch of requests, from a file or from Python mappings with the same keys."""
 
-import logging
 import math
 import os
 import re
 from collections.abc import Collection, Iterable, Iterator, Mapping
 from typing import Any, TypeAlias
 
-from ...common.errors import InputError, as_key, located, spelled, unknown
+from ...common.arguments import file_and_options
+from ...common.errors import InputError, after_file, as_key, located, spelled, unknown
+from ...common.notices import tell
+from ...common.plain_data import convert
 from ...common.quantities import kind_of, quantity, weight
-from ...common.wording import brief
-from ...topologies.formats.table import HeadedRows, read_table
-from ...topologies.formats.text import read_text
+from ...common.wording import brief, plural
+from ...topologies.demand_file import demand_table
+from ...topologies.demands import DemandOptions
+from ...topologies.formats.table import HeadedRows
 from ...topologies.network import Network
 from ..problem import limits_of
 from . import FIELDS, Spec, user_code
@@ -39,28 +42,35 @@ def read_requests(
     encoding: str | None = None,
     decimal: str | None = None,
     parts: Collection[str] = Spec.__struct_fields__,
+    demands: bool = False,
 ) -> list[Spec]:
     """One request for each row, checked against the network.
 
     The columns are `source`, `target`, and any of `max_METRIC` and the options. `defaults` stands
     in for empty cells. The options of other `parts` than these are left out, with a notice.
+    So are `demands` from a router to itself. `DemandOptions` may follow the name in `path`.
     """
+    path, options = file_and_options(path)
     notes: list[str] = []
-    with located(path):
-        table = read_table(read_text(path, encoding, notes), decimal, notes)
+    with located(path), spelled(after_file(DemandOptions.__struct_fields__)):
+        asked = convert({"encoding": encoding, "decimal": decimal, **options}, DemandOptions)
+        table = demand_table(path, network, asked, notes)
         rows = _RowReader(table, network, defaults)
         barred = {column for column, own in _OPTIONS.items() if own.part not in parts}
         others = [column for column in table.columns if column in barred or not rows.learn(column)]
         requests = []
         for line, row in table.rows:
             with located(f"line {line}"):
-                requests.append(rows.spec(row))
+                requests.append(rows.spec({name: cell for name, cell in row.items() if cell}))
+        crossing = [one for one in requests if one.request.source != one.request.target]
+        if (demands or not table.header) and (loops := len(requests) - len(crossing)):
+            notes.append(f"left out the diagonal: {plural(loops, 'demand')} within one router")
+            requests = crossing
         if not requests:
-            raise InputError("there are no requests under the header")
+            raise InputError("there are no requests in it")
     if others:
         notes.append(f"columns left out: {', '.join(others)}; a bound's column is max_METRIC")
-    for note in notes:
-        logging.getLogger(__name__).warning("%s: %s", os.path.basename(path), note)
+    tell(path, notes)
     return requests
 
 

@@ -7,7 +7,7 @@ from macroroute.common.errors import InputError
 from macroroute.topologies.formats import load, save
 from macroroute.topologies.formats.networkx_graph import to_networkx
 
-GROUPS = [(7, "bridge"), ("north duct", 'a,"b"'), ("none",), ("inf",), ("10G",), (3,), ()]
+GROUPS = [(7, "bridge"), ("north duct", "Ann's, old"), ("none",), ("inf",), ("10G",), (3,), ()]
 
 
 def groups(network):

@@ -11,7 +11,6 @@ from .graphs import dot_parser, gexf, gml, graphml, networkx_json
 from .plain import adjacency_list, edge_list, link_list, matrix, square
 from .table import is_table
 from .tools import containerlab, miniedit, netlab, p4, pyntm
-from .unread import refuse_other_texts, refuse_other_tools
 
 READERS: dict[str, Callable[[File], Draft]] = {
     "json": lambda file: topohub.adapt(networkx_json.read_document(file.reading, file.json)),
@@ -68,6 +67,38 @@ _SIGNATURES = {
     "dimacs": r"(c\b.*\n)*+p\s+[a-z]+\s+\d+\s+\d+\n",
     "pyntm": r'(.*\n){0,3}"?INTERFACES_TABLE\b|"?node_object_name\b',
 }
+# Files that people bring and we do not read. None may pass for a list of links.
+_UNREAD = {
+    r"(from\s+[\w.]+\s+import\s|import\s+mininet|class\s+\w+\(.*\):)": (
+        "a Python script, which runs only if you say so: to use its Mininet topology, "
+        "give --custom FILE --topo NAME in place of FILE"
+    ),
+    r"\A(geo|hier|ts)(\s+-?\d+){1,2}$": (
+        "a GT-ITM parameter file; use: macroroute generate --itm FILE"
+    ),
+    r"\ADEMANDS\b.*\nlabel\s": "REPETITA's demands, not a network; name the .graph file beside it",
+    r"\A\d+\|\d+\|(-1|0)(\|\w+)?\n": (
+        InputError(
+            "a list of CAIDA's AS relationships, which are no costs",
+            load_option("columns", "source,target", "; to read its links alone, give {}"),
+        )
+    ),
+    r"-?\d+\s+@\S+.*->": "a Rocketfuel router map (.cch); name a weights or latencies file",
+    r"\$ns_?\s+(du|sim)plex-link|set\s+\S+\s+\[(\$ns|new\s)": "an ns-2 script, which is not read",
+    r"\[(nodes|switches)\]\n(.*\n)*?\[links\]\n\S+:\S": "a Mini-NDN topology, which is not read",
+    r"\A(\S+ 0\n)*\S+ \d+\n\S+ \{": "NetworkX's multiline adjacency list; use write_edgelist",
+    r"\*[Vv]ertices\s+\d": "a Pajek file, which is not read; save it as GraphML or GML",
+}
+# These may be JSON, YAML or XML. A file must have both marks, the first near its start.
+_TOOLS = {
+    "a GNS3 project": (r'"topology"\s*:\s*\{', r'"type"\s*:\s*"topology"'),
+    "a lab of Cisco's CML": (r"node_definition\"?:", r"(?m)^lab:|\b(interfaces|n1)\"?:"),
+    "a CORE or IMUNES scenario": (r"(?m)^node \S+ \{$", r"(?m)^\s*type \w+$"),
+    "a CORE scenario": (r"<scenario\b", r"<(device|network|link)s?\b"),
+    "a Kathará or Netkit lab": (r"(?m)^\w+\[\d+\]=[\"']?\w", r"\[0\]="),
+    "an OMNeT++ network": (r"(?m)^(network|module) \w+", r"(?m)^\s*(submodules|connections.*):"),
+    "an OMNeT++ configuration": (r"(?m)^\[(General|Config \w+)\]", r"(?m)^\s*network\s*="),
+}
 _ROOTS = {"graphml": "graphml", "gexf": "gexf", "network": "sndlib"}
 # One of our keys, and then something that only YAML has: a title may also say "Links:".
 _YAML = re.compile(
@@ -80,8 +111,10 @@ _YAML = re.compile(
 def formats_of(file: File) -> Iterator[str]:
     """The file's format, first in general (JSON) and then exactly (MiniEdit). The second step
     parses the file, so an error in it is reported under the general name."""
-    if not file.reading.columns:
-        refuse_other_tools(file)
+    for what, (first, second) in () if file.reading.columns else _TOOLS.items():
+        if re.search(first, file.head) and re.search(second, file.text):
+            advice = "list its links in a CSV file with the columns source and target"
+            raise InputError(f"this is {what}, which is not read; {advice}")
     yield (name := _by_text(file))
     if name == "json" and miniedit.is_miniedit(file.json):
         yield "miniedit"
@@ -111,7 +144,9 @@ def _by_text(file: File) -> str:
         return "yaml"
     if reading.columns:
         return "links"
-    refuse_other_texts(file)
+    for pattern, what in _UNREAD.items():
+        if re.search(f"^(?:{pattern})", head[:10_000], re.MULTILINE):
+            raise InputError("this is ", what)
     if reading.no_link is not None or square.is_matrix(file):
         return "matrix"
     if _has_headings(file):  # before YAML, since a title may say "Links:"

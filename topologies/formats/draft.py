@@ -5,11 +5,17 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from ...common.errors import hint
-from ...common.notices import Doubt
 from ..limits import check_limit
 
 Record = dict[str, Any]
 ENDS = ("source", "target")
+
+
+def mirrored(links: Sequence[Record]) -> float:
+    """The share of these links that are listed the other way too."""
+    arcs = {(str(link.get("source")), str(link["target"])) for link in links if "target" in link}
+    arcs = {(a, b) for a, b in arcs if a != b}
+    return sum((b, a) in arcs for a, b in arcs) / max(len(arcs), 1)
 
 
 @dataclass
@@ -23,6 +29,7 @@ class Draft:
     demands: list[Record] = field(default_factory=list)  # in the unit of the links' bandwidth
     node_lines: list[int] = field(default_factory=list)  # empty where the parser keeps none
     edge_lines: list[int] = field(default_factory=list)
+    demand_lines: list[int] = field(default_factory=list)
     # A file written for another tool gets a delay where it has none, and its other attributes
     # are metrics only if it types them as numbers.
     foreign: bool = False
@@ -50,9 +57,10 @@ class Draft:
         self.edge_lines.append(line)
         check_limit("links", len(self.edges))
 
-    def add_demand(self, source: Any, target: Any, bandwidth: Any, **rest: Any) -> None:
+    def add_demand(self, line: int, source: Any, target: Any, bandwidth: Any, **rest: Any) -> None:
         stated = {key: value for key, value in rest.items() if value is not None}
         self.demands.append({"source": source, "target": target, "bandwidth": bandwidth, **stated})
+        self.demand_lines.append(line)
         check_limit("values", 4 * len(self.demands))
 
     def guess_unit(self, metric: str, note: str, other: str = "UNIT") -> None:
@@ -79,18 +87,6 @@ class Draft:
                         self.shares[len(self.edges)] = self.shares[number]
                     self.edges.append(back)
                     self.edge_lines += self.edge_lines[number : number + 1]
-
-    def note_mirrored_links(self) -> None:
-        """For a file that does not say whether it is directed."""
-        if self.directed or not self.edges:
-            return
-        a, b = map(self.edges[0].get, ENDS)
-        if not any(edge.get("source") == b and edge.get("target") == a for edge in self.edges):
-            return  # the quick answer, for most files
-        pairs = {(str(edge.get("source")), str(edge.get("target"))) for edge in self.edges}
-        if all((b, a) in pairs and a != b for a, b in pairs):
-            note = "every link is listed both ways: read as parallel links"
-            self.notes.append(Doubt(f"{note}{hint('directed', True)}"))
 
     def node_place(self, number: int) -> str:
         return f"line {self.node_lines[number]}" if self.node_lines else f"node {number + 1}"

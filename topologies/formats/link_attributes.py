@@ -4,16 +4,7 @@ from contextlib import suppress
 from typing import Any
 
 from ...common.errors import InputError, load_option, located, unknown
-from ...common.quantities import (
-    SYNONYMS,
-    UNITS,
-    looks_numeric,
-    loose_kind,
-    quantity,
-    split_unit,
-    weight,
-    worth,
-)
+from ...common.quantities import SYNONYMS, UNITS, loose_kind, unit_worth, weight, worth
 from ..limits import check_limit
 from ..options import Reading
 from .draft import ENDS, Draft
@@ -28,7 +19,12 @@ class LinkAttributes:
         check_limit("link attributes", len(names))
         check_limit("values", len(names) * len(draft.edges))
         self.names = [name for name in names if name not in ENDS]
-        self.units = {kind: _unit(kind, text) for kind, text in reading.units.items()}
+        self.units: dict[str, float] = {}
+        for kind, text in reading.units.items():
+            if kind not in UNITS:
+                raise unknown(f"quantity for {load_option('units')}", kind, UNITS)
+            with located(load_option("units"), f" {kind} "):
+                self.units[kind] = unit_worth(kind, text)
 
     def holding(self, metric: str) -> str | None:
         """The name under which this file's links state a metric."""
@@ -76,14 +72,3 @@ class LinkAttributes:
             if type(value) is str:
                 known[value] = values[number]
         return values
-
-
-def _unit(kind: str, text: str) -> float:
-    """What a unit such as `us` or `10 km` is worth."""
-    if kind not in UNITS:
-        raise unknown(f"quantity for {load_option('units')}", kind, UNITS)
-    with located(load_option("units"), f" {kind} "):
-        text = text if looks_numeric(text) else f"1 {text}"
-        if not 0 < split_unit(text)[0] < 1e15:
-            raise InputError("must be more than 0")
-        return quantity(text, kind)

@@ -4,6 +4,7 @@ import math
 import statistics
 from collections.abc import Sequence
 from contextlib import suppress
+from itertools import product
 
 from ...common.errors import InputError, hint, load_option, located, unknown
 from ...common.groups import Group, groups_in
@@ -57,7 +58,10 @@ class LinkReader:
                 self._note_missing("loss", missing, "assumed 0")
         bandwidths, (srlgs, colors) = self._bandwidths(), map(self._groups, GROUPS)
         self._other_metrics()
-        self._share()
+        for (number, share), metric in product(self.draft.shares.items(), self.metrics):
+            if value := self.metrics[metric][number]:
+                part = 1 - (1 - value) ** share if metric == "loss" else value * share
+                self.metrics[metric][number] = weight(part)
         overridden = {*self.reading.use, *self.columns.units}
         self.draft.notes += [n for m, n in self.draft.guesses.items() if m not in overridden]
         names, used = list(self.metrics), self.consumed | set(self.metrics)
@@ -234,13 +238,6 @@ class LinkReader:
             texts = {value for value in self.columns.raw(name) if type(value) is str}
             if not self.draft.foreign or self.draft.untyped or all(map(_is_time, texts)):
                 self._own_metric(name)
-
-    def _share(self) -> None:
-        for number, share in self.draft.shares.items():
-            for metric, values in self.metrics.items():
-                if value := values[number]:
-                    part = 1 - (1 - value) ** share if metric == "loss" else value * share
-                    values[number] = weight(part)
 
     def _own_metric(self, name: str) -> None:
         """A flaw in a metric of the user's own stops only the requests that name it."""

@@ -3,13 +3,13 @@
 import csv
 import re
 import unicodedata
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from itertools import islice
 
 from ...common.csv_text import FORMULA
 from ...common.errors import InputError, located
-from ...common.quantities import UNITS, decimal_mark, kind_of, looks_numeric, worth
+from ...common.quantities import UNITS, decimal_mark, kind_of, looks_numeric, unit_worth, worth
 from ...common.wording import brief
 from ..limits import check_limit
 from ..options import Reading
@@ -34,6 +34,7 @@ class HeadedRows:
     units: dict[str, str]  # column: the unit that its heading names
     rows: list[_Record]
     decimal: str | None  # as `quantity` takes it
+    header: Sequence[str] = ()  # as it was typed
 
     def unit(self, column: str, metric: str) -> float:
         """What a bare 1 in this column is worth. A heading such as `price (EUR)` only informs."""
@@ -43,18 +44,18 @@ class HeadedRows:
         ):
             return 1.0
         with located(f"the heading {column!r}", " "):
-            return worth(symbol, kind)
+            return unit_worth(kind, symbol) if looks_numeric(symbol) else worth(symbol, kind)
 
 
 def is_table(text: str, skip: int = 0) -> bool:
     return find_header(text, skip) is not None
 
 
-def read_table(text: str, decimal: str | None, notes: list[str], skip: int = 0) -> HeadedRows:
-    """The rows under the first line that names a source and a target column. What was left out
-    is added to `notes`."""
+def read_table(
+    text: str, found: tuple[int, str] | None, decimal: str | None, notes: list[str]
+) -> HeadedRows:
+    """The rows under the header that `find_header` found. What was left out is added to `notes`."""
     Reading(decimal=decimal)  # checks it
-    found = find_header(text, skip)
     if found is None:
         raise InputError("no header row with the columns 'source' and 'target'")
     start, delimiter = found
@@ -93,7 +94,8 @@ def read_table(text: str, decimal: str | None, notes: list[str], skip: int = 0) 
     numeric = [name for name in columns if name and not _NAMES.fullmatch(name)]
     decimal = decimal or decimal_mark(row.get(name, "") for _, row in rows for name in numeric)
     # Semicolons come from the countries where 1.234 may well be a thousand.
-    return HeadedRows([*filter(None, columns)], units, rows, decimal or {";": "?"}.get(delimiter))
+    decimal = decimal or {";": "?"}.get(delimiter)
+    return HeadedRows([*filter(None, columns)], units, rows, decimal, header)
 
 
 def _names_units(row: dict[str, str]) -> bool:
@@ -105,8 +107,9 @@ def _is_total(row: dict[str, str]) -> bool:
     return not is_link and "source_domain" not in row and any(map(TOTAL.fullmatch, row.values()))
 
 
-def find_header(text: str, skip: int = 0) -> tuple[int, str] | None:
-    """How many lines stand above the header, and the delimiter."""
+def find_header(text: str, skip: int = 0, anywhere: bool = False) -> tuple[int, str] | None:
+    """How many lines stand above the header, and the delimiter. Between spaces the ends come
+    first, or `anywhere` if the last line is as wide. Else it is a title: "Links from A to B"."""
     lines = [line[:10_000] for line in islice(each_line(text), skip, skip + _MOST_TITLE_LINES)]
     spaced = None
     for number, line in enumerate(lines):
@@ -115,7 +118,8 @@ def find_header(text: str, skip: int = 0) -> tuple[int, str] | None:
             if (ends := ends_among(cells)) and _heads(lines, number, ends, delimiter):
                 if delimiter != " ":
                     return skip + number, " " if _is_padded(lines[number:], cells) else delimiter
-                if spaced is None and ends_among(cells[:2]):  # else a title: "Links from A to B"
+                as_wide = anywhere and len(text.rstrip().rpartition("\n")[2].split()) == len(cells)
+                if spaced is None and (as_wide or ends_among(cells[:2])):
                     spaced = skip + number, delimiter
     return spaced
 

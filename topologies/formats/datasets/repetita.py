@@ -38,7 +38,7 @@ def read_repetita(file: File) -> Draft:
     if beside := demands_file(file.path):
         try:
             with located(beside.name):
-                _read_demands(read_text(beside, file.reading.encoding, draft.notes), draft)
+                add_demands(read_text(beside, file.reading.encoding, draft.notes), draft)
             draft.notes.append(f"took {plural(len(draft.demands), 'demand')} from {beside.name}")
         except InputError as error:  # the network itself is sound
             draft.demands.clear()
@@ -54,13 +54,13 @@ def demands_file(path: Path) -> Path | None:
     return next((choice for choice in choices if choice.is_file()), None)
 
 
-def _read_demands(text: str, draft: Draft) -> None:
+def add_demands(text: str, draft: Draft) -> None:
     lines = Lines(text, "#")
     stated = lines.expect("DEMANDS")[1:]
     lines.expect("label")
     for words in lines:
         name, source, target, amount, *_ = lines.check(words, "a demand", 4)
-        draft.add_demand(source, target, lines.real(amount, "bw"), name=name)
+        draft.add_demand(lines.number, source, target, lines.real(amount, "bw"), name=name)
     if stated and stated[0] != str(len(draft.demands)):
         raise lines.error(f"it announces {stated[0]} demands, and has {len(draft.demands)}")
 

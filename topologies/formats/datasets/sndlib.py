@@ -12,7 +12,7 @@ from ..xml_tree import Element
 _Ends = tuple[str | None, str | None]
 
 
-def read_native(text: str) -> Draft:
+def read_native(text: str, needs: str = "LINKS") -> Draft:
     check_limit("values", text.count("(") + text.count(")"))
     # Parentheses need not stand apart from their neighbours.
     lines = Lines(re.sub(r"[()]", r" \g<0> ", text), ("#", "?"))
@@ -35,9 +35,9 @@ def read_native(text: str) -> Draft:
                 _add_link(draft, lines.number, name, (source, target), capacity, cost)
             elif fields and section == "DEMANDS":
                 name, source, target, _, amount, *hops = lines.check(fields, "a demand", 5)
-                _add_demand(draft, name, (source, target), amount, *hops[:1])
-    if "LINKS" not in sections:
-        raise lines.error("the file is cut short: the section LINKS should follow")
+                _add_demand(draft, lines.number, name, (source, target), amount, *hops[:1])
+    if needs not in sections:
+        raise lines.error(f"the file is cut short: the section {needs} should follow")
     return _finish(draft, pixels=False)
 
 
@@ -53,19 +53,24 @@ def read_xml(root: Element) -> Draft:
         ends = link.value("source"), link.value("target")
         capacity, cost = link.value("preInstalledModule/capacity"), link.value("routingCost")
         _add_link(draft, link.line, link.attrs.get("id"), ends, capacity or "0", cost or "0")
-    for demand in root.all("demands/demand"):
-        ends, hops = (demand.value("source"), demand.value("target")), demand.value("maxPathLength")
-        _add_demand(draft, demand.attrs.get("id"), ends, demand.value("demandValue") or "", hops)
+    add_xml_demands(root, draft)
     kinds = [nodes.attrs.get("coordinatesType") for nodes in root.all("networkStructure/nodes")]
     return _finish(draft, pixels="pixel" in kinds)
 
 
+def add_xml_demands(root: Element, draft: Draft) -> None:
+    for demand in root.all("demands/demand"):
+        ends, hops = (demand.value("source"), demand.value("target")), demand.value("maxPathLength")
+        amount = demand.value("demandValue") or ""
+        _add_demand(draft, demand.line, demand.attrs.get("id"), ends, amount, hops)
+
+
 def _add_demand(
-    draft: Draft, name: str | None, ends: _Ends, amount: str, hops: str | None = None
+    draft: Draft, line: int, name: str | None, ends: _Ends, amount: str, hops: str | None = None
 ) -> None:
     most = number_or_text(hops or "")  # or the word UNLIMITED
     limit = most if type(most) is int else None
-    draft.add_demand(*ends, number_or_text(amount), name=name, max_hops=limit)
+    draft.add_demand(line, *ends, number_or_text(amount), name=name, max_hops=limit)
 
 
 def _add_link(

@@ -2,9 +2,10 @@
 
 from typing import Any
 
-from ....common.errors import InputError
+from ....common.errors import InputError, hint
+from ....common.notices import Doubt
 from ....common.wording import brief
-from ..draft import Draft, Record
+from ..draft import Draft, Record, mirrored
 from ..headings import find_ends, heading
 
 LINKS = ("edges", "links")
@@ -91,7 +92,9 @@ def settle_direction(draft: Draft, directed: bool) -> None:
     """For a file without `directed`. If it calls some links `bidirectional`, the others are not."""
     if directed or not any("bidirectional" in edge for edge in draft.edges):
         draft.directed = directed
-        draft.note_mirrored_links()
+        if not directed and mirrored(draft.edges) == 1:
+            note = "every link is listed both ways: read as parallel links"
+            draft.notes.append(Doubt(f"{note}{hint('directed', True)}"))
         return
     usual = not any(edge.get("bidirectional") for edge in draft.edges)
     draft.settle_directions([not edge.get("bidirectional", usual) for edge in draft.edges])

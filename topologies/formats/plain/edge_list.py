@@ -12,7 +12,7 @@ from ....common.notices import Doubt
 from ....common.quantities import UNITS, kind_of
 from ....common.wording import brief, plural
 from ...network import Network
-from ..draft import ENDS, Draft, Record
+from ..draft import ENDS, Draft, Record, mirrored
 from ..file import File
 from ..lines import numbered_lines
 from ..metrics import GROUPS
@@ -26,9 +26,10 @@ _ANSWERS |= dict.fromkeys(("false", "no", "n", "0", "falsch", "faux", "undirecte
 
 def read_edge_list(file: File) -> Draft:
     reading, notes = file.reading, list[str]()
-    table = read_table(file.text, reading.decimal, notes, reading.skip or 0)
+    header = find_header(file.text, reading.skip or 0)
+    table = read_table(file.text, header, reading.decimal, notes)
     draft = from_table(table, reading.directed, notes)
-    if reading.skip is None and (header := find_header(file.text)):
+    if reading.skip is None and header:
         _check_above(file.text, *header, draft)
     if not draft.directed and re.match(r"#\s*Directed graph", file.text):  # as SNAP's files start
         note = "the file calls itself directed: each row is read both ways"
@@ -65,7 +66,12 @@ def from_table(table: HeadedRows, directed: bool, notes: list[str]) -> Draft:
         if unit != 1 and kind_of(column) not in UNITS
     ]
     if not (directed or typed or any("directed" in row for _, row in table.rows)):
-        directed = _lists_both_ways([row for _, row in table.rows], notes)
+        share = mirrored([row for _, row in table.rows])
+        if directed := share == 1:  # as a link of its own, each row would double the capacity
+            notes.append("every link is listed both ways, so each line is one direction")
+        elif share > 0.5:
+            note = "most links are listed both ways, but not all, so each line runs both ways"
+            notes.append(Doubt(f"{note}{hint('directed', True)}"))
     nodes: dict[str, Record] = {}
     one_way, described = [], any(name.endswith(_OF_ROUTERS) for name in table.columns)
     for line, row in table.rows:
@@ -89,19 +95,6 @@ def from_table(table: HeadedRows, directed: bool, notes: list[str]) -> Draft:
     return draft
 
 
-def _lists_both_ways(rows: list[Record], notes: list[str]) -> bool:
-    """Then a row is one direction. As a link of its own, it would double the capacity."""
-    arcs = {(row.get("source"), row["target"]) for row in rows if "target" in row}
-    arcs = {(a, b) for a, b in arcs if a != b}
-    mirrored = sum((b, a) in arcs for a, b in arcs)
-    if mirrored == len(arcs) > 0:
-        notes.append("every link is listed both ways, so each line is one direction")
-    elif 2 * mirrored > len(arcs):
-        note = "most links are listed both ways, but not all: each line is read as a link"
-        notes.append(Doubt(f"{note} of its own that runs both ways{hint('directed', True)}"))
-    return mirrored == len(arcs) > 0
-
-
 def _describe(node: Record, row: dict[str, str], end: str, line: int) -> None:
     for attribute in _OF_ROUTERS:
         value = row.pop(f"{end}_{attribute}", None)
@@ -118,7 +111,7 @@ def write_edge_list(network: Network) -> str:
     # Read back, these would be taken for metrics.
     dropped = set(incidental_numbers(network))
     rows = [{k: v for k, v in edge.items() if k not in dropped} for edge in document["edges"]]
-    if network.directed or _lists_both_ways(rows, []):
+    if network.directed or mirrored(rows) == 1:
         rows = [row | {"directed": "yes" if network.directed else "no"} for row in rows]
     linked = {row[end] for row in rows for end in ENDS}
     alone = [name for name in nodes if name not in linked]

@@ -17,7 +17,7 @@ from . import columns
 from .edge_list import from_table
 from .grid import Grid, Row, trimmed, without_margin
 from .layout import METRICS, Layout, find_layout
-from .link_syntax import drop_ports, marked_links, plain_link, refuse_blocks, stated_direction
+from .link_syntax import drop_ports, marked_links, plain_link, stated_direction
 from .preamble import Preamble
 
 
@@ -40,8 +40,9 @@ def read_link_list(file: File) -> Draft:
     directed |= reading.directed
     # Names that start with the ends are those of a plain link, and any others those of the line.
     as_typed = asked is not None and not ends_among(asked[:2])
-    if not (asked or reading.format or reading.skip):
-        refuse_blocks(rows)
+    for row in () if asked or reading.format or reading.skip else rows:
+        if row.cells and (row.cells[-1].endswith("{") or row.cells[0].startswith("}")):
+            raise InputError(f"line {row.line} opens or closes a block, as no list of links does")
     rows = marked_links(rows, as_typed, notes)
     rows = rows if as_typed else list(map(plain_link, rows))
     if grid.delimiter == "\t" and not asked:  # tabs also pad

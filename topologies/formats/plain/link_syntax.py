@@ -2,7 +2,6 @@
 
 import re
 
-from ....common.errors import InputError
 from ....common.quantities import looks_numeric
 from ....common.wording import plural
 from .grid import Row, is_bare_number
@@ -23,13 +22,6 @@ def stated_direction(rows: list[Row]) -> tuple[list[Row], bool]:
         if match := _DIRECTION.fullmatch(" ".join(row.cells[:3])):
             return [other for other in rows if other is not row], not match[1]
     return rows, False
-
-
-def refuse_blocks(rows: list[Row]) -> None:
-    """In a program or a tool's settings, a line means nothing without the block that it is in."""
-    for row in rows:
-        if row.cells and (row.cells[-1].endswith("{") or row.cells[0].startswith("}")):
-            raise InputError(f"line {row.line} opens or closes a block, as no list of links does")
 
 
 def marked_links(rows: list[Row], keep_keyword: bool, notes: list[str]) -> list[Row]:

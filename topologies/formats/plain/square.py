@@ -64,7 +64,11 @@ def is_matrix(file: File) -> bool:
 def squares(file: File) -> Iterator[Square]:
     """The ways in which the top of the file could be a matrix."""
     grid = Grid(file.text, file.reading.skip)
-    lines = (row for row in grid if row.cells)
+    return squares_in((row for row in grid if row.cells), grid.delimiter != " ")
+
+
+def squares_in(lines: Iterator[Row], padded: bool, traffic: bool = False) -> Iterator[Square]:
+    """A matrix of `traffic` may have values on its diagonal."""
     rows = list(islice(lines, _MOST_TITLES + 2))
     rows += islice(lines, max((len(row.cells) for row in rows), default=0) + 2)
     rows = without_margin(rows)
@@ -72,7 +76,7 @@ def squares(file: File) -> Iterator[Square]:
         top, *rest = rows[start:]
         words, above = trimmed(top.cells), rows[:start]
         for names in (words[1:], words):
-            if matrix := _framed(names, top, rest, above, grid.delimiter != " "):
+            if matrix := _framed(names, top, rest, above, padded, traffic):
                 yield matrix
         ends = ends_among(words)
         if _are_names(words) and (not ends or may_be_routers(ends)):
@@ -96,7 +100,7 @@ def count_up(cells: list[str]) -> bool:
 
 
 def _framed(
-    names: list[str], top: Row, rows: list[Row], above: list[Row], padded: bool
+    names: list[str], top: Row, rows: list[Row], above: list[Row], padded: bool, traffic: bool
 ) -> Square | None:
     size, sides = len(names), [row.cells[0] for row in rows[: len(names)]]
     if len(sides) < 2 or len(set(names)) < size or not all(names):
@@ -122,7 +126,8 @@ def _framed(
     if not all(map(looks_numeric, names)):
         return matrix
     apart = count_up(names) or ordered[0].cells[0] != corner  # or it only starts the diagonal
-    return matrix if apart and len(sides) == size and matrix.has_empty_diagonal() else None
+    telling = matrix.has_empty_diagonal() or (traffic and names != trimmed(top.cells))
+    return matrix if apart and len(sides) == size and telling else None
 
 
 def _square(names: list[str], rows: list[Row], above: list[Row]) -> Iterator[Square]:

@@ -27,11 +27,9 @@ def read_topo(topo: Any, reading: Reading) -> Draft:
         wiring.cables.append(Cable(ends, shaping(options), own=own))
         classes += filter(None, map(options.get, ("cls", "intf", "cls1", "cls2")))
     draft = shaped(wiring.draft(reading.hosts))
-    for own in (getattr(given, "func", given) for given in classes):
-        name = getattr(own, "__name__", type(own).__name__)
-        if getattr(own, "__module__", "") != "mininet.link":
-            note = f"the link class {name} is not run, so any values that it sets are missed"
-            draft.notes.append(Doubt(f"{note}; give them to addLink"))
+    for own in (c for c in classes if getattr(c, "__module__", "") != "mininet.link"):
+        note = f"the link class {getattr(own, '__name__', own)} is not run, so any values"
+        draft.notes.append(Doubt(f"{note} that it sets are missed; give them to addLink"))
     return draft
 
 

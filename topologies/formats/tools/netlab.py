@@ -43,13 +43,14 @@ def read_netlab(file: File) -> Draft:
         if key.partition(".")[0] in ("components", "fabric"):
             raise InputError(f"netlab makes nodes from {key!r} as it runs; list them instead")
     settings, nodes = _flat(document, 3), _nodes(document)
-    default, areas = settings.get("defaults.device"), _areas(settings, nodes)
+    default = settings.get("defaults.device")
+    area = settings.get("ospf.area", 0 if any("ospf.area" in n for n in nodes.values()) else None)
     for name, node in nodes.items():
         if any(key.startswith("clone") for key in node):
             raise InputError(f"netlab makes clones of {name!r} as it runs; list them instead")
         role = node.get("role", "host" if node.get("device", default) == "linux" else "router")
         attrs = {"group": node.get("group"), "as": node.get("bgp.as")}
-        wiring.add(name, role == "host", **attrs, **{k: node.get(k, v) for k, v in areas.items()})
+        wiring.add(name, role == "host", **attrs, **{"ospf.area": node.get("ospf.area", area)})
     for link, shared in _links(_link_lists(document), {}):
         wiring.cables += _cables(link, shared, wiring.devices, lines.get(id(link)))
     draft = wiring.draft(file.reading.hosts)
@@ -88,13 +89,6 @@ def _nodes(document: Record) -> dict[str, Record]:
                 if member in nodes or (new and member not in groups):
                     nodes[member] = shared | {"group": name} | nodes.get(member, {})
     return nodes
-
-
-def _areas(settings: Record, nodes: dict[str, Record]) -> Record:
-    """The kinds of area that the file uses, each with that of a node that states none."""
-    usual = {"ospf.area": 0, "isis.area": None}
-    used = (key for key in usual if key in settings or any(key in node for node in nodes.values()))
-    return {key: settings.get(key, usual[key]) for key in used}
 
 
 def _link_lists(document: Record) -> list[Any]:

@@ -30,7 +30,7 @@ def read_pyntm(file: File) -> Draft:
     draft.imply_nodes()
     for line, row in tables.get("DEMANDS", ()):
         demand = _take(row, line, source="source", dest="target", traffic="bandwidth")
-        draft.add_demand(**demand, name=row.get("name"))
+        draft.add_demand(line, **demand, name=row.get("name"))
     if lsps := len(tables.get("RSVP_LSP", ())):
         draft.notes.append(f"left out {plural(lsps, 'RSVP LSP')}")
     if any(
