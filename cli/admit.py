@@ -34,6 +34,7 @@ def command(
         ),
     ] = None,
     scale: Annotated[float, _demand_option(metavar="X", help="Multiply every demand by X.")] = 1.0,
+    split: Annotated[int, _demand_option(metavar="N", help="Let a demand take up to N paths.")] = 1,
     asked: SpecFlags,
     draw: Annotated[
         Path | None,
@@ -66,7 +67,7 @@ def command(
         encoding=reading.encoding,
         decimal=reading.decimal,
     )
-    admission = place_all(network, requests, _progress)
+    admission = place_all(network, requests, _progress, split=split)
     (show_json if json else show_admission)(admission)
     if draw:
         draw_load(network, admission, draw)

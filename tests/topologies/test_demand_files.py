@@ -197,3 +197,9 @@ def test_the_options_work_wherever_demands_are_taken(write, tmp_path):
     )
     listed, drawn = make_plan(read_study(write(f"{study}- demands: {name}\n", "s.yaml"))).settings
     assert ([one.bandwidth for one in listed.listed], drawn.demands) == ([7], [(0, 2, 7)])
+
+
+def test_the_command_splits_a_demand(write, cli):
+    write("source,target,bandwidth\na,b,90\nb,c,90\na,c,90\n", "net.csv")
+    done = cli("admit", "net.csv", "--demands", write("a c 130\n"), "--split", 2)
+    assert "130 of 130 Mbit/s" in done.stdout
