@@ -228,16 +228,25 @@ def test_where_nothing_costs_anything_the_fewest_hops_win():
         assert len(macroroute.route(ring, 0, 7, algorithm=algorithm).links) == 5
 
 
-@pytest.mark.parametrize("algorithm", ["macro", "exact"])
-def test_a_widest_connection_goes_by_reservations_and_moves_by_width_first(graph, algorithm):
-    net = macroroute.Simulation(graph)
-    rival = net.connect("s", "t", bandwidth=25)
-    made = net.connect("s", "t", bandwidth=8, widest=True, algorithm=algorithm)
-    assert (rival.path[1], made.path[1], made.details["width"]) == ("c", "b", 20)
-    assert net.reoptimize(made.id) == []  # its own 8 Mbit/s count as free
-    net.disconnect(rival.id)
-    assert [moved.route.path[1] for moved in net.reoptimize(made.id)] == ["c"]
-    assert [moved.route.path[1] for moved in net.fail("c")] == ["b"]
+@pytest.mark.parametrize(
+    ("kind", "algorithm"),
+    [
+        ("Simulation", "macro"),
+        ("Simulation", "exact"),
+        pytest.param("Lab", "macro", marks=pytest.mark.lab),
+    ],
+)
+def test_a_widest_connection_goes_by_reservations_and_moves_by_width(graph, kind, algorithm):
+    with getattr(macroroute, kind)(graph) as net:
+        rival = net.connect("s", "t", bandwidth=25)
+        made = net.connect("s", "t", bandwidth=8, widest=True, algorithm=algorithm)
+        assert (rival.path[1], made.path[1], made.details["width"]) == ("c", "b", 20)
+        assert net.reoptimize(made.id) == []  # its own 8 Mbit/s count as free
+        net.disconnect(rival.id)
+        assert [moved.route.path[1] for moved in net.reoptimize(made.id)] == ["c"]
+        assert [moved.route.path[1] for moved in net.fail("c")] == ["b"]
+        made = net.connect("s", "b", via=["1.10", "t"], avoid="north duct", algorithm=algorithm)
+        assert made.path == ["s", "1.10", "t", "b"]
 
 
 def test_pairs_agree_with_brute_force():

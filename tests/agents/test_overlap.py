@@ -112,6 +112,15 @@ def assert_never_overbooked(bench, event):
         assert load <= bench.widest[arc // 2]
 
 
+def has_let_go(bench, connection, arc, lsp):
+    """A router that was cut off frees what it held, while the traffic goes on round it."""
+    working, router = connection.working, int(bench.network.tails[arc])
+    if not working or not working.dead or connection.service.bypass != "node":
+        return False
+    inner = [stop for stops in working.stops for stop in stops[1:-1]]
+    return router in inner and lsp.id not in table_at(bench.switches.place(router)).states
+
+
 def assert_sound(bench):
     connections, bookings, used = bench.connections, [], set()
     for connection in connections.table.values():
@@ -123,7 +132,8 @@ def assert_sound(bench):
                 needs = [] if hop is None else [f"link {hop // 2}"]
                 if needs and circuit.hops == 2:
                     needs.append(f"router {bench.network.heads[hop]}")
-                bookings += [(arc, lsp, needs) for arc in path]
+                held = (arc for arc in path if not has_let_go(bench, connection, arc, lsp))
+                bookings += [(arc, lsp, needs) for arc in held]
     shares = loads(bookings)
     assert connections.reserved() == by_arc(shares)
     places = bench.switches.places.values()

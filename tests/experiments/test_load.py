@@ -7,6 +7,7 @@ import networkx as nx
 import numpy as np
 import pytest
 
+from macroroute.agents.search.engines import solve
 from macroroute.common.errors import InputError
 from macroroute.experiments.definition.study import Method, Requests
 from macroroute.experiments.run import run_study
@@ -39,6 +40,16 @@ def test_one_link_blocks_as_erlangs_formula_says():
         if not refused[-1]:
             books.hold((0,), arrival)
     assert fmean(refused) == pytest.approx(erlang_b(9, 10), abs=0.015)
+
+
+def test_the_widest_path_goes_by_what_others_hold():
+    twins = Network(map(Router, "ab"), [Link(0, 1, {"cost": cost}, 100) for cost in (1, 2)])
+    books, taken = Reservations(twins, Requests(), Method(options=Options())), []
+    for mbit in 30, 10, 10, 20, 10:
+        arrival = Arrival(Request("a", "b", bandwidth=mbit, widest=True))
+        taken.append(solve(books.problems(arrival)[1], Options(), batch=True).paths[0])
+        books.hold(taken[-1], arrival)
+    assert taken == [(0,), (2,), (2,), (2,), (0,)]
 
 
 def test_only_the_efms_of_domains_in_between_go_stale():
