@@ -83,5 +83,5 @@ $(BIN)/pip: | lab-packages
 shape:
 	@mkdir -p build/shape/macroroute
 	@ln -sfn ../../pyproject.toml build/shape/pyproject.toml
-	@for part in $(PARTS) $(wildcard macroroute/*.py) macroroute/py.typed; do \
+	@for part in $(PARTS) $(wildcard macroroute/*.py) macroroute/protocols macroroute/py.typed; do \
 		ln -sfn ../../../$$part build/shape/macroroute/$$(basename $$part); done

@@ -1,10 +1,11 @@
 """`launch`: a user's own wave, in simulation."""
 
-from collections.abc import Hashable
+from collections.abc import Callable, Hashable
 
 from ..agents.custom.launch import MAX_WAVES, LaunchResult
 from ..agents.custom.wave import Wave
 from ..common.atomic import keep_apart
+from ..common.errors import MacrorouteError
 from ..routing.spec import user_code
 from ..topologies.api import Source
 from ..topologies.formats import inputs
@@ -29,10 +30,28 @@ def launch(
     seed       for `place.random`
     replay     a page to write, which replays the waves; or True, to show it in a notebook
     trace      a file to write the recording to
+
+    After a fault or at a limit, the files are still written, and the error has the `result` so far.
     """
     keep_apart([*inputs(network), user_code.file_of(type(wave))], [replay, trace])
-    record = bool(replay or trace)
-    result = Simulation(network).launch(router, wave, max_waves=max_waves, seed=seed, record=record)
-    if record:
-        result.replay = save_recording(result.trace, replay, trace)
-    return result
+    net, record = Simulation(network), bool(replay or trace)
+    return saving(
+        lambda: net.launch(router, wave, max_waves=max_waves, seed=seed, record=record),
+        replay,
+        trace,
+    )
+
+
+def saving(
+    launching: Callable[[], LaunchResult], replay: FileName | bool | None, trace: FileName | None
+) -> LaunchResult:
+    """Write what a launch has recorded, however it ends."""
+    result = None
+    try:
+        return (result := launching())
+    except MacrorouteError as error:
+        result = getattr(error, "result", None)
+        raise
+    finally:
+        if result and result.trace:
+            result.replay = save_recording(result.trace, replay, trace)

@@ -31,7 +31,8 @@ class Replay:
     def __repr__(self) -> str:
         if route := self.trace.route:
             return f"<Replay of {route.source} to {route.target}>"
-        return "<Replay of a launch>"
+        launch = self.trace.launch
+        return f"<Replay of {launch.wave if launch and launch.router is None else 'a launch'}>"
 
     def _repr_html_(self) -> str:
         # The sandbox keeps the page's script away from the notebook, and their styles apart.

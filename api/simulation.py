@@ -3,7 +3,7 @@
 import threading
 from collections.abc import Generator
 from concurrent.futures import Future
-from contextlib import AbstractContextManager, closing
+from contextlib import AbstractContextManager, closing, nullcontext
 from typing import Any
 
 from ..agents.control.backend import Backend
@@ -96,3 +96,8 @@ class Simulation(Backend):
 
     def _hosting(self, wave: Wave, seed: int) -> AbstractContextManager[LocalProgram]:
         return closing(LocalProgram(wave, seed))
+
+    def _keeping(
+        self, wave: Wave, source: str | None, seed: int
+    ) -> AbstractContextManager[LocalProgram]:
+        return nullcontext(LocalProgram(wave, seed))

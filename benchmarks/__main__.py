@@ -10,7 +10,7 @@ from importlib.metadata import version
 from .measure import Absent, Row
 
 PARTS = (
-    *("solvers", "batches", "engine", "reading", "release"),
+    *("solvers", "batches", "engine", "reading", "release", "protocols"),
     *("lab", "forwarding", "recovery", "scenario"),
 )
 SLOW = ("false_alarms",)  # run only when named

@@ -23,6 +23,7 @@ from . import (
     schema,
     serve,
     study,
+    verify,
 )
 from .help import by_topic, register
 from .output import say, show
@@ -56,6 +57,7 @@ register(
     route=route.command,
     efm=efm.command,
     launch=launch.command,
+    verify=verify.command,
     replay=replay.command,
 )
 register(app, "Traffic", admit=admit.command, play=play.command)

@@ -1,9 +1,11 @@
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Argument
 
 from ..common.atomic import keep_apart
+from ..common.errors import MacrorouteError
 from .flags import JsonFlag, ReplayFlag, TraceFlag, grouped
 from .help import options_of
 from .network_flags import NetworkFile, NetworkFlags
@@ -47,14 +49,24 @@ class LaunchFlags:
         keep_apart([user_code.source_file(self.wave)], [self.replay, self.trace])
         return {"router": self.router, "wave": wave, "seed": self.seed} | budget
 
-    def show(self, result: "LaunchResult") -> None:
+    def run(self, launching: "Callable[[], LaunchResult]") -> None:
+        """Show what came of it, even if it ends in a fault or at a limit."""
+        try:
+            self._show(launching())
+        except MacrorouteError as error:
+            if result := getattr(error, "result", None):
+                self._show(result, stopped=True)
+            raise
+
+    def _show(self, result: "LaunchResult", stopped: bool = False) -> None:
         if self.json:
             show_json(result)
         else:
             show_rows(result.rows()[:_REPORTS_SHOWN])
             if (more := len(result.reports) - _REPORTS_SHOWN) > 0:
                 show(f"and {more:,} more, which --json lists")
-            show("\n" * bool(result.reports) + result.summary())
+            if not stopped:
+                show("\n" * bool(result.reports) + result.summary())
         if self.replay:
             say(f"Open {self.replay} to watch the agents.")
 
@@ -69,4 +81,4 @@ def command(file: NetworkFile, flags: LaunchFlags, reading: NetworkFlags) -> Non
 
     keep_apart(reading.inputs(file), [flags.replay, flags.trace])
     network, arguments = reading.load(file), flags.arguments()
-    flags.show(launch(network, **arguments, replay=flags.replay, trace=flags.trace))
+    flags.run(lambda: launch(network, **arguments, replay=flags.replay, trace=flags.trace))

@@ -87,13 +87,20 @@ def message(datapath: Any, verb: str, subject: Any) -> Any:
 
 
 def _add_flow(datapath: Any, entry: dict[str, Any]) -> Any:
-    instructions = [
-        parser.OFPInstructionActions(ofp.OFPIT_APPLY_ACTIONS, _actions(entry["actions"]))
-    ]
+    actions = _actions(entry["actions"])
+    instructions = (
+        [parser.OFPInstructionActions(ofp.OFPIT_APPLY_ACTIONS, actions)] if actions else []
+    )
     if entry["meter"]:
         instructions.insert(0, parser.OFPInstructionMeter(entry["meter"]))
-    match = parser.OFPMatch(**entry["match"])
-    return parser.OFPFlowMod(datapath, entry["cookie"], match=match, instructions=instructions)
+    # A field with a mask is a pair. As in `_row`, a match also holds any unusual priority.
+    fields = {k: tuple(v) if isinstance(v, list) else v for k, v in entry["match"].items()}
+    place = {"table_id": fields.pop("table", 0)}
+    place["priority"] = fields.pop("priority", ofp.OFP_DEFAULT_PRIORITY)
+    match = parser.OFPMatch(**fields)
+    return parser.OFPFlowMod(
+        datapath, entry["cookie"], match=match, instructions=instructions, **place
+    )
 
 
 def _delete_flow(datapath: Any, cookie: int) -> Any:

@@ -5,6 +5,7 @@ Everything sits in table 0, which has no table-miss entry, so a switch drops wha
 
 import math
 from collections.abc import Mapping
+from typing import Any
 
 from msgspec import Struct
 from msgspec.structs import replace
@@ -32,14 +33,15 @@ class Flow(Struct, frozen=True):
     """All that a switch needs for one rule."""
 
     rule: Rule
-    match: dict[str, int | str]
+    match: dict[str, Any]
     actions: tuple[Action, ...]  # they end in an output, unless there is a group
     meter: Meter | None = None
     group: Group | None = None  # its table gives it an id
+    own_cookie: int = 0  # of a flow that belongs to no connection
 
     @property
     def cookie(self) -> int:
-        return cookie(self.rule.connection, self.rule.label)
+        return self.own_cookie or cookie(self.rule.connection, self.rule.label)
 
     def entry(self) -> Entry:
         actions = (*self.actions, ("group", self.group.id)) if self.group else self.actions
@@ -76,7 +78,7 @@ def flow(rule: Rule, ports: Mapping[int, int], addresses: tuple[str, str] | None
     def output(arc: int) -> Action:
         return "output", _IN_PORT if ports[arc] == match["in_port"] else ports[arc]
 
-    actions, group = _count_hop(rule) + _relabel(rule), None
+    actions, group = rewriting(rule), None
     if rule.leaves is None:
         actions += [("eth_dst", host_mac(rule.router)), ("output", HOST_PORT)]
     elif rule.bypass is None:
@@ -86,6 +88,11 @@ def flow(rule: Rule, ports: Mapping[int, int], addresses: tuple[str, str] | None
         turn = _swap_to(rule.bypass, rule), output(rule.bypass.leaves)
         group = Group(0, (straight, Bucket(ports[rule.bypass.leaves], turn)))
     return Flow(rule, match, tuple(actions), _policer(rule), group)
+
+
+def rewriting(rule: Rule) -> list[Action]:
+    """What a rule does to a packet's TTL and labels."""
+    return _count_hop(rule) + _relabel(rule)
 
 
 def _count_hop(rule: Rule) -> list[Action]:

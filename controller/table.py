@@ -4,7 +4,7 @@ The table outlives the controller. Whenever the switch connects, the table reads
 corrects the difference, and only then confirms the changes that were waiting.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from itertools import count
 
 from msgspec.structs import replace
@@ -53,6 +53,17 @@ class FlowTable:
             messages.append(("delete group", flow.group.id))
         if flow and flow.meter:
             messages.append(("delete meter", flow.meter.id))
+        self._change(messages, done)
+
+    def update(self, flows: Mapping[int, Flow | None], done: Done) -> None:
+        """Install or remove many flows, by cookie, in one order. They have no meter or group."""
+        messages: list[Message] = []
+        for cookie, flow in flows.items():
+            if flow:
+                self.flows[cookie] = flow
+                messages.append(("add flow", flow.entry()))
+            elif self.flows.pop(cookie, None):
+                messages.append(("delete flow", cookie))
         self._change(messages, done)
 
     def read(self, then: Callable[[Readback], None]) -> None:

@@ -12,13 +12,14 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from .agents.custom.wave import Wave
+    from .agents.custom.wave import Link, Place, Wave
     from .api.batch import route_all
     from .api.efm import efm
     from .api.launch import launch
     from .api.replay import Replay, write_replay
     from .api.route import route
     from .api.simulation import Simulation
+    from .api.verify import verify
     from .common.errors import InputError, LimitError, MachineError, MacrorouteError
     from .experiments.run import run_study
     from .lab.client.lab import Lab
@@ -36,8 +37,10 @@ __all__ = [
     "InputError",
     "Lab",
     "LimitError",
+    "Link",
     "MachineError",
     "MacrorouteError",
+    "Place",
     "Replay",
     "Route",
     "Simulation",
@@ -54,13 +57,15 @@ __all__ = [
     "route_all",
     "run_study",
     "serve",
+    "verify",
     "write",
     "write_replay",
 ]
 
 # Names are imported on first use, so that the command line starts quickly.
 _HOMES = {
-    ".agents.custom.wave": ("Wave",),
+    ".agents.custom.wave": ("Link", "Place", "Wave"),
+    ".api.verify": ("verify",),
     ".api.launch": ("launch",),
     ".api.batch": ("route_all",),
     ".api.efm": ("efm",),

@@ -166,6 +166,27 @@ def test_events_traces_launches_and_time(net):
     assert net.now - before >= 0.049
 
 
+def test_protocols_fill_the_tables_and_the_latest_is_in_force(net):
+    assert net.traceroute("s", "t").status == "dropped"
+    igp = net.start("distance-vector", record=True)
+    assert igp.settle()
+    assert (way(net.traceroute("s", "t")), igp.memory["s"]["routes"]["t"]["cost"]) == ("sat", 2)
+    net.fail("a", "t", silent=True)
+    assert igp.settle()
+    labels = net.start("ldp")
+    assert labels.settle()
+    trip = net.traceroute("s", "t")
+    (rule,) = (row for row in net.status().routes if [row.label] == trip.labels[0])
+    assert (way(trip), rule.router, rule.next, rule.protocol) == ("sbt", "b", "t", labels.id)
+    labels.stop()
+    assert net.traceroute("s", "t").labels == [[], []]
+    assert [(each.name, each.waves) for each in net.stop()] == [("distance-vector", igp.waves)]
+    assert (net.status().routes, net.status().protocols, igp.error) == ([], [], None)
+    assert [len(episode.down) for episode in igp.trace().episodes] == [0, 1]
+    with pytest.raises(InputError, match="unknown protocol 'ospf'"):
+        net.start("ospf")
+
+
 def test_admit_connects_each_demand(net):
     demands = [{"source": "s", "target": "t", "bandwidth": 6}] * 4
     admission = macroroute.admit(net, demands)

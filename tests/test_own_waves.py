@@ -187,8 +187,9 @@ def test_a_wave_sees_its_place_and_nothing_else():
     graph.add_edge(1, 2, cost=0.1, delay=7, loss=0.25, bandwidth=40)
     graph.add_edge(3, 2, cost=1, delay=1)
     here, there = (report.value for report in macroroute.launch(graph, 1, Look()).reports)
-    assert (
-        " ".join(here[0]) == "domain is_border links memory now random report request router send"
+    assert " ".join(here[0]) == (
+        "after came_by domain forward is_border links mark memory new_label now on_link_change "
+        "random report request router send switch"
     )
     weights = {"cost": 0.1, "delay": 7, "hops": 1, "loss": 0.25}
     assert here[1:] == ["west", False, [["2", weights, 40]], 0, 2]

@@ -1,25 +1,28 @@
 """The interface that a `Simulation` and a `Lab` share."""
 
+import secrets
 from abc import ABC, abstractmethod
+from collections.abc import Mapping
 from concurrent.futures import Future
 from contextlib import AbstractContextManager
 from functools import cached_property
-from numbers import Real
+from numbers import Integral, Real
 from typing import Any, ClassVar, Self, Unpack, cast
 
-from ...common.errors import InputError
+from ...common.errors import InputError, LimitError
 from ...routing.results.showing import Naming
 from ...routing.spec import FIELDS, Spec
 from ...routing.spec.keywords import ConnectionOptions, spec_from, takes_options
 from ...topologies.network import Network
-from ..custom.fields import check_launch
+from ..custom.fields import PROTOCOLS, check_launch, protocol_from
 from ..custom.launch import MAX_WAVES, LaunchResult
 from ..custom.wave import Wave
 from ..mechanism.events import Event
 from ..signalling.records import Connected, Recovery, Resized
 from ..tracing.format import Trace
 from ..transports.faults import LinkChange
-from .status import Status
+from .running import Running
+from .status import ProtocolStatus, Status, Traceroute
 
 
 class Backend(ABC):
@@ -61,6 +64,11 @@ class Backend(ABC):
     @abstractmethod
     def _hosting(self, wave: Wave, seed: int) -> AbstractContextManager[Any]:
         """What the verb `launch` needs to run this wave's code, until the block ends."""
+
+    @abstractmethod
+    def _keeping(self, wave: Wave, source: str | None, seed: int) -> AbstractContextManager[Any]:
+        """The same for the verb `start`, which keeps it beyond the block. `source` is the
+        MODULE:CLASS that the wave was made from, if it was."""
 
     @cached_property
     def naming(self) -> Naming:
@@ -109,13 +117,64 @@ class Backend(ABC):
         record: bool = False,
     ) -> LaunchResult:
         """As `macroroute.launch`. The wave's code runs in this process. With `record`, the
-        result's `trace` is there for `macroroute.Replay`."""
+        result's `trace` is there for `macroroute.Replay`. The error for a fault or a limit has
+        the `result` up to there."""
         check_launch(wave, max_waves)
+        name, ticket = type(wave).__name__, secrets.token_hex(8)
+
+        def whole(result: LaunchResult, trace: Trace | None) -> LaunchResult:
+            result.naming, result.trace = self.naming, trace
+            return result
+
         with self._hosting(wave, seed) as program:
-            name = type(wave).__name__
-            reply = self.call("launch", str(router), program, name, int(max_waves), bool(record))
-        result: LaunchResult = reply[0]
-        result.naming, result.trace = self.naming, reply[1]
+            asked = str(router), program, name, int(max_waves), bool(record), ticket
+            try:
+                return whole(*self.call("launch", *asked))
+            except (InputError, LimitError) as error:
+                remains = self.call("remains", ticket)
+                vars(error)["result"] = whole(*remains) if remains else None
+                raise
+
+    def start(
+        self,
+        protocol: Wave | type[Wave] | str,
+        *,
+        seed: int = 0,
+        record: bool = False,
+        **fields: Any,
+    ) -> Running:
+        """Start a wave at every router, and keep it until it is stopped. It returns at once.
+
+        `protocol` is a wave, `link-state`, `distance-vector`, `ldp`, or MODULE:CLASS. Other
+        keywords set its fields. In a lab, one that is given by name outlives this process.
+        """
+        return self.start_with(protocol, fields, seed, record)
+
+    def start_with(
+        self,
+        protocol: Wave | type[Wave] | str,
+        fields: Mapping[str, Any],
+        seed: int = 0,
+        record: bool = False,
+        name: str | None = None,
+    ) -> Running:
+        """As `start`, for fields of any name."""
+        wave, own_name = protocol_from(protocol, fields)
+        if not isinstance(seed, Integral):
+            raise InputError(f"the seed must be a whole number, not {seed!r}")
+        source = PROTOCOLS.get(protocol, protocol) if isinstance(protocol, str) else None
+        with self._keeping(wave, source, int(seed)) as program:
+            id = self.call("start", program, name or own_name, bool(record))
+        return Running(self.call, id, name or own_name)
+
+    def stop(self, id: int | None = None) -> list[ProtocolStatus]:
+        """Stop every protocol, or one, and take its routes and label rules out of the routers."""
+        return cast(list[ProtocolStatus], self.call("stop", id))
+
+    def traceroute(self, source: object, target: object) -> Traceroute:
+        """Follow the protocols' tables from one router to another's host. It sends nothing."""
+        result: Traceroute = self.call("traceroute", str(source), str(target))
+        result.naming = self.naming
         return result
 
     def trace(self, id: int | None) -> Trace:

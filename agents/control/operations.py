@@ -14,7 +14,7 @@ import msgspec
 from msgspec.structs import asdict
 
 from ...common.arcs import link_of
-from ...common.errors import InputError
+from ...common.errors import InputError, MacrorouteError
 from ...routing.spec import Spec
 from ..custom.launch import LaunchResult, launch
 from ..mechanism.events import Event
@@ -27,6 +27,7 @@ from ..tracing.launch import LaunchRecorder
 from ..tracing.recorder import Recorder
 from ..transports.faults import LinkChange, fault_of
 from ..transports.runtime import SECOND, Runtime
+from .protocols import ProtocolOperations
 from .status import Entry, LinkUse, LiveConnection, Site, Status, TableRow
 
 
@@ -43,12 +44,13 @@ def perform(verbs: object, verb: str, values: Sequence[Any]) -> Any:
     return method(*arguments)
 
 
-class Operations:
+class Operations(ProtocolOperations):
     def __init__(self, runtime: Runtime, most_labels: int | None) -> None:
-        self._runtime, self._network = runtime, runtime.network
+        super().__init__(runtime)
         self.connections = Connections(runtime, most_labels)
         # By connection. None is the latest request that found no path.
         self._recordings: dict[int | None, tuple[Recorder, Connected]] = {}
+        self._remains: dict[str, tuple[LaunchResult, Trace | None]] = {}  # by ticket
         self._journal: list[Entry] = []
         self._failed_by_hand: set[int] = set()
         runtime.listeners.append(self._hear)
@@ -111,19 +113,32 @@ class Operations:
         return self.connections.settle()
 
     def launch(
-        self, router: str, program: Any, wave: str, max_waves: int, record: bool
+        self, router: str, program: Any, wave: str, max_waves: int, record: bool, ticket: str
     ) -> Procedure[tuple[LaunchResult, Trace | None]]:
-        """`program` is the `Program` that runs the user's `wave`. This closes it."""
+        """`program` is the `Program` that runs the user's `wave`. This closes it. If it fails,
+        `remains` has what came of it until then, under the `ticket`."""
         recorder = LaunchRecorder(self._runtime, program) if record else None
+
+        def outcome(result: LaunchResult, error: str | None) -> tuple[LaunchResult, Trace | None]:
+            totals = result.reports, result.waves, result.complete, error
+            return result, recorder.trace(wave, home, *totals) if recorder else None
+
         try:
             home = self._network.index(router)
-            result = yield from launch(self._runtime, home, program, max_waves)
+            return outcome(
+                (yield from launch(self._runtime, home, program, max_waves, record)), None
+            )
+        except MacrorouteError as error:
+            if ticket and "result" in vars(error):
+                self._remains[ticket] = outcome(vars(error)["result"], str(error))
+            raise
         finally:
             program.close()
             if recorder:
                 recorder.detach()
-        start = self._network.routers[home].id
-        return result, recorder.trace(wave, start, result) if recorder else None
+
+    def remains(self, ticket: str) -> tuple[LaunchResult, Trace | None] | None:
+        return self._remains.pop(ticket, None)
 
     def trace(self, id: int | None) -> Trace:
         if id not in self._recordings:
@@ -152,6 +167,8 @@ class Operations:
             connections=[LiveConnection(**asdict(c.status())) for c in connections.table.values()],
             tables=list(self._tables()) if read_switches else [],
             links=list(self._links()),
+            protocols=self.protocols(),
+            routes=self.routes() if read_switches else [],
         )
 
     @cached_property

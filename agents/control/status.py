@@ -6,6 +6,8 @@ from typing import Any, Literal, Self
 from msgspec import Struct, field
 
 from ...common.arcs import opposite
+from ...common.wording import plural
+from ...routing.results.showing import Result
 from ...topologies.network import Network
 from ..mechanism.labels import Rule
 from ..signalling.records import ConnectionStatus
@@ -78,12 +80,59 @@ class TableRow(Struct):
         )
 
 
+class ProtocolStatus(Struct):
+    id: int
+    name: str
+    state: Literal["running", "stopped", "failed"]
+    error: str | None  # the fault or the limit that stopped it
+    waves: int
+    bytes: int
+    changes: int  # that it has made to the routers' tables
+    marked: list[int]  # links
+
+    def summary(self) -> str:
+        state = f"failed: {self.error}" if self.error else self.state
+        return f"{self.name}, {plural(self.waves, 'wave')}, {state}"
+
+
+class RouteRow(Struct):
+    """An IP route or a label rule that a user's wave has installed, and that is in force."""
+
+    router: str
+    protocol: int | None  # None for a launch
+    destination: str | None  # of a route
+    label: int | None  # of a label rule, which takes it off
+    push: list[int]  # top first
+    next: str
+    link: int
+    packets: int | None = None  # None if no switch has told
+
+
+class Traceroute(Result):
+    """Where the protocols' tables would take a packet.
+
+    status  delivered, dropped or loop; `reason` says more of the last two
+    path    the routers that it reaches; in a loop, up to the first that it reaches again
+    links   those that it crosses, and in `labels` its stack on each, top first
+    """
+
+    status: Literal["delivered", "dropped", "loop"]
+    path: list[str]
+    links: list[int]
+    labels: list[list[int]]
+    reason: str | None
+
+    def summary(self) -> str:
+        way = " > ".join(map(self.naming.name, self.path))
+        return f"{self.status}: {way}" + (f"; {self.reason}" if self.reason else "")
+
+
 class Difference(Struct):
     """A flow entry that is not in a switch as the agents asked for it."""
 
     router: str
     kind: Literal["missing", "changed", "stray"]  # nobody asked for a stray one
-    connection: int | None  # None for a stray
+    connection: int | None  # None for a stray, and for a protocol's rule
     match: dict[str, Any]  # OpenFlow's fields
 
 
@@ -138,6 +187,8 @@ class Status(Struct, kw_only=True):
     strain: Strain = field(default_factory=Strain)
     differences: list[Difference] = []
     unread: list[str] = []  # the routers whose switches did not answer
+    protocols: list[ProtocolStatus] = []
+    routes: list[RouteRow] = []
 
 
 class Entry(Struct):

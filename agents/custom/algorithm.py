@@ -19,7 +19,8 @@ from ..mechanism.procedures import Compute, Procedure
 from ..mechanism.tally import Tally
 from ..transports.runtime import Runtime
 from .launch import flood
-from .program import Describe, LocalProgram, Program, Solve
+from .program import LocalProgram, Program
+from .questions import Describe, Solve
 from .wave import weights_of
 
 _ALTERNATIVES = 10

@@ -1,83 +1,62 @@
 """The waves that carry a user's wave over the links, and its reports home.
 
-They also carry the credit by which the launch's end is detected, so a user's wave never has to.
+In a launch they also carry the credit by which its end is detected, so a user's wave never has to.
+A protocol has no end and no home, and so needs neither.
 """
 
-from dataclasses import dataclass, field
 from functools import partial
+from itertools import repeat
 from typing import Any
 
 import msgspec
-from msgspec import Struct
 from msgspec.structs import replace
 
-from ...common.arcs import link_of
 from ...routing.link_rule import LinkRule
 from ...routing.spec import Request
-from ..mechanism.actions import Action, Died, Finish, Offload, Send
+from ..mechanism.actions import Action, After, Died, Finish, Offload, Send, Watch
 from ..mechanism.credit import ReturnedCredit, split
 from ..mechanism.place import Place
-from ..mechanism.site import Port
 from ..mechanism.tally import milliseconds
 from ..mechanism.wave import LAUNCH, ProtocolWave
-from .program import Departure, Program, Visit, check_size
-from .wave import Link, weights_of
+from .limits import check_size
+from .loaded import Loaded, Outlook, loaded
+from .questions import Departure, Report, Visit
+
+_NO_CREDIT = repeat(None)
 
 
-class Report(Struct):
-    """A value that a wave sent home."""
-
-    router: str  # where it was reported
-    value: Any
-    ms: float  # when, since the launch
-
-
-@dataclass
-class Loaded:
-    """A program that the user has loaded for one launch, and what has come home to it."""
-
-    program: Program
-    max_waves: int
-    reports: list[Report] = field(default_factory=list)
-    bytes_under_way: int = 0
-
-
-loaded: dict[int, Loaded] = {}  # by the number that its waves name
-
-
-class Carrier(ProtocolWave, frozen=True):
+class Carrier(ProtocolWave, frozen=True, gc=False):
     """A user's wave."""
 
     phase = LAUNCH
     program: int
     kind: str  # its class
     fields: bytes
-    home: int
+    home: int | None
     launched: int  # nanoseconds
-    credit: int
+    credit: int | None  # None if no end waits for it
     rule: LinkRule  # which links it is shown
     request: Request | None  # what to find a path for, if it runs as an algorithm
+    arc: int | None = None  # that it crosses
 
     def run(self, place: Place) -> list[Action]:
         launch = loaded.get(self.program)
         if launch is None:
             return []
-        launch.bytes_under_way -= len(self.fields)
-        site, request = place.site, self.request
-        ports = {link_of(port.arc): port for port in place.split_ports(self.rule)[0]}
-        visit = Visit(
-            self.kind,
-            self.fields,
-            site.id,
-            "/".join(site.domain),
-            any(port.level > 1 for port in site.ports),
-            [self._link(place, port) for port in ports.values()],
-            (place.now - self.launched) / 1e6,
-            request and replace(request, bounds=dict(request.bounds)),
-            launch.max_waves,
-        )
-        leave = partial(self._leave, launch, site.id, place.now, ports)
-        return [Offload(partial(launch.program.ask, visit), leave)]
+        if self.credit is not None:
+            launch.bytes_under_way -= len(self.fields)
+        site, now, surroundings = place.site, place.now, None
+        outlook = launch.outlooks[site.router]
+        if outlook.version != place.version:
+            surroundings = outlook.renew(place, self.rule)
+        came_by, ms = outlook.back.get(self.arc), (now - self.launched) / 1e6
+        visit = Visit(self.kind, self.fields, site.id, came_by, ms, surroundings, launch.terms)
+        launch.terms = None
+        if launch.local:
+            return self._leave(launch, place, outlook, now, launch.local.visit(visit))
+        outlook.known = outlook.known or outlook.links  # they may change before the answer comes
+        leave = partial(self._leave, launch, place, outlook, now)
+        return [Offload(partial(launch.ask, visit), leave)]
 
     def payload(self) -> int:
         return len(self.fields)
@@ -87,29 +66,68 @@ class Carrier(ProtocolWave, frozen=True):
         fields: dict[str, Any] = msgspec.msgpack.decode(self.fields) if self.fields else {}
         return fields
 
-    def _link(self, place: Place, port: Port) -> Link:
-        weights = weights_of(port.weights, port.metrics)
-        free = place.bookings.free(port, self.rule.connection, self.rule.priority)
-        return Link(port.peer_id, weights, max(free, 0.0), link_of(port.arc))
-
     def _leave(
-        self, launch: Loaded, router: str, now: int, ports: dict[int, Port], departure: Departure
+        self, launch: Loaded, place: Place, outlook: Outlook, now: int, departure: Departure
     ) -> list[Action]:
-        goes_home = bool(departure.reports or not departure.clones)
-        credits = split(self.credit, len(departure.clones) + goes_home)
         actions: list[Action] = []
-        if not departure.clones:
-            actions.append(Died("arrived" if departure.reports else "dead end"))
-        if goes_home:
-            ms, values = milliseconds(now - self.launched), departure.reports
-            response = Response(self.job, 1, self.program, router, ms, values, credits.pop())
-            actions.append(Send(response, self.home))
-        for (link, kind, fields), credit in zip(departure.clones, credits, strict=True):
-            launch.bytes_under_way += len(fields)
-            clone, port = replace(self, kind=kind, fields=fields, credit=credit), ports[link]
-            actions.append(Send(clone, port.peer, via=port.arc))
-        check_size(launch.bytes_under_way)
+        if departure.entries or departure.marks or launch.recorded:
+            actions += launch.changes(place, outlook, departure)
+        if departure.reports:
+            ms = milliseconds(now - self.launched)
+            made = [Report(place.site.id, value, ms) for value in departure.reports]
+            launch.made += made
+            if self.credit is None and self.home is not None:  # no response takes them home
+                launch.reports += made
+        credits: Any = _NO_CREDIT
+        if self.credit is not None:
+            credits = iter(self._share(self.credit, launch, place, now, departure, actions))
+        for link, kind, fields in departure.clones:
+            port = outlook.ports[link]
+            clone = replace(self, kind=kind, fields=fields, credit=next(credits), arc=port.arc)
+            actions.append(Send(clone, port.peer, port.arc))
+        for ms, kind, fields in departure.timers:
+            launch.longest_timer = max(launch.longest_timer, delay := round(ms * 1e6))
+            clone = replace(self, kind=kind, fields=fields, credit=next(credits), arc=None)
+            actions.append(After(delay, partial(clone.run, place)))
+        if departure.watchers:
+            if not outlook.watchers:
+                outlook.known = outlook.known or outlook.links
+                actions.append(Watch(partial(self._notice, place, outlook)))
+            outlook.watchers.update(departure.watchers)
         return actions
+
+    def _share(
+        self,
+        credit: int,
+        launch: Loaded,
+        place: Place,
+        now: int,
+        departure: Departure,
+        actions: list[Action],
+    ) -> list[int]:
+        """The credit of each clone and timer. What goes home is added to the `actions`."""
+        sizes = [len(fields) for *_, fields in (*departure.clones, *departure.timers)]
+        launch.bytes_under_way += sum(sizes)
+        check_size(launch.bytes_under_way)
+        goes_home = bool(departure.reports or not sizes)
+        credits = split(credit, len(sizes) + goes_home)
+        if not sizes:
+            actions.append(Died("arrived" if departure.reports else "dead end"))
+        if goes_home and self.home is not None:
+            ms, values = milliseconds(now - self.launched), departure.reports
+            response = Response(self.job, 1, self.program, place.site.id, ms, values, credits.pop())
+            actions.append(Send(response, self.home))
+        return credits
+
+    def _notice(self, place: Place, outlook: Outlook) -> list[Action]:
+        """Some link has changed. If it is this router's, run the waves that wait for that."""
+        if not outlook.notices(place):
+            return []
+        waves = [
+            replace(self, kind=kind, fields=fields, credit=None, arc=None)
+            for kind, fields in outlook.watchers.items()
+        ]
+        return [action for wave in waves for action in wave.run(place)]
 
 
 class Response(ProtocolWave, frozen=True):

@@ -4,7 +4,7 @@ import ctypes
 import threading
 import time
 from collections.abc import Callable
-from typing import TypeVar
+from typing import Any, TypeVar
 
 _T = TypeVar("_T")
 
@@ -22,11 +22,11 @@ class Stopwatch:
         self._closed = threading.Event()
         threading.Thread(target=self._watch, daemon=True).start()
 
-    def call(self, work: Callable[[], _T]) -> _T:
+    def call(self, work: Callable[[Any], _T], argument: Any) -> _T:
         """Raises `Overrun`, from the line that `work` had reached, if it takes too long."""
         self._running = threading.get_ident(), object()
         try:
-            return work()
+            return work(argument)
         finally:
             self._running = None
 

@@ -8,6 +8,7 @@ from msgspec import Struct
 from ...routing.macro.efm import Vector
 from .events import Event
 from .labels import Refusal, Rule
+from .routes import Entries
 from .wave import ProtocolWave
 
 # Why a wave ended, or did not clone itself onto a link.
@@ -37,6 +38,18 @@ class After(Struct):
     nanoseconds: int
     then: Callable[[], list["Action"]]
     lasting: bool = False
+
+
+class Watch(Struct):
+    """Until the job ends, call `then` at this place whenever any links may have changed."""
+
+    then: Callable[[], list["Action"]]
+
+
+class Forward(Struct):
+    """Change the job's own routes and label rules at this router. They last until it ends."""
+
+    entries: Entries
 
 
 class Offload(Struct):
@@ -85,5 +98,15 @@ class Folded(Struct):
     kept: list[Vector]
 
 
-Note = Died | Folded
-Action = Send | Apply | After | Offload | Finish | Announce | Note
+class Shown(Struct):
+    """For observers: what a user's program has changed at a router."""
+
+    program: int
+    router: int
+    entries: Entries
+    marks: dict[int, bool]  # by arc
+    memory: dict[str, Any] | None = None  # all of it
+
+
+Note = Died | Folded | Shown
+Action = Send | Apply | After | Watch | Forward | Offload | Finish | Announce | Note

@@ -37,6 +37,8 @@ EventKind = Literal[
     "resumed",
     "down",
     "closed",
+    "started",
+    "stopped",
 ]
 
 
@@ -54,4 +56,5 @@ class Event(Struct):
     serial: int = 0
     # "up": the request, options and service, as plain data. "set" and "updated": what the link
     # now has. "displaced", at a full link, and "preempted", at the source: `by` which connection.
+    # "started" and "stopped": the name of the `protocol`. The `detail` is its fault, if any.
     settings: dict[str, Any] = {}

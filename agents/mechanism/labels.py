@@ -13,7 +13,7 @@ from msgspec.structs import replace
 from ...routing.spec.kinds import LOWEST_PRIORITY
 
 FIRST_LABEL = 16  # MPLS reserves those below
-LAST_LABEL = 2**20 - 1
+LAST_LABEL = 499_999  # of connections; those above are for users' waves
 
 
 class Bypass(Struct, frozen=True, array_like=True):

@@ -23,6 +23,8 @@ class Place:
         self.latency = latency  # nanoseconds that the underlay takes from here to a router
         self.reaches = reaches  # and whether it has a way there at all
         self.bookings = Bookings()
+        self.loads: dict[int, float] = {}  # by arc: the Mbit/s of data that it carried just now
+        self.version = 0  # rises whenever its site, its bookings or its loads change
         self.now = 0  # nanoseconds, by this place's clock
         self._jobs: dict[int, dict[object, Any]] = defaultdict(dict)
         self._lasting: dict[object, Any] = {}

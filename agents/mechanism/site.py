@@ -21,6 +21,7 @@ class Port(Struct, frozen=True):
     peer_id: str
     metrics: dict[str, float]  # as the network's file gives them, where `weights` add up
     colors: tuple[Group, ...] = ()
+    peer_domain: tuple[str, ...] = ()
 
 
 class Site(Struct, frozen=True):

@@ -27,9 +27,7 @@ class Tally:
 
     def _count(self, wave: ProtocolWave, now: int) -> _Count:
         key = wave.phase, wave.level
-        if key not in self._counts:
-            self._counts[key] = _Count(now, now)
-        return self._counts[key]
+        return self._counts.get(key) or self._counts.setdefault(key, _Count(now, now))
 
     def sent(self, wave: ProtocolWave, floods: bool, links: int, size: int, now: int) -> None:
         """A wave of `size` bytes sets out over `links` links; none, if it stays at its router."""

@@ -68,7 +68,9 @@ def _flaws(trace: Trace) -> Iterator[str]:
         yield from _route_flaws(route, names, links)
     elif launch := trace.launch:
         reporters = [finding.router for finding in launch.findings]
-        yield from _outside("the launch", "router", [launch.router, *reporters], routers)
+        yield from _outside(
+            "the launch", "router", [launch.router, launch.destination, *reporters], routers
+        )
     else:
         yield "it has neither a route nor a launch"
     if trace.choice and len(trace.choice.limits) != len(trace.choice.metrics):
@@ -132,3 +134,7 @@ def _scene_flaws(scene: Scene, trace: Trace) -> Iterator[str]:
     for _, _, rule in scene.rules:
         detour = rule.bypass.leaves if rule.bypass else None
         yield from check("a rule", (rule.router,), (rule.arrives, rule.leaves, detour))
+    for change in scene.changes:
+        targets = [key for key, _, _ in change.entries if key >= 0]
+        arcs = [*(arc for _, arc, _ in change.entries), *(arc for arc, _ in change.marks)]
+        yield from check("a router's change", (change.router, *targets), arcs)

@@ -101,6 +101,17 @@ class Choice(Struct):
     seed: int
 
 
+class RouterChange(Struct):
+    """What a user's waves changed at one router. A value of None removes its entry or its row."""
+
+    at: float
+    router: int
+    # For the router that packets are for, or minus their label: the arc out and the labels to push.
+    entries: list[tuple[int, int | None, tuple[int, ...]]]
+    marks: list[tuple[int, bool]]  # by arc
+    memory: list[tuple[str, str | None]]  # by name, as text
+
+
 class Scene(Struct):
     """One phase of one piece of work. The search for paths has a scene for each level."""
 
@@ -112,6 +123,7 @@ class Scene(Struct):
     flights: list[Flight]
     folds: list[Fold]
     rules: list[tuple[float, bool, Rule]]  # when, and whether installed or removed
+    changes: list[RouterChange] = []
 
 
 class Incident(Struct):
@@ -147,11 +159,14 @@ class Launched(Struct):
     """A user's wave, and what came of it."""
 
     wave: str
-    router: int
+    router: int | None  # None for a protocol, which starts at all
     findings: list[Finding]  # the first of them
     reports: int
     waves: int
     complete: bool
+    error: str | None = None  # the fault or the limit that ended it
+    destination: int | None = None  # whose routes the page draws at first
+    cut_short: bool = False  # the recording grew too long, and ended before the waves did
 
 
 class Trace(Struct, kw_only=True):

@@ -15,6 +15,7 @@ from .format import Episode, Flight, Topology, Trace
 from .scene import SceneRecorder
 
 ROOM = 8192  # flooding waves kept per level of the first search; later ones get a quarter
+TOGETHER_MS = 20  # the links of one router or one SRLG change within this
 
 
 class WaveObserver(Observer, ABC):

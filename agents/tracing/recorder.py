@@ -24,7 +24,7 @@ from ..signalling.router.notices import Update
 from ..transports.runtime import Runtime
 from .format import Choice, Incident, Purpose, Trace
 from .history import Activity, History
-from .observer import ROOM, WaveObserver
+from .observer import ROOM, TOGETHER_MS, WaveObserver
 from .scene import SceneRecorder
 
 # Phases that only a trace has, so that a replay can show each by itself.
@@ -33,7 +33,6 @@ NEWS = "news"  # managing nodes hear that what they have stored is stale
 SCOUTS = "scouts"  # the light flood before the real one
 _CONNECTIONS = 16
 _JOBS = 4096
-_TOGETHER_MS = 20  # the links of one router or one SRLG change within this
 
 
 @dataclass
@@ -104,6 +103,8 @@ class Recorder(WaveObserver):
     def heard(self, event: Event) -> None:
         at = round(event.ms - milliseconds(self._began - self._runtime.began), 3)
         incident = Incident(at, event.kind, event.router, event.link, event.detail)
+        if event.kind in ("started", "stopped"):  # a protocol
+            return
         if event.connection is None:
             if event.kind in ("failed", "restored", "set"):
                 self._links_changed(incident)
@@ -116,7 +117,7 @@ class Recorder(WaveObserver):
     def _links_changed(self, incident: Incident) -> None:
         latest = self._episodes[-1]
         together = bool(latest.events) and all(
-            event.kind == incident.kind and incident.at - event.at < _TOGETHER_MS
+            event.kind == incident.kind and incident.at - event.at < TOGETHER_MS
             for event in latest.events
         )
         if together:

@@ -5,20 +5,36 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 from functools import partial
 from itertools import count
+from math import inf
 from typing import Any
 
 from msgspec.structs import replace
 
+from ...common.arcs import link_of
 from ...routing.macro.search import over_budget
 from ...topologies.network import Network
-from ..mechanism.actions import Action, After, Announce, Apply, Done, Finish, Note, Offload, Send
+from ..mechanism.actions import (
+    Action,
+    After,
+    Announce,
+    Apply,
+    Done,
+    Finish,
+    Forward,
+    Note,
+    Offload,
+    Send,
+    Watch,
+)
 from ..mechanism.events import Change
 from ..mechanism.labels import Refusal, Rule
 from ..mechanism.place import Place
-from ..mechanism.procedures import Cancelled, Launch
+from ..mechanism.procedures import Cancelled, Launch, Procedure, Signal, wait_for
+from ..mechanism.routes import Entries
 from ..mechanism.tally import Tally
 from ..mechanism.wave import STANDING, ProtocolWave
 from .link_state import LinkState
+from .tables import Tables
 from .tasks import Cancel
 from .ways import Way, Ways
 from .wire import Parcel, encode
@@ -52,6 +68,7 @@ class _Job:
     waves: int = 0
     offloaded: int = 0  # pieces of work under way, during which it is not silent
     places: set[int] = field(default_factory=set)
+    watchers: dict[int, Callable[[], list[Action]]] = field(default_factory=dict)  # by router
 
 
 class Runtime(LinkState):
@@ -67,6 +84,11 @@ class Runtime(LinkState):
         self._job_numbers = count(1)
         self._serials = count(1)
         self._ways = Ways(self.sites)
+        self.tables = Tables()
+        self._staying: set[int] = set()  # jobs
+        self._loads: dict[int, float] = {}
+        self._unconfirmed: set[object] = set()  # changes of the tables
+        self._confirmed = Signal()
 
     @abstractmethod
     def carry(self, parcel: Parcel[ProtocolWave], data: bytes, way: Way) -> None:
@@ -76,6 +98,27 @@ class Runtime(LinkState):
     def apply(self, rule: Rule, install: bool, done: Callable[[str | None], None]) -> None:
         """Install or remove a rule, in the order asked. Once the switch has confirmed it, call
         `done` with None or with what went wrong."""
+
+    def install(self, router: int, entries: Entries, done: Callable[[], None]) -> None:
+        """Make a switch hold what `tables` now has for these keys, and then call `done`."""
+        done()
+
+    def installed(self) -> Procedure[None]:
+        """Wait until the switches hold every change of `tables` so far."""
+        earlier = set(self._unconfirmed)
+        return wait_for(lambda: earlier.isdisjoint(self._unconfirmed), self._confirmed)
+
+    def across(self, arc: int) -> int | None:
+        """The router at which a packet sent on this arc would arrive, if at any."""
+        carries = link_of(arc) not in self.failed and self.network.links[link_of(arc)].bandwidth
+        return int(self.network.heads[arc]) if carries else None
+
+    def measured(self, loads: dict[int, float]) -> None:
+        """Tell the routers the Mbit/s that their arcs have just carried. The rest were idle."""
+        for arc, _ in loads.items() ^ self._loads.items():
+            place = self.place(int(self.network.tails[arc]))
+            place.loads[arc], place.version = loads.get(arc, 0.0), place.version + 1
+        self._loads = loads
 
     def place(self, router: int) -> Place:
         if router not in self.places:
@@ -91,16 +134,19 @@ class Runtime(LinkState):
 
     def relies_on(self, arc: int) -> bool:
         place = self.places.get(int(self.network.tails[arc]))
-        return place is not None and place.bookings.carries(arc)
+        return place is not None and (bool(self._staying) or place.bookings.carries(arc))
 
     def converged(self) -> None:
         self._ways = Ways(self.sites)
         for router, place in self.places.items():
-            place.site = self.sites.site(router)
+            place.site, place.version = self.sites.site(router), place.version + 1
         for observer in self.observers:
             observer.converged()
         for router in list(self.places):
             self._tell(router, Change("underlay"))
+        for number, job in list(self._jobs.items()):
+            for router, watcher in list(job.watchers.items()):
+                self._perform(number, router, None, watcher)
 
     def launch(self, launch: Launch, done: Done, home: int | None) -> Cancel:
         number = next(self._job_numbers)
@@ -110,7 +156,25 @@ class Runtime(LinkState):
             self._run(replace(launch.wave, job=number), launch.router, None)
         else:
             self._hand_over(number, home, None, launch.wave, launch.router)
-        return lambda: self._end(number, None, Cancelled())
+        return lambda: self.end(number, None, Cancelled())
+
+    def stay(self, wave: ProtocolWave, tally: Tally, done: Done) -> int:
+        """Start a job at every router, which lasts until `end` or a fault. Returns its number.
+        Meanwhile there are hellos on every link."""
+        number = next(self._job_numbers)
+        self._jobs[number] = _Job(tally, None, done, self.now())
+        self._staying.add(number)
+        for router in range(len(self.network.routers)):
+            self._run(replace(wave, job=number), router, None)
+            for port in self.place(router).site.ports:
+                if port.peer != router:
+                    self.watch(port.arc)
+        return number
+
+    def idle_since(self, number: int) -> float:
+        """When a job's last wave or timer came, or is due. Infinite while it waits for work."""
+        job = self._jobs.get(number)
+        return 0 if job is None else inf if job.offloaded else max(job.active, job.due)
 
     def deliver(self, parcel: Parcel[ProtocolWave]) -> None:
         """A parcel has reached its router. One whose job is over is dropped."""
@@ -119,7 +183,7 @@ class Runtime(LinkState):
             for observer in self.observers:
                 observer.delivered(parcel.serial)
             if parcel.serial == job.returning:
-                self._end(parcel.wave.job, parcel.wave, None)
+                self.end(parcel.wave.job, parcel.wave, None)
             elif job.returning is None:
                 self._run(parcel.wave, parcel.to, parcel.serial)
 
@@ -156,9 +220,10 @@ class Runtime(LinkState):
         except Exception as error:
             if number == STANDING:
                 raise
-            self._end(number, None, error)
+            self.end(number, None, error)
         while place.bookings.changes:
             arc, moved = place.bookings.changes.pop(0)
+            place.version += 1
             self.watch(arc)
             if moved:
                 self._tell(router, Change("booked", arc))
@@ -172,18 +237,31 @@ class Runtime(LinkState):
             case After(nanoseconds, then):
                 job.due = max(job.due, self.now() + nanoseconds)
                 self.later(nanoseconds, self._perform, number, router, None, then)
+            case Watch(then):
+                job.watchers[router] = then
+                self.later(0, self._perform, number, router, None, then)  # it may be late already
+            case Forward(entries):
+                self._change_switch(router, self.tables.change(number, router, entries))
             case Offload(start):
                 job.offloaded += 1
                 start(partial(self._worked, number, router, cause, action))
             case Finish(outcome) if job.home is not None and job.home != router:
                 job.returning = self._hand_over(number, router, cause, outcome, job.home)
             case Finish(outcome):
-                self._end(number, outcome, None)
+                self.end(number, outcome, None)
             case Announce(event):
                 self.log(replace(event, router=router))
             case _ if not isinstance(action, Send):
                 for observer in self.observers:
                     observer.noted(cause, action)
+
+    def _change_switch(self, router: int, entries: Entries) -> None:
+        def confirm() -> None:
+            self._unconfirmed.discard(confirm)
+            self._confirmed.fire()
+
+        self._unconfirmed.add(confirm)
+        self.install(router, entries, confirm)
 
     def _worked(
         self,
@@ -197,7 +275,7 @@ class Runtime(LinkState):
         if job := self._jobs.get(number):
             job.offloaded -= 1
         if error:
-            self._end(number, None, error)
+            self.end(number, None, error)
         self._perform(number, router, cause, action.then, outcome)
 
     def _applied(self, number: int, cause: int | None, action: Apply, error: str | None) -> None:
@@ -236,7 +314,7 @@ class Runtime(LinkState):
         """Send a job's first wave out from its home, or its last one back."""
         serial = self._send(self._jobs[number], router, cause, Send(replace(wave, job=number), to))
         if serial is None:
-            self._end(number, None, None)
+            self.end(number, None, None)
         return serial
 
     def _watch(self, number: int, warned: bool = False) -> None:
@@ -251,10 +329,13 @@ class Runtime(LinkState):
         elif not warned:  # a busy process may have frames waiting to be read
             self.later(self.patience // 10, self._watch, number, True)
         else:
-            self._end(number, None, None)
+            self.end(number, None, None)
 
-    def _end(self, number: int, outcome: ProtocolWave | None, error: Exception | None) -> None:
+    def end(self, number: int, outcome: ProtocolWave | None, error: Exception | None) -> None:
         if number != STANDING and (job := self._jobs.pop(number, None)):
             for router in job.places:
                 self.place(router).forget(number)
+            self._staying.discard(number)
+            for router, entries in self.tables.clear(number).items():
+                self._change_switch(router, entries)
             job.done(outcome, error)

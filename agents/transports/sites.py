@@ -70,6 +70,7 @@ class Sites:
             network.routers[peer].id,
             network.links[number].metrics,
             network.links[number].colors,
+            network.routers[peer].domain,
         )
 
 

@@ -20,9 +20,10 @@ class Ways:
     def of(self, router: int, send: Send) -> Way | None:
         """None if the wave cannot get there."""
         key = router, send.via, send.along, send.to
-        if key not in self._known:
-            self._known[key] = self._find(router, send)
-        return self._known[key]
+        try:
+            return self._known[key]
+        except KeyError:
+            return self._known.setdefault(key, self._find(router, send))
 
     def _find(self, router: int, send: Send) -> Way | None:
         route = self._sites.underlay.route

@@ -11,7 +11,7 @@ from ..mechanism.wave import ProtocolWave
 _Wave = TypeVar("_Wave")
 
 
-class Parcel(msgspec.Struct, Generic[_Wave], frozen=True, array_like=True):
+class Parcel(msgspec.Struct, Generic[_Wave], frozen=True, array_like=True, gc=False):
     serial: int
     to: int
     wave: _Wave

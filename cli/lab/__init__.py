@@ -3,7 +3,19 @@
 import typer
 
 from ..help import register
-from . import capture, check, connect, exec, faults, launch, lifetime, serve, shell, status
+from . import (
+    capture,
+    check,
+    connect,
+    exec,
+    faults,
+    launch,
+    lifetime,
+    protocols,
+    serve,
+    shell,
+    status,
+)
 
 app = typer.Typer(
     help="""Run a network on real switches. It needs Linux and root.
@@ -28,6 +40,8 @@ register(
     resize=connect.resize,
     reoptimize=faults.reoptimize,
     launch=launch.command,
+    start=protocols.start,
+    stop=protocols.stop,
     serve=serve.command,
 )
 register(app, "Changing links", fail=faults.fail, restore=faults.restore, set=faults.set_link)

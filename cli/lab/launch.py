@@ -1,3 +1,5 @@
+from functools import partial
+
 from ..flags import grouped
 from ..launch import LaunchFlags
 from .naming import DEFAULT_NAME, LabName, attach
@@ -9,10 +11,8 @@ def command(flags: LaunchFlags, name: LabName = DEFAULT_NAME) -> None:
 
     Example: macroroute lab launch 1.5 scout:Scout --set target=1.2
     """
-    arguments = flags.arguments()
-    result = attach(name).launch(**arguments, record=bool(flags.replay or flags.trace))
-    if result.trace:
-        from ...api.replay import save_recording
+    from ...api.launch import saving
 
-        save_recording(result.trace, flags.replay, flags.trace)
-    flags.show(result)
+    arguments, lab = flags.arguments(), attach(name)
+    launching = partial(lab.launch, **arguments, record=bool(flags.replay or flags.trace))
+    flags.run(lambda: saving(launching, flags.replay, flags.trace))

@@ -7,7 +7,9 @@ from ..flags import JsonFlag, grouped
 from ..help import options_of
 from ..network_flags import NetworkFile, NetworkFlags
 from ..output import say, show, show_json
+from ..verify import FieldsFlag, ProtocolFlag
 from .naming import DEFAULT_NAME, LabName
+from .protocols import fields_for, start_and_settle
 
 _lab_option = options_of("The lab")
 
@@ -27,6 +29,8 @@ def up(
     ryu_manager: Annotated[
         str | None, _lab_option(metavar="PATH", help="Run the controller under Ryu, not os-ken.")
     ] = None,
+    protocol: ProtocolFlag = None,
+    settings: FieldsFlag = None,
     reading: NetworkFlags,
     json: JsonFlag = False,
 ) -> None:
@@ -40,15 +44,20 @@ def up(
     from ...common.wording import plural
     from ...lab.client.lab import Lab
 
+    fields = fields_for(protocol, settings)
     network, began = reading.load(file), time.monotonic()
-    Lab(network, name, ryu_manager=ryu_manager, hello_ms=HELLO_MS if hello is None else hello).up()
+    hello_ms = HELLO_MS if hello is None else hello
+    lab = Lab(network, name, ryu_manager=ryu_manager, hello_ms=hello_ms).up()
     routers, links, seconds = len(network.routers), len(network.links), time.monotonic() - began
     if json:
         show_json({"name": name, "nodes": routers, "links": links, "seconds": round(seconds, 3)})
     else:
         size = f"{plural(routers, 'router')} and {plural(links, 'link')}"
         show(f"lab {name} is up: {size} in {seconds:.1f} s")
-        say("Nothing passes between hosts until `macroroute lab connect SRC DST`.")
+    if protocol:
+        say(f"protocol {start_and_settle(lab, protocol, fields).summary()}")
+    elif not json:
+        say("Nothing passes between hosts until `macroroute lab connect SRC DST`, or `lab start`.")
 
 
 def down(name: LabName = DEFAULT_NAME) -> None:

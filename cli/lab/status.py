@@ -10,15 +10,23 @@ from ..report import number, stack
 from .naming import DEFAULT_NAME, LabName, attach
 
 if TYPE_CHECKING:
-    from ...agents.control.status import Difference, LinkUse, LiveConnection, Status, TableRow
+    from ...agents.control.status import (
+        Difference,
+        LinkUse,
+        LiveConnection,
+        RouteRow,
+        Status,
+        TableRow,
+    )
 
 Names = Mapping[str, str]  # by a router's id
 _MOST_NAMED = 8
+_MOST_ROUTES = 200
 
 
 def command(
     everything: Annotated[
-        bool, output_option("--all", help="List the routers and the idle links too.")
+        bool, output_option("--all", help="List the routers, the idle links and every route too.")
     ] = False,
     name: LabName = DEFAULT_NAME,
     json: JsonFlag = False,
@@ -56,6 +64,15 @@ def command(
         ("router", "id", "from", "label", "operation", "to", "packets"),
         (_entry(row, names) for row in status.tables),
     )
+    routes = status.routes
+    if len(routes) > _MOST_ROUTES and not everything:
+        routes = [row for row in routes if row.packets][:_MOST_ROUTES]
+    _section(
+        ("router", "protocol", "for", "operation", "to", "packets"),
+        (_route(row, names) for row in routes),
+    )
+    if unused := len(status.routes) - len(routes):
+        show(f"\n--all lists {unused:,} more routes and label rules")
     _section(
         ("router", "id", "its switch", "that matches"),
         (_difference(difference, names) for difference in status.differences),
@@ -94,6 +111,8 @@ def _health(status: "Status", names: Names) -> Iterator[str]:
         yield "the lab has not kept up: some loss or delay was this machine's, not the links'"
     if not status.connections:
         yield "no connections"
+    for protocol in status.protocols:
+        yield f"protocol {protocol.id}: {protocol.summary()}"
 
 
 def _some(routers: Sequence[str], names: Names) -> str:
@@ -152,6 +171,17 @@ def _entry(row: "TableRow", names: Names) -> tuple[object, ...]:
         row.label or "-",
         _operation(row.pop, row.push),
         onward if row.bypass is None else f"{onward}, else {names[row.bypass]}",
+        "?" if row.packets is None else f"{row.packets:,}",
+    )
+
+
+def _route(row: "RouteRow", names: Names) -> tuple[object, ...]:
+    return (
+        names[row.router],
+        row.protocol or "-",
+        f"label {row.label}" if row.destination is None else names[row.destination],
+        _operation(row.destination is None, row.push) or "forward",
+        names[row.next],
         "?" if row.packets is None else f"{row.packets:,}",
     )
 

@@ -7,12 +7,14 @@ import subprocess
 import time
 from collections.abc import Sequence
 from concurrent.futures import Future
-from contextlib import AbstractContextManager
+from contextlib import AbstractContextManager, nullcontext
 from typing import IO, Any, Self
 
 from ...agents.control.backend import Backend
-from ...agents.control.status import Entry, Site, Status
+from ...agents.control.status import Entry, ProtocolStatus, RouteRow, Site, Status, Traceroute
+from ...agents.custom.fields import Packer
 from ...agents.custom.launch import LaunchResult
+from ...agents.custom.questions import Report
 from ...agents.custom.wave import Wave
 from ...agents.mechanism.events import Event
 from ...agents.signalling.records import Connected, Recovery, Resized
@@ -24,7 +26,7 @@ from ...topologies.formats import load
 from ...topologies.network import Network
 from ..control import calls
 from ..control.home import DEFAULT_NAME, Home
-from ..control.records import Plan, Tap
+from ..control.records import Plan, Recipe, Tap
 from ..network import namespaces
 from ..network.capture import Capture
 from ..network.layout import Layout
@@ -35,6 +37,16 @@ from .waves import hosting
 _RESULTS: dict[str, Any] = {
     "connect": Connected,
     "launch": tuple[LaunchResult, Trace | None],
+    "remains": tuple[LaunchResult, Trace | None] | None,
+    "start": int,
+    "stop": list[ProtocolStatus],
+    "converge": bool,
+    "protocol": ProtocolStatus,
+    "reports": list[Report],
+    "memory": dict[str, Any],
+    "recording": Trace,
+    "routes": list[RouteRow],
+    "traceroute": Traceroute,
     "trace": Trace,
     "events": list[Event],
     "journal": list[Entry],
@@ -171,6 +183,13 @@ class Lab(Backend):
 
     def _hosting(self, wave: Wave, seed: int) -> AbstractContextManager[str]:
         return hosting(self._home, wave, seed)
+
+    def _keeping(
+        self, wave: Wave, source: str | None, seed: int
+    ) -> AbstractContextManager[str | Recipe]:
+        if source is None or source.startswith("__main__:"):
+            return hosting(self._home, wave, seed)
+        return nullcontext(Recipe(source, os.getcwd(), Packer().pack(wave)[1], seed))
 
     def _supervisor(self) -> int:
         return calling.supervisor(self._home)

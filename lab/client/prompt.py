@@ -4,6 +4,7 @@ import json
 import os
 import subprocess
 from collections.abc import Callable, Mapping, Sequence
+from itertools import combinations
 from typing import Any
 
 from mininet.cli import CLI
@@ -71,9 +72,11 @@ class _Attached(Emulation):
         self.routers = {name: s.router for s in status.routers for name in (s.switch, s.host)}
 
     def ping(self, hosts: Any = None, timeout: Any = None) -> Any:
+        self._check_reach(hosts)
         return super().ping(hosts, timeout or _PING_SECONDS)
 
     def pingFull(self, hosts: Any = None, timeout: Any = None) -> Any:
+        self._check_reach(hosts)
         return super().pingFull(hosts, timeout or _PING_SECONDS)
 
     def iperf(
@@ -83,7 +86,7 @@ class _Attached(Emulation):
         udpBw: str = "10M",
         seconds: int = _IPERF_SECONDS,
     ) -> list[str]:
-        """With iperf3, over a connection between the two. Returns the rates received and sent."""
+        """With iperf3, over a connection or a route. Returns the rates received and sent."""
         client, server = hosts or (self.hosts[0], self.hosts[-1])
         source, target = self.routers[client.name], self.routers[server.name]
         address = self._address(source, target)
@@ -109,9 +112,28 @@ class _Attached(Emulation):
         output(f"*** Results: {rates}\n")
         return rates
 
+    def _check_reach(self, hosts: Any) -> None:
+        """Each ping that has no way to go would take seconds to fail."""
+        status = self._lab.status(read_switches=False)
+        if any(protocol.state == "running" for protocol in status.protocols):
+            return
+        joined = {frozenset((each.source, each.target)) for each in status.connections}
+        routers = [self.routers[host.name] for host in hosts or self.hosts]
+        for source, target in combinations(routers, 2):
+            if frozenset((source, target)) not in joined:
+                raise InputError(
+                    f"no protocol is running, so only hosts with a connection can talk, and "
+                    f"{source} has none to {target}; first: start link-state"
+                )
+
     def _address(self, source: str, target: str) -> str:
         for each in self._lab.status(read_switches=False).connections:
             ends = {each.source: each.source_ip, each.target: each.target_ip}
             if ends.keys() == {source, target} and each.state == "up" and ends[target]:
                 return str(ends[target])
-        raise InputError(f"no connection is up between them; first: connect {source} {target}")
+        if self._lab.traceroute(source, target).status == "delivered":
+            return str(self._lab.call("site", target).ip)
+        raise InputError(
+            f"no connection is up between them; first: connect {source} {target}, "
+            "or start link-state"
+        )

@@ -18,7 +18,8 @@ from . import calling
 
 @contextmanager
 def hosting(home: Home, wave: Wave, seed: int) -> Iterator[str]:
-    """The address of a socket that answers for the wave, until the block ends."""
+    """The address of a socket that answers for the wave. If the lab calls before the block ends, it
+    is answered until it hangs up."""
     calling.dial(home).close()  # says why, if the lab is not there to be used
     address = home.folder / secrets.token_hex(4)
 

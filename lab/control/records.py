@@ -21,6 +21,15 @@ class Plan(Struct):
         return Network(self.routers, self.links, directed=self.directed, attrs=self.attrs)
 
 
+class Recipe(Struct):
+    """How a process of the lab can make a protocol's first wave."""
+
+    name: str  # MODULE:CLASS
+    folder: str  # where the module is
+    fields: bytes
+    seed: int
+
+
 class Tap(Struct):
     """Where the links between two routers can be overheard."""
 

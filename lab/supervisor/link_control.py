@@ -69,6 +69,10 @@ class LinkControl:
         """When the relay last looked for frames, by the monotonic clock."""
         return self._rows[-1][links.PULSE]
 
+    def megabits(self) -> list[float]:
+        """By arc: the data that it has carried so far."""
+        return [row[links.BYTES] / _BYTES_PER_MBIT for row in self._rows[:-1]]
+
     def counters(self, arc: int) -> list[int]:
         """Whether it is down, and then its packets, bytes, waves, dropped and lost."""
         row = self._rows[arc].tolist()

@@ -9,6 +9,7 @@ from typing import Any
 from ...agents import signalling
 from ...agents.control.operations import Operations, perform
 from ...agents.control.status import Site, Status
+from ...agents.custom.program import Program
 from ...agents.mechanism.events import Event
 from ...agents.mechanism.labels import Rule
 from ...agents.signalling.records import Connected
@@ -22,7 +23,7 @@ from ...routing.macro.selection import load_selector
 from ...routing.problem import Problem
 from ...routing.spec import Spec, user_code
 from ..control.home import Home
-from ..control.records import Tap
+from ..control.records import Recipe, Tap
 from ..network.daemons import Daemon
 from ..network.layout import SUBNETS, Layout
 from . import status
@@ -81,15 +82,19 @@ class LabOperations:
         return result
 
     async def launch(
-        self, router: str, address: str, wave: str, max_waves: int, record: bool
+        self, router: str, address: str, wave: str, max_waves: int, record: bool, ticket: str
     ) -> Any:
         """The caller holds the wave's code, and answers for it on the socket at `address`."""
-        connection = socket.socket(socket.AF_UNIX)
-        connection.connect(address)
-        program = RemoteProgram(connection)
-        return await self._runtime.run(
-            self._shared.launch(router, program, wave, max_waves, record)
-        )
+        launching = self._shared.launch(router, _dial(address), wave, max_waves, record, ticket)
+        return await self._runtime.run(launching)
+
+    async def start(self, code: str | Recipe, name: str, record: bool) -> int:
+        """`code` is an address, as for `launch`, or else the protocol gets a process here."""
+        if isinstance(code, str):
+            program = _dial(code)
+        else:
+            program = ProcessHost(code.name, code.folder, code.fields).start(code.seed)
+        return await self._runtime.run(self._shared.start(program, name, record))
 
     async def site(self, router: str) -> Site:
         return status.site(self._network, self._network.index(router))
@@ -122,3 +127,9 @@ class LabOperations:
         connection = self._connections.table[ingress.connection]
         egress = connection.source + connection.target - ingress.router
         return self._addresses.of(connection.id, ingress.router, egress)
+
+
+def _dial(address: str) -> Program:
+    connection = socket.socket(socket.AF_UNIX)
+    connection.connect(address)
+    return RemoteProgram(connection)

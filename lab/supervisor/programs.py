@@ -3,14 +3,25 @@
 import asyncio
 import socket
 import subprocess
+import threading
 from collections.abc import Callable
 from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import suppress
 from typing import Any
 
 from ...agents.custom.algorithm import Host
-from ...agents.custom.program import Departure, Describe, Program, Question, Solve, Visit
-from ...common.errors import InputError, LimitError
+from ...agents.custom.program import Program
+from ...agents.custom.questions import (
+    Departure,
+    Describe,
+    Question,
+    Recall,
+    Report,
+    Solve,
+    Unsent,
+    Visit,
+)
+from ...common.errors import InputError, LimitError, MacrorouteError
 from ..control import programs
 from ..network.daemons import python
 
@@ -18,6 +29,8 @@ from ..network.daemons import python
 _ANSWERS: dict[type, tuple[Any, float]] = {
     Describe: (bool, 120),
     Visit: (Departure, 30),
+    Recall: (dict[str, Any], 30),
+    Unsent: (list[Report], 30),
     Solve: (list[str] | None, 100),
 }
 
@@ -30,12 +43,15 @@ class RemoteProgram(Program):
         self._stream = connection.makefile("rwb")
         self._loop = asyncio.get_running_loop()
         self._thread = ThreadPoolExecutor(1)  # the places go on while the code runs
+        self._turn = threading.Lock()  # one question at a time, whichever thread asks
+        self._halted = False
 
     def answer(self, question: Question) -> Any:
         kind, patience = _ANSWERS[type(question)]
         try:
-            self._connection.settimeout(patience)
-            return programs.ask(self._stream, question, kind)
+            with self._turn:
+                self._connection.settimeout(patience)
+                return programs.ask(self._stream, question, kind)
         except TimeoutError:
             where = f" at router {question.router}" if isinstance(question, Visit) else ""
             raise LimitError(f"your code{where} has not returned after {patience} s") from None
@@ -49,7 +65,19 @@ class RemoteProgram(Program):
                 outcome = (None, error) if isinstance(error, Exception) else (future.result(), None)
                 self._loop.call_soon_threadsafe(done, *outcome)
 
-        self._thread.submit(self.answer, question).add_done_callback(finish)
+        self._thread.submit(self._answer_unless_halted, question).add_done_callback(finish)
+
+    def halt(self) -> None:
+        self._halted = True
+
+    def _answer_unless_halted(self, question: Question) -> Any:
+        if self._halted:
+            return None  # its job has ended, or is about to
+        try:
+            return self.answer(question)
+        except MacrorouteError:
+            self.halt()
+            raise
 
     def close(self) -> None:
         self._thread.shutdown(wait=False, cancel_futures=True)
@@ -62,14 +90,14 @@ class RemoteProgram(Program):
 
 class ProcessHost(Host):
     """A connection may search again long after its caller has gone, so each search of a user's
-    algorithm gets a process of its own."""
+    algorithm gets a process of its own. So does a protocol, which has `fields`."""
 
-    def __init__(self, name: str, folder: str) -> None:
-        self._name, self._folder = name, folder
+    def __init__(self, name: str, folder: str, fields: bytes = b"") -> None:
+        self._name, self._folder, self._fields = name, folder, fields
 
     def start(self, seed: int) -> Program:
         ours, theirs = socket.socketpair()
-        arguments = [self._name, self._folder, str(seed), str(theirs.fileno())]
+        arguments = [self._name, self._folder, str(seed), str(theirs.fileno()), self._fields.hex()]
         with theirs:
             process = subprocess.Popen(
                 [*python(programs.__name__), *arguments],

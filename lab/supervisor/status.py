@@ -8,11 +8,13 @@ from ...agents.control.status import (
     Difference,
     LiveConnection,
     Process,
+    RouteRow,
     Site,
     Status,
     TableRow,
     Traffic,
 )
+from ...controller import routes
 from ...controller.lsp import follow
 from ...controller.openflow import cookie
 from ...controller.readback import Readback
@@ -67,7 +69,19 @@ class Inspector:
                 status.differences += self._differences(router, readback)
             else:
                 status.unread.append(self._id(router))
+        if read_switches:
+            status.routes = [self._counted(row, readbacks) for row in self.operations.routes()]
         return status
+
+    def _counted(self, row: RouteRow, readbacks: Readbacks) -> RouteRow:
+        index = self.layout.network.index
+        key = -row.label if row.label else index(str(row.destination))
+        if readback := readbacks.get(index(row.router)):
+            counts = [
+                readback.counters[c][0] for c in routes.cookies(key) if c in readback.counters
+            ]
+            row.packets = sum(counts) if counts else None
+        return row
 
     def _complete(self, row: LiveConnection, readbacks: Readbacks) -> None:
         source, target = ends = [*map(self.layout.network.index, (row.source, row.target))]
@@ -90,7 +104,7 @@ class Inspector:
         for key, flow in (
             readback.wanted if readback else self.switches.tables[router].flows
         ).items():
-            if readback and key in readback.faults:
+            if flow.own_cookie or (readback and key in readback.faults):
                 continue
             packets, size = readback.counters[key] if readback else (None, None)
             yield TableRow.of(self.layout.network, flow.rule, packets, size)
@@ -98,7 +112,7 @@ class Inspector:
     def _differences(self, router: int, readback: Readback) -> Iterator[Difference]:
         for key, fault in readback.faults.items():
             flow = readback.wanted[key]
-            yield Difference(self._id(router), fault, flow.rule.connection, flow.match)
+            yield Difference(self._id(router), fault, flow.rule.connection or None, flow.match)
         for entry in readback.strays:
             yield Difference(self._id(router), "stray", None, entry.match)
 

@@ -21,6 +21,7 @@ _APP = Path(manager.__file__).with_name("app.py")
 _TIMEOUT = 30  # seconds without any sign of progress
 _READ_TIMEOUT = 3
 _READ_TOGETHER = 100  # switches; more would keep new rules and the watchdog's pings waiting
+_FLOWS_TOGETHER = 1000  # and so would more flows than these, which a protocol soon has
 _LONGEST_EVENT = 2**24
 
 
@@ -88,8 +89,10 @@ class Switches:
         """By router: what each switch holds, if it answers."""
         readbacks: dict[int, Readback] = {}
         routers = [router for router, table in enumerate(self.tables) if table.synced]
-        for start in range(0, len(routers), _READ_TOGETHER):
-            answers = await self._read(routers[start : start + _READ_TOGETHER])
+        fullest = max(len(table.flows) for table in self.tables)
+        together = min(_READ_TOGETHER, _FLOWS_TOGETHER // (fullest + 1) + 1)
+        for start in range(0, len(routers), together):
+            answers = await self._read(routers[start : start + together])
             if not answers:  # the controller is not answering
                 break
             readbacks |= answers

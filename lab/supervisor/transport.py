@@ -11,6 +11,7 @@ from typing import Any
 from ...agents.mechanism.actions import Done
 from ...agents.mechanism.labels import Rule
 from ...agents.mechanism.procedures import Procedure, T
+from ...agents.mechanism.routes import Entries
 from ...agents.transports.channel import is_hello
 from ...agents.transports.framed import FramedRuntime
 from ...agents.transports.runtime import SECOND
@@ -25,9 +26,11 @@ from ..network.layout import Layout
 from ..network.links import HELLO_ETHERTYPE, WAVE_ETHERTYPE
 from .carrier import CarrierWatch
 from .link_control import LinkControl
+from .routes import RouteWriter
 
 _NEXT_HOP = bytes.fromhex("0180c200000e")  # the group address that no bridge passes on
 _RELAY_TIMEOUT = 0.02  # seconds
+_LOAD_PERIOD = SECOND // 2  # over which a link's load is measured
 _BURST = 64  # frames taken from one domain before the others get a turn
 
 
@@ -62,6 +65,8 @@ class LiveRuntime(FramedRuntime):
             router = layout.tail(arc)
             macs = _NEXT_HOP + b"\x02\x01" + (router + 1).to_bytes(4)
             self._exits[arc] = sockets[layout.domain(router)], layout.interface(arc), macs
+        self._routes = RouteWriter(layout, tables)
+        self.later(_LOAD_PERIOD, self._measure, self.now(), link_control.megabits())
 
     def now(self) -> int:
         return time.monotonic_ns()
@@ -104,6 +109,9 @@ class LiveRuntime(FramedRuntime):
         else:
             table.remove(cookie(rule.connection, rule.label), done)
 
+    def install(self, router: int, entries: Entries, done: Callable[[], None]) -> None:
+        self._routes.write(router, entries, bool(self.tables), done)
+
     def compute(self, work: Callable[[], Any], done: Done) -> None:
         def finish(future: "asyncio.Future[Any]") -> None:
             error = future.exception()
@@ -126,6 +134,12 @@ class LiveRuntime(FramedRuntime):
         if error:
             raise error
         return outcome
+
+    def _measure(self, then: int, before: list[float]) -> None:
+        now, totals = self.now(), self._link_control.megabits()
+        grown = enumerate(total - earlier for total, earlier in zip(totals, before, strict=True))
+        self.measured({arc: more * SECOND / (now - then) for arc, more in grown if more})
+        self.later(_LOAD_PERIOD, self._measure, now, totals)
 
     def _carrier_changed(self, device: str, present: bool) -> None:
         if device in self._entries:

@@ -3,12 +3,14 @@
 import msgspec
 
 from ...agents.transports import channel, wire
+from ...controller.openflow import IPV4
 from ...controller.packets import ETHERNET_HEADER, Labelled, unwrap
 from ...topologies.network import Network
 from .kinds import wave_kinds
 from .words import Narrator
 
 _PROTOCOLS = {1: "ICMP", 6: "TCP", 17: "UDP"}
+_IP = IPV4.to_bytes(2)
 
 
 class Listener:
@@ -21,7 +23,7 @@ class Listener:
 
     def describe(self, sender: str, frame: bytes) -> list[str]:
         """A line for each wave in the frame, or one for whatever else it is."""
-        if (labelled := unwrap(frame)).stack:
+        if (labelled := unwrap(frame)).stack or (frame[12:14] == _IP and labelled.addresses()):
             return [f"{_packet(labelled)}, {len(frame)} bytes"]
         kind, body = channel.unframe(frame[ETHERNET_HEADER:])
         if kind == channel.HELLO:
@@ -49,6 +51,8 @@ class Listener:
 def _packet(labelled: Labelled) -> str:
     top = int.from_bytes(labelled.stack[:4])
     words = f"[{' '.join(map(str, labelled.labels))}] class {top >> 9 & 7}, TTL {top & 0xFF}"
+    if not labelled.stack:
+        words = f"no label, TTL {labelled.packet[8]}"
     if addresses := labelled.addresses():
         protocol = labelled.packet[9]
         words += f": {_PROTOCOLS.get(protocol, f'protocol {protocol}')} {' > '.join(addresses)}"
