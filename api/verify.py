@@ -239,7 +239,7 @@ class _Examiner:
         check, wrong = Check(event, None, 0, 0, 0, 0, 0), []
         for source, least in distances.items():
             for target in distances.keys() - {source}:
-                walk = simulator.tables.walk(source, target, across)
+                walk = simulator.routes.walk(source, target, across)
                 total = math.fsum([weights[hop.arc] for hop in walk.hops])
                 connected, delivered = target in least, walk.status == "delivered"
                 shortest = connected and delivered and total <= least[target] * (1 + 1e-9)

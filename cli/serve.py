@@ -8,6 +8,7 @@ from .flags import JsonFlag, grouped
 from .help import options_of
 from .network_flags import NetworkFile, NetworkFlags
 from .output import say, show, show_json
+from .verify import FieldsFlag, ProtocolFlag, fields_for
 
 if TYPE_CHECKING:
     from ..lab.client.lab import Lab
@@ -44,6 +45,8 @@ class ServeFlags:
         int | None,
         _page_option(metavar="N", help="Stop a search or a launch past N waves (default 300,000)."),
     ] = None
+    protocol: ProtocolFlag = None
+    settings: FieldsFlag = None
     no_open: Annotated[bool, _page_option("--no-open", help="Do not open a browser.")] = False
     json: JsonFlag = False
 
@@ -53,7 +56,8 @@ class ServeFlags:
 
         budget = {} if self.max_waves is None else {"max_waves": self.max_waves}
         own = {"waves": self.wave or (), "selectors": self.selector or ()}
-        server = serve(network, port=self.port, **own, **budget)  # type: ignore[arg-type]
+        started = {"protocol": self.protocol, "fields": fields_for(self.protocol, self.settings)}
+        server = serve(network, port=self.port, **own, **started, **budget)  # type: ignore[arg-type]
         with server, suppress(KeyboardInterrupt):
             if self.json:
                 show_json({"url": server.url})

@@ -5,6 +5,7 @@ from typing import Annotated
 from typer import Argument, Exit
 
 from ..common.atomic import keep_apart
+from ..common.errors import InputError
 from .flags import JsonFlag, ReplayFlag, TraceFlag, grouped
 from .help import options_of
 from .network_flags import NetworkFile, NetworkFlags
@@ -24,6 +25,18 @@ FieldsFlag = Annotated[
     ),
 ]
 SeedFlag = Annotated[int, _protocol_option(metavar="N", help="Seed for all that is random.")]
+
+
+def fields_for(protocol: str | None, settings: list[str] | None) -> dict[str, str]:
+    """What --set gives. A wrong protocol or field is refused here, before anything starts."""
+    from ..agents.custom.fields import pairs_in, protocol_from
+
+    fields = pairs_in(settings or ())
+    if protocol:
+        protocol_from(protocol, fields, "--set ")
+    elif fields:
+        raise InputError("--set goes with --protocol")
+    return fields
 
 
 @grouped
@@ -51,14 +64,13 @@ def command(
 
     Example: macroroute verify net.json distance-vector --set split_horizon=false
     """
-    from ..agents.custom.fields import pairs_in
     from ..api.verify import verify
 
     keep_apart(reading.inputs(file), [replay, trace])
     result = verify(
         reading.load(file),
         protocol,
-        fields=pairs_in(settings or ()),
+        fields=fields_for(protocol, settings),
         failures=failures,
         metric=metric,
         seed=seed,

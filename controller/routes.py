@@ -48,7 +48,7 @@ def label_rule(router: int, label: int, hop: Hop | None, ports: Mapping[int, int
 
 
 def edge(router: int, address: str) -> dict[int, Flow]:
-    """What every switch needs beside them: hand its host its packets, and take no labels from it."""
+    """What every switch needs too: hand its host its packets, and take no labels from it."""
     rule, (cookie,) = Rule(router, 0, None, None, 0, 0, (), None), cookies(router)
     home: list[Action] = [("eth_dst", host_mac(router)), ("output", HOST_PORT)]
     labelled = {"in_port": HOST_PORT, "eth_type": MPLS, "table": 0, "priority": _PRIORITY + 1}
@@ -61,8 +61,8 @@ def _for(address: str) -> dict[str, Any]:
 
 
 def _leaving(hop: Hop, ports: Mapping[int, int]) -> list[Action]:
-    # A switch sends nothing back out of the port that it came in by, as a router would. So that
-    # port is first forgotten, by copying an empty register over it.
+    # A switch sends nothing back out of the port that it came in by, as a router would. So
+    # that port is first forgotten, by copying an empty register over it.
     return [("move", "reg1", "in_port_nxm", _PORT_BITS), ("output", ports[hop.arc])]
 
 

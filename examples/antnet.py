@@ -41,8 +41,8 @@ class Backward(macroroute.Wave):
     def run(self, place):
         best = place.memory.setdefault("best", {})
         for router, ms in self.times.items():
-            best[router] = min(ms, 1.1 * best.get(router, ms))  # an old record is forgotten
-            reward = 0.3 * (best[router] / ms) ** 4
+            best[router] = min(ms, 1.03 * best.get(router, ms))  # an old record is forgotten
+            reward = 0.15 * (best[router] / ms) ** 6
             trail = place.memory["trails"].setdefault(router, {})
             for peer in trail:
                 trail[peer] *= 1 - reward

@@ -90,7 +90,11 @@ class Launch(_Action):
     fields: dict[_Name, _Name] = {}
 
 
-Action = Connect | Compare | Efm | Fail | Restore | Disconnect | Watch | Ping | Launch
+class Memory(_Action):
+    router: _Name
+
+
+Action = Connect | Compare | Efm | Fail | Restore | Disconnect | Watch | Ping | Launch | Memory
 
 
 def decode(body: bytes) -> Action:

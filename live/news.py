@@ -54,4 +54,6 @@ def of_ping(output: str) -> str:
 def of_launch(trace: Trace) -> str:
     assert trace.launch
     launch = trace.launch
+    if launch.error:
+        return f"{launch.wave} has stopped: {launch.error}."
     return f"{launch.wave} sent {launch.waves:,} waves, and {launch.reports:,} reports came home."

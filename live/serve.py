@@ -1,6 +1,7 @@
 """`serve`: a network in a browser, to be clicked on."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
+from typing import Any
 
 from ..agents.control.backend import Backend
 from ..agents.custom.wave import Wave
@@ -20,6 +21,8 @@ def serve(
     waves: Iterable[type[Wave] | str] = (),
     selectors: Iterable[Selector | str] = (),
     max_waves: int = MAX_WAVES,
+    protocol: Wave | type[Wave] | str | None = None,
+    fields: Mapping[str, Any] | None = None,
 ) -> Server:
     """Serve the live page for a network, which it simulates, or for a `Simulation` or a `Lab`.
 
@@ -29,6 +32,9 @@ def serve(
     waves      classes of your own that the page may launch
     selectors  functions of your own that the page may search with
     max_waves  the most that one search or launch may send
+    protocol   one to start first, as by `Simulation.start`; `fields` sets its fields
     """
     net = network if isinstance(network, Backend) else Simulation(network, most_labels=None)
-    return Server(Session(net, Menu(net.network, waves, selectors, max_waves)), port)
+    menu = Menu(net.network, waves, selectors, max_waves)
+    running = None if protocol is None else net.start_with(protocol, fields or {}, record=True)
+    return Server(Session(net, menu, running), port)

@@ -10,8 +10,11 @@ from msgspec import Struct
 from msgspec.structs import asdict, replace
 
 from ..agents.control.backend import Backend
+from ..agents.control.running import Running
 from ..agents.signalling.records import Recovery
 from ..agents.tracing.format import Topology, Trace
+from ..agents.tracing.launch import memory_rows
+from ..agents.tracing.scene import abridged
 from ..api.simulation import Simulation
 from ..common.errors import InputError, LimitError, unknown
 from ..replay.map import Map, map_of
@@ -29,6 +32,7 @@ if TYPE_CHECKING:
 
 MOST_CONNECTIONS = 100  # each has a recorder, which sees every wave
 _REPLAYS = 8
+_SETTLING = 10.0  # simulated seconds, at most, for protocols to settle after an action
 _PING = ["ping", "-n", "-c", "10", "-i", "0.2", "-W", "2"]
 _T = TypeVar("_T")
 
@@ -51,12 +55,16 @@ class Outcome(Struct, kw_only=True):
     replays: list[int] = []  # the numbers under which whole pages can be fetched
     routes: list[Route] = []
     paths: list[Path] = []  # of an EFM
+    memory: list[tuple[str, str]] = []  # of a router, as names and texts
     state: State | None = None
 
 
 class Session:
-    def __init__(self, net: Backend, menu: Menu) -> None:
-        self._net, self._menu = net, menu
+    def __init__(self, net: Backend, menu: Menu, protocol: Running | None = None) -> None:
+        """`protocol` is one that is being recorded."""
+        self._net, self._menu, self._protocol = net, menu, protocol
+        if protocol and not net.live:
+            protocol.settle(_SETTLING)
         self._meter = WaveMeter()  # of a lab it sees trials alone, as its waves run elsewhere
         if isinstance(net, Simulation):
             net.simulator.observers.append(self._meter)
@@ -139,8 +147,20 @@ class Session:
                 return Outcome(news=news.of_ping(self._ping(connection)))
             case actions.Launch(number, router, fields):
                 wave, most = self._menu.wave(number, fields), self._menu.max_waves
-                trace = self._do(net.launch, router, wave, max_waves=most, record=True).trace
-                return self._playing(trace, news.of_launch(trace))
+                try:
+                    result: Any = self._do(net.launch, router, wave, max_waves=most, record=True)
+                except (InputError, LimitError) as error:  # what it did until then shows why
+                    if not (result := vars(error).get("result")) or not result.waves:
+                        raise
+                return self._playing(result.trace, news.of_launch(result.trace))
+            case actions.Memory(router):
+                kept = [
+                    m
+                    for p in self.state().protocols
+                    for m in net.call("memory", p.id, router).values()
+                ]
+                rows = [row for memory in kept for row in memory_rows(memory).items()]
+                return Outcome(memory=[(name, abridged(value)) for name, value in rows])
 
     def _do(self, method: Callable[..., _T], *arguments: Any, **keywords: Any) -> _T:
         """A simulation's clock stands still between actions, so it is run until all is at rest."""
@@ -151,6 +171,7 @@ class Session:
             if not self._net.live:
                 self._net.run(1)
                 self._net.call("settle")
+                self._net.call("converge", None, _SETTLING)
             self._acting = False
 
     def _ping(self, connection: int) -> str:
@@ -199,6 +220,9 @@ class Session:
         told = news.of_recoveries(recoveries)
         watched = [recovery.id for recovery in recoveries if recovery.id in self._recorded]
         if not watched:
+            trace = self._protocol.trace() if self._protocol else None
+            if trace and trace.launch and not (trace.launch.cut_short or trace.launch.error):
+                return self._playing(trace, told, None, _last_change(trace))
             return Outcome(news=told or "No connection had to move.")
         connection = selected if selected in watched else watched[0]
         trace = self._net.trace(connection)

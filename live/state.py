@@ -9,7 +9,7 @@ from msgspec import Struct
 from msgspec.structs import replace
 
 from ..agents.control.backend import Backend
-from ..agents.control.status import LinkUse, TableRow
+from ..agents.control.status import LinkUse, ProtocolStatus, RouteRow, TableRow
 from ..agents.mechanism.events import Event
 from ..agents.signalling.records import ConnectionStatus
 from ..agents.transports.faults import Fault
@@ -58,6 +58,8 @@ class State(Struct):
     links: list[LinkState]
     connections: list[ConnectionState]
     tables: list[TableRow]
+    protocols: list[ProtocolStatus]
+    routes: list[RouteRow]
     version: int = 0  # rises whenever the rest changes
 
 
@@ -71,6 +73,7 @@ class Watch:
         self._tables: list[TableRow] = []
         self._broken: set[int] = set()
         self._tables_due = 0.0
+        self._routes: tuple[object, list[RouteRow]] = [], []  # and how the protocols then stood
         self._read_at, self._state = net.now, self._read(net.events())
 
     def state(self) -> State:
@@ -94,6 +97,8 @@ class Watch:
         connections = [ConnectionState.of(connection) for connection in status.connections]
         for connection in connections:
             connection.state = "broken" if connection.id in self._broken else connection.state
+        if (stand := [(p.id, p.state, p.changes) for p in status.protocols]) != self._routes[0]:
+            self._routes = stand, self._net.call("routes")
         down = frozenset(use.link for use in status.links if use.state == "down")
         reserved = ((use.link, use.reserved) for use in status.links)
         return State(
@@ -103,6 +108,8 @@ class Watch:
             _link_states(self.network, reserved, self._rates(status.links)),
             connections,
             self._tables,
+            status.protocols,
+            self._routes[1],
         )
 
     def _rates(self, links: Sequence[LinkUse]) -> Iterator[tuple[int, float]]:

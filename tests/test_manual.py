@@ -45,7 +45,7 @@ def gist(text):
     "page",
     [
         *(f"tutorial-{name}.md" for name in ("signalling", "selectors", "agents", "real-network")),
-        *("concepts.md", "agents.md", "traffic.md", "commands.md", "api.md"),
+        *("concepts.md", "agents.md", "own-protocols.md", "traffic.md", "commands.md", "api.md"),
     ],
 )
 def test_a_page_runs_and_prints_what_it_says(page, tmp_path):

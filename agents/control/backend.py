@@ -10,6 +10,7 @@ from numbers import Integral, Real
 from typing import Any, ClassVar, Self, Unpack, cast
 
 from ...common.errors import InputError, LimitError
+from ...common.groups import Group
 from ...routing.results.showing import Naming
 from ...routing.spec import FIELDS, Spec
 from ...routing.spec.keywords import ConnectionOptions, spec_from, takes_options
@@ -190,7 +191,7 @@ class Backend(ABC):
     def fail(
         self,
         *routers: object,
-        srlg: int | None = None,
+        srlg: Group | None = None,
         link: int | None = None,
         silent: bool = False,
     ) -> list[Recovery]:
@@ -200,7 +201,7 @@ class Backend(ABC):
         return self._change("fail", [*map(str, routers)], srlg, link, bool(silent))
 
     def restore(
-        self, *routers: object, srlg: int | None = None, link: int | None = None
+        self, *routers: object, srlg: Group | None = None, link: int | None = None
     ) -> list[Recovery]:
         """Undo a `fail`. Connections that are down try again; the others stay where they are."""
         return self._change("restore", [*map(str, routers)], srlg, link)

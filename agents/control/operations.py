@@ -15,6 +15,7 @@ from msgspec.structs import asdict
 
 from ...common.arcs import link_of
 from ...common.errors import InputError, MacrorouteError
+from ...common.groups import Group
 from ...routing.spec import Spec
 from ..custom.launch import LaunchResult, launch
 from ..mechanism.events import Event
@@ -76,18 +77,18 @@ class Operations(ProtocolOperations):
         return self.connections.disconnect(id)
 
     def fail(
-        self, routers: list[str], srlg: int | None, link: int | None, silent: bool
+        self, routers: list[str], srlg: Group | None, link: int | None, silent: bool
     ) -> Procedure[list[Recovery]]:
         fault = fault_of(self._network, routers, srlg, link)
-        self._note("fail", routers=fault.routers, srlg=srlg, link=fault.link, silent=silent)
+        self._note("fail", routers=fault.routers, srlg=fault.srlg, link=fault.link, silent=silent)
         return self.connections.fail(fault, silent)
 
     def restore(
-        self, routers: list[str], srlg: int | None, link: int | None
+        self, routers: list[str], srlg: Group | None, link: int | None
     ) -> Procedure[list[Recovery]]:
         fault = fault_of(self._network, routers, srlg, link)
         if fault in self.connections.faults:
-            self._note("restore", routers=fault.routers, srlg=srlg, link=fault.link)
+            self._note("restore", routers=fault.routers, srlg=fault.srlg, link=fault.link)
         return self.connections.restore(fault)
 
     def set(

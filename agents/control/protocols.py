@@ -101,13 +101,13 @@ class ProtocolOperations:
                 self._id(heads[hop.arc]),
                 link_of(hop.arc),
             )
-            for router, key, job, hop in self._runtime.tables.in_force()
+            for router, key, job, hop in self._runtime.routes.in_force()
         ]
 
     def traceroute(self, source: str, target: str) -> Traceroute:
         runtime, network = self._runtime, self._network
         start = network.index(source)
-        walk = runtime.tables.walk(start, network.index(target), runtime.across)
+        walk = runtime.routes.walk(start, network.index(target), runtime.across)
         arcs = [hop.arc for hop in walk.hops]
         stops = network.stops(start, arcs)
         last = network.names[stops[-1]]

@@ -122,7 +122,7 @@ def _spread(
     try:
         (last,) = yield [Launch(router, first, tally)]
     finally:
-        unload(own, runtime.tables)
+        unload(own, runtime.routes)
     return sorted(own.reports, key=attrgetter("ms")), last is not None
 
 
@@ -130,8 +130,8 @@ def load(
     runtime: Runtime, program: Program, max_waves: int | None, request: Request | None, record: bool
 ) -> Loaded:
     """Let waves name the program, and give it a range of labels."""
-    first_label = min(runtime.tables.free_ranges, default=None)
-    runtime.tables.free_ranges -= {first_label}
+    first_label = min(runtime.routes.free_ranges, default=None)
+    runtime.routes.free_ranges -= {first_label}
     ids = [router.id for router in runtime.network.routers]
     own = Loaded(program, Terms(ids, first_label, max_waves, request), record)
     loaded[own.number] = own

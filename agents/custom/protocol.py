@@ -31,7 +31,7 @@ class Protocol:
         self._last_memory: dict[str, Any] | None = None  # once its program is closed
         self._closed = Signal()
         # A simulation that is dropped stops nothing.
-        self._release = weakref.finalize(runtime, unload, self.loaded, runtime.tables, program)
+        self._release = weakref.finalize(runtime, unload, self.loaded, runtime.routes, program)
 
     def start(self) -> None:
         runtime, number = self._runtime, self.loaded.number

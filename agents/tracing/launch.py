@@ -85,7 +85,7 @@ class LaunchRecorder(WaveObserver):
         super().noted(cause, note)
         if not isinstance(note, Shown) or not (own := self._own(note.program)):
             return
-        entries = [
+        entries: list[Any] = [
             (key, hop.arc, hop.push) if hop else (key, None, ())
             for key, hop in note.entries.items()
         ]

@@ -84,7 +84,7 @@ class Runtime(LinkState):
         self._job_numbers = count(1)
         self._serials = count(1)
         self._ways = Ways(self.sites)
-        self.tables = Tables()
+        self.routes = Tables()
         self._staying: set[int] = set()  # jobs
         self._loads: dict[int, float] = {}
         self._unconfirmed: set[object] = set()  # changes of the tables
@@ -100,11 +100,11 @@ class Runtime(LinkState):
         `done` with None or with what went wrong."""
 
     def install(self, router: int, entries: Entries, done: Callable[[], None]) -> None:
-        """Make a switch hold what `tables` now has for these keys, and then call `done`."""
+        """Make a switch hold what `routes` now has for these keys, and then call `done`."""
         done()
 
     def installed(self) -> Procedure[None]:
-        """Wait until the switches hold every change of `tables` so far."""
+        """Wait until the switches hold every change of `routes` so far."""
         earlier = set(self._unconfirmed)
         return wait_for(lambda: earlier.isdisjoint(self._unconfirmed), self._confirmed)
 
@@ -241,7 +241,7 @@ class Runtime(LinkState):
                 job.watchers[router] = then
                 self.later(0, self._perform, number, router, None, then)  # it may be late already
             case Forward(entries):
-                self._change_switch(router, self.tables.change(number, router, entries))
+                self._change_switch(router, self.routes.change(number, router, entries))
             case Offload(start):
                 job.offloaded += 1
                 start(partial(self._worked, number, router, cause, action))
@@ -336,6 +336,6 @@ class Runtime(LinkState):
             for router in job.places:
                 self.place(router).forget(number)
             self._staying.discard(number)
-            for router, entries in self.tables.clear(number).items():
+            for router, entries in self.routes.clear(number).items():
                 self._change_switch(router, entries)
             job.done(outcome, error)

@@ -1,6 +1,6 @@
 """Failing, restoring and changing links, and moving connections to better paths."""
 
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import TYPE_CHECKING, Annotated
 
 from typer import Argument, Option
 
@@ -52,7 +52,7 @@ def fail(
     Example: macroroute lab fail 1.5 1.2 --silent
     """
     lab = attach(name)
-    _report(lab, lab.fail(*routers or (), srlg=_group(srlg), link=link, silent=silent), json)
+    _report(lab, lab.fail(*routers or (), srlg=srlg, link=link, silent=silent), json)
 
 
 def restore(
@@ -67,7 +67,7 @@ def restore(
     Example: macroroute lab restore 1.5 1.2
     """
     lab = attach(name)
-    _report(lab, lab.restore(*routers or (), srlg=_group(srlg), link=link), json)
+    _report(lab, lab.restore(*routers or (), srlg=srlg, link=link), json)
 
 
 def set_link(
@@ -117,10 +117,6 @@ def reoptimize(
     """
     lab = attach(name)
     _report(lab, lab.reoptimize(id), json)
-
-
-def _group(text: str | None) -> Any:
-    return int(text) if text and text.isdecimal() and len(text) < 19 else text
 
 
 def _report(lab: "Lab", recoveries: "list[Recovery]", json: bool) -> None:

@@ -7,9 +7,9 @@ from ..flags import JsonFlag, grouped
 from ..help import options_of
 from ..network_flags import NetworkFile, NetworkFlags
 from ..output import say, show, show_json
-from ..verify import FieldsFlag, ProtocolFlag
+from ..verify import FieldsFlag, ProtocolFlag, fields_for
 from .naming import DEFAULT_NAME, LabName
-from .protocols import fields_for, start_and_settle
+from .protocols import start_and_settle
 
 _lab_option = options_of("The lab")
 

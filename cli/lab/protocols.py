@@ -7,7 +7,7 @@ from typer import Argument
 from ...common.errors import InputError
 from ..flags import JsonFlag
 from ..output import say, show, show_json
-from ..verify import FieldsFlag, ProtocolName, SeedFlag
+from ..verify import FieldsFlag, ProtocolName, SeedFlag, fields_for
 from .naming import DEFAULT_NAME, LabName, attach
 
 if TYPE_CHECKING:
@@ -51,18 +51,6 @@ def stop(
     show_json({"protocols": stopped}) if json else show(
         "\n".join(lines) or "no protocol was running"
     )
-
-
-def fields_for(protocol: str | None, settings: list[str] | None) -> dict[str, str]:
-    """What --set gives. A wrong protocol or field is refused here, before anything starts."""
-    from ...agents.custom.fields import pairs_in, protocol_from
-
-    fields = pairs_in(settings or ())
-    if protocol:
-        protocol_from(protocol, fields, "--set ")
-    elif fields:
-        raise InputError("--set goes with --protocol")
-    return fields
 
 
 def start_and_settle(

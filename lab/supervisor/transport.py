@@ -65,7 +65,7 @@ class LiveRuntime(FramedRuntime):
             router = layout.tail(arc)
             macs = _NEXT_HOP + b"\x02\x01" + (router + 1).to_bytes(4)
             self._exits[arc] = sockets[layout.domain(router)], layout.interface(arc), macs
-        self._routes = RouteWriter(layout, tables)
+        self._writer = RouteWriter(layout, tables)
         self.later(_LOAD_PERIOD, self._measure, self.now(), link_control.megabits())
 
     def now(self) -> int:
@@ -110,7 +110,7 @@ class LiveRuntime(FramedRuntime):
             table.remove(cookie(rule.connection, rule.label), done)
 
     def install(self, router: int, entries: Entries, done: Callable[[], None]) -> None:
-        self._routes.write(router, entries, bool(self.tables), done)
+        self._writer.write(router, entries, bool(self.routes), done)
 
     def compute(self, work: Callable[[], Any], done: Done) -> None:
         def finish(future: "asyncio.Future[Any]") -> None:

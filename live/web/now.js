@@ -18,6 +18,7 @@ import { counted, routerCountText } from "../../replay/web/text.js";
 import { efmPanel } from "./efm.js";
 import { pickedEnds } from "./form.js";
 import { panelNow, rateText } from "./panels.js";
+import { tablesNow } from "./protocols.js";
 
 const LOADS = [
   { mark: "load-1", words: "under half reserved", least: 0 },
@@ -83,6 +84,10 @@ function hint(state) {
   return "Click a link or a router to fail or restore it, or two routers to connect them.";
 }
 
+/** @param {Py.ProtocolStatus} protocol */
+const protocolText = ({ name, error, waves }) =>
+  error ? `${name} has stopped: ${error}.` : `${name} has sent ${counted(waves, "wave")}.`;
+
 function headingNow() {
   const size = `${routerCountText()}, ${counted(links.length, "link")}`;
   const where = data.choices.lab ? `lab ${data.choices.lab}, on real switches` : "in simulation";
@@ -115,7 +120,11 @@ export function describeNow(state, selected, news, latestArcs) {
     mentioned: state.down.slice(0, 3).flatMap(endsOf),
     path: pathOf(connection?.route, connection?.labels),
     rules: state.tables.map(({ router }) => ({ router: routerNumber(router) })),
-    caption: ["Now.", [news, hint(state)].filter(Boolean).join(" ")],
+    tables: tablesNow(state),
+    caption: [
+      "Now.",
+      [news, ...state.protocols.map(protocolText), hint(state)].filter(Boolean).join(" "),
+    ],
     legend: [
       ...LOADS.map(({ mark, words }) => [mark, words]),
       spares.length > 0 && ["planned", connection.backup ? "backup" : "bypass"],

@@ -5,8 +5,10 @@ import { managersOf } from "../../replay/web/chapters.js";
 import { data } from "../../replay/web/data.js";
 import { button, html, note, paragraph, table } from "../../replay/web/dom.js";
 import { endsOf, pathOf, routerNumber, routers } from "../../replay/web/network.js";
-import { hopsTable, nextHops, rolesOf } from "../../replay/web/panels.js";
+import { destinationPanel, heldAt, hopsTable, nextHops, rolesOf } from "../../replay/web/panels.js";
+import { chosenDestination } from "../../replay/web/tables.js";
 import { linkName, nameOf, rounded, totalsText, withCommas } from "../../replay/web/text.js";
+import { fetchMemory, tablesNow } from "./protocols.js";
 
 const inLab = data.choices.lab !== null;
 const nameOfId = (id) => nameOf(routerNumber(id));
@@ -49,6 +51,8 @@ function faultButtons(state, thing) {
 
 /** @param {Py.State} state */
 function routerNow(state, router) {
+  const tables = tablesNow(state);
+  if (tables) fetchMemory(router);
   const side = (id) => (id === null ? "host" : nameOfId(id));
   const rows = state.tables
     .filter((row) => row.router === routers[router].id)
@@ -66,7 +70,8 @@ function routerNow(state, router) {
       faultButtons(state, { routers: [routers[router].id] }),
       rows.length
         ? table("rules", ["no.", "from", "top label", "action", "to"], rows)
-        : paragraph("Its label table is empty."),
+        : !tables && paragraph("Its label table is empty."),
+      tables && heldAt(tables, router),
     ],
   ];
 }
@@ -136,6 +141,8 @@ const STEPS = [
 export function panelNow(state, chosen, connection) {
   if (chosen?.link !== undefined) return linkNow(state, chosen.link);
   if (chosen) return routerNow(state, chosen.router);
+  if (tablesNow(state) && chosenDestination() !== null)
+    return destinationPanel(tablesNow(state), state.down, chosenDestination());
   if (connection) return connectionNow(connection);
   const steps = STEPS.map(([verb, how]) => html("li", {}, html("b", {}, verb), ` ${how}`));
   return ["Things to try", [html("ol", { class: "steps" }, steps)]];

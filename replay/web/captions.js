@@ -22,7 +22,7 @@ import {
 /** What was asked, in a title and a line of detail. */
 export function requestText() {
   const [source, target] = opening.ends.map(nameOf);
-  if (trace.launch) return [`${trace.launch.wave} from ${source}`, network.name];
+  if (trace.launch) return [trace.launch.wave + (source ? ` from ${source}` : ""), network.name];
   const { minimize, bounds, algorithm, selector } = trace.route;
   const limits = Object.entries(bounds).map(
     ([metric, bound]) => `${metric} ≤ ${quantity(metric, bound)}`,
@@ -140,10 +140,19 @@ function outcomeCaption() {
   return path.length ? "The source is the target." : `No path (${status}): ${reason}`;
 }
 
-function launchCaption() {
+/** @param {Moment} moment */
+function launchCaption(moment) {
   if (!trace.launch)
     return "Your algorithm's waves run at each router they reach, and report paths to the source.";
-  const { wave, waves, reports, complete } = trace.launch;
+  const { wave, router, waves, reports, complete, error, cut_short: cut } = trace.launch;
+  const { number } = moment.chapter;
+  const isLast = number === trace.episodes.length - 1;
+  if (error && isLast) return `${wave} was stopped after ${counted(waves, "wave")}: ${error}.`;
+  if (router === null || number) {
+    const cause = number ? REPAIR_CAPTIONS.failure(moment) : `${wave} starts at every router.`;
+    const ending = cut && isLast ? " The recording grew too long, and ends here." : "";
+    return `${cause} Click a router for its memory and tables.${ending}`;
+  }
   const end = complete ? "" : " Some were lost.";
   return `${wave} runs at each router that it reaches, and may send clones on: ${counted(waves, "wave")} and ${counted(reports, "report")} in all.${end} Click one to see its fields.`;
 }
@@ -190,7 +199,7 @@ export function captionAt(moment) {
   if (time === 0 && chapter.kind !== "outcome") {
     const [source, target] = chapter.ends.map(nameOf);
     const wanted = trace.launch
-      ? `${trace.launch.wave} spread from ${source}`
+      ? `${trace.launch.wave} spread from ${source ?? "every router"}`
       : `agents find and set up a path from ${source} to ${target}`;
     return [
       "Press Play",

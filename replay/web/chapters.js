@@ -63,6 +63,7 @@ const firstMs = (chapter) => chapter.pace[0]?.[0];
 
 /** @param {Py.Episode} episode @param {Path} path */
 function chaptersOf(episode, number, path) {
+  if (trace.launch) return [recorded("launch", episode.scenes)];
   const part = (purpose, phases) =>
     episode.scenes.filter((s) => s.purpose === purpose && (!phases || phases.includes(s.phase)));
   const paths = part("route", ["paths"]).sort((a, b) => a.level - b.level);
@@ -115,7 +116,9 @@ export const managersOf = (lists) =>
 
 function chaptersOfTrace() {
   const { route, launch, episodes } = trace;
-  const ends = route ? [route.source, route.target].map(routerNumber) : [launch.router];
+  const ends = route
+    ? [route.source, route.target].map(routerNumber)
+    : [launch.router ?? []].flat();
   let path = pathOf(route, route?.labels);
   return episodes.flatMap((episode, number) => {
     const { recovery } = episode;
@@ -168,6 +171,11 @@ export function titleOf(chapter) {
   if (kind === "scouting") return "Briefing";
   if (kind === "fetch") return "Stored paths";
   if (kind === "recovery" && !episode.recovery.by) return "Down";
+  if (kind === "launch" && trace.launch && chapter.number) {
+    const { failed, restored } = linkChanges(chapter);
+    return failed.length ? "Failure" : restored.length ? "Restored" : "Change";
+  }
+  if (kind === "launch" && trace.launch?.router === null) return "Start";
   if (kind === "failure" && !linkChanges(chapter).failed.length) {
     return linkChanges(chapter).restored.length ? "Restored" : "Change";
   }

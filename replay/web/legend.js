@@ -9,6 +9,7 @@ import { MARKS } from "./marks.js";
 import { BEFORE_TRAFFIC, shownPath } from "./moment.js";
 import { levels, map, network } from "./network.js";
 import { detectionsIn, showsOldPath } from "./paint.js";
+import { chosenDestination, hasMarks } from "./tables.js";
 
 const SIDE = 64; // pixels, scaled down by the style sheet
 const RINGS = ["manager", "alarm", "finding"];
@@ -33,6 +34,9 @@ function networkEntries(chapter, picked) {
     hasPath && planned && kind !== "now" && ["planned", "not in use yet"],
     showsOldPath(chapter) && episode.recovery && kind !== "failure" && ["former", "former path"],
     episode.down.length > 0 && ["death", "link down"],
+    hasMarks(chapter) && ["marked", "marked link"],
+    chosenDestination() !== null && ["hop", "next hop"],
+    chosenDestination() !== null && ["loop", "loop"],
     picked && ["picked", "shown in the panel"],
   ];
 }
@@ -56,7 +60,7 @@ function trafficEntries(chapter) {
     waves.some(({ clones }) => clones > 1) && ["clones", "it clones itself"],
     waves.some(({ deaths }) => deaths.length) && ["death", "a wave dies"],
     detectionsIn(chapter).length > 0 && ["alarm", "router that noticed"],
-    kind === "launch" && trace.launch && ["finding", "router that reported"],
+    kind === "launch" && trace.launch?.reports > 0 && ["finding", "router that reported"],
   ];
 }
 

@@ -5,7 +5,7 @@ import { html } from "./dom.js";
 import { clamp } from "./lists.js";
 
 const COLOURS =
-  "card ink soft link trunk domain ready wave report control path death " +
+  "card ink soft link trunk domain ready wave report control path death loop " +
   "level-1 level-2 level-3 load-1 load-2 load-3";
 
 /** A canvas cannot read the style sheet, so it uses this copy. @type {Record<string, string>} */
@@ -126,6 +126,9 @@ export const MARKS = {
   planned: lineMark("path", [4, 3]),
   former: lineMark("link"),
   picked: lineMark("wave"),
+  marked: lineMark("report", [], 1.5),
+  hop: polygonMark("path", 3, 1.3),
+  loop: polygonMark("loop", 3, 1.3),
   "level-1": boxMark("level-1", 1.4, 0),
   "level-2": boxMark("level-2", 1.4, 0),
   "level-3": boxMark("level-3", 1.4, 0),

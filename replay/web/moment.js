@@ -102,8 +102,10 @@ export function shownPath(chapter) {
 /** What a user's wave has reported so far. @param {Moment} moment */
 export function findingsAt({ chapter, second, reached }) {
   if (chapter.kind !== "launch" || !trace.launch) return [];
-  const over = second >= (chapter.pace.at(-1)?.[1] ?? 0);
-  return trace.launch.findings.filter(({ ms }) => over || chapter.began + ms <= reached);
+  const isLast = chapter.number === trace.episodes.length - 1;
+  const over = isLast && second >= (chapter.pace.at(-1)?.[1] ?? 0);
+  const until = Math.max(reached, chapter.number ? chapter.began : -Infinity) - chapters[0].began;
+  return trace.launch.findings.filter(({ ms }) => over || ms <= until);
 }
 
 /** The arcs of the bypasses that are in use. @param {Moment} moment @param {Rule[]} rules */

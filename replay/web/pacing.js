@@ -17,7 +17,7 @@ function changeOf([at, install, row]) {
 
 /**
  * Pairs of [ms, second]. Idle gaps are squeezed, and busy stretches get more than their share.
- * @param {Py.Rows["flight"][]} waves @param {Rule[]} changes
+ * @param {Py.Rows["flight"][]} waves @param {{ at: number }[]} changes
  */
 function pacing(waves, changes, seconds) {
   const departures = new Map(changes.map((change) => [change.at, 0]));
@@ -66,7 +66,7 @@ function stepsBetween(pace, seconds) {
 export function paced(scenes, seconds) {
   const flights = scenes.flatMap((scene) => scene.flights.map((row) => named("flight", row)));
   const changes = scenes.flatMap((scene) => scene.rules.map(changeOf)).sort((a, b) => a.at - b.at);
-  const pace = pacing(flights, changes, seconds);
+  const pace = pacing(flights, [...changes, ...scenes.flatMap((scene) => scene.changes)], seconds);
   const waves = flights.map((wave) => {
     const from = interpolate(pace, wave.sent, 0, 1);
     const lands = wave.arrived === null ? from + 1 : interpolate(pace, wave.arrived, 0, 1);

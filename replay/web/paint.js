@@ -7,6 +7,7 @@ import { colour, disc, MARKS, paintShape, polygon } from "./marks.js";
 import { bypassArcsAt, findingsAt, isInstalled, rulesAt, shownPath } from "./moment.js";
 import { fontOf, paintNames, shortened } from "./names.js";
 import { borders, forwardArc, levelOf, linkOf, links, network } from "./network.js";
+import { chosenDestination, packetFate, tablesAt } from "./tables.js";
 import { domainName } from "./text.js";
 import { paintPacket, paintWaves } from "./traffic.js";
 
@@ -95,6 +96,26 @@ function paintPaths(view, moment, rules) {
   }
 }
 
+/** Marked links, and each router's next hop to the chosen destination. @param {Moment} moment */
+function paintTables(view, moment) {
+  const [tables, target] = [tablesAt(moment), chosenDestination()];
+  if (!tables || view.level) return;
+  const width = 1.5 + 1.5 * lineWidth(view);
+  strokeArcs(view, [...tables.marks], colour.report, 2.5 * width);
+  if (target === null) return;
+  const { down } = moment.chapter.episode;
+  const hops = tables.entries.flatMap((entries) => entries.get(target)?.arc ?? []);
+  const loops = distinct(
+    tables.entries.flatMap((_, n) => packetFate(tables, down, n, target).loop),
+  );
+  for (const [mark, arcs] of Object.entries({ hop: hops, loop: loops })) {
+    strokeArcs(view, arcs, mark === "hop" ? colour.path : colour.loop, width);
+    for (const point of arcs.map((arc) => view.along([arc], 0.36)).filter(Boolean))
+      MARKS[mark](view.context, point, 1.7 * width);
+  }
+  disc(view.context, view.at(target), view.radius * 1.7 + 3, null, colour.path, width);
+}
+
 /** @param {Chapter} chapter @param {Rule[]} rules */
 function paintRouters(view, chapter, rules, chosen) {
   const { context, radius } = view;
@@ -142,6 +163,7 @@ export function paint(view, moment, chosen) {
   paintDomains(view, moment, chosen);
   paintLinks(view, down);
   moment.chapter.underlay?.(view);
+  paintTables(view, moment);
   paintPaths(view, moment, rules);
   strokeArcs(view, chosen?.arcs ?? [], colour.wave, 1.5 + 2 * lineWidth(view));
   if (!view.level) paintRouters(view, moment.chapter, rules, chosen);

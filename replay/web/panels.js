@@ -18,6 +18,7 @@ import {
   stopsOf,
   tailOf,
 } from "./network.js";
+import { chosenDestination, packetFate, tablesAt } from "./tables.js";
 import {
   counted,
   domainName,
@@ -33,6 +34,7 @@ import {
 } from "./text.js";
 
 const MOST_FINDINGS = 50;
+const MOST_TABLE_ROWS = 400;
 
 /** For each cause of death: a short name, and the end of a sentence. */
 const CAUSES = new Map([
@@ -137,9 +139,48 @@ function findingsPanel(moment) {
   ];
 }
 
+function cappedTable(name, headings, rows) {
+  const more = rows.length - MOST_TABLE_ROWS;
+  const rest = more > 0 && note(`And ${counted(more, "more row")}.`);
+  return rows.length ? [table(name, headings, rows.slice(0, MOST_TABLE_ROWS)), rest] : [];
+}
+
+/** Each router's next hop, and the first row of its memory that is about the destination.
+ * @param {Tables} tables @param {number[]} down */
+export function destinationPanel(tables, down, target) {
+  const about = `[${routers[target].id}]`;
+  const rows = tables.entries.map((entries, router) => {
+    const { fate } = packetFate(tables, down, router, target);
+    const next = entries.has(target) ? nameOf(headOf(entries.get(target).arc)) : "–";
+    const known = [...tables.memory[router]].find(([name]) => name.endsWith(about));
+    return [nameOf(router), next, html("span", { class: fate }, fate), known?.[1] ?? ""];
+  });
+  const others = rows.filter((_, router) => router !== target);
+  const headings = ["router", "next", "packet", others.some((row) => row[3]) ? "in memory" : ""];
+  return [`Routes to ${nameOf(target)}`, cappedTable("findings next-hops", headings, others)];
+}
+
+/** What users' waves hold at a router. @param {Tables} tables */
+export function heldAt(tables, router) {
+  const entries = [...tables.entries[router]].sort(
+    ([a], [b]) => +(a < 0) - +(b < 0) || Math.abs(a) - Math.abs(b),
+  );
+  const rows = entries.map(([key, { arc, push }]) => [
+    key < 0 ? `label ${-key}` : nameOf(key),
+    operation(Number(key < 0), push),
+    nameOf(headOf(arc)),
+  ]);
+  return [
+    ...cappedTable("routes dense", ["packets for", "action", "to"], rows),
+    ...cappedTable("fields memory", ["in memory", ""], [...tables.memory[router]]),
+  ];
+}
+
 /** @param {Moment} moment */
 export function overviewPanel(moment) {
   const { kind, oldPath, number } = moment.chapter;
+  if (trace.launch && chosenDestination() !== null)
+    return destinationPanel(tablesAt(moment), moment.chapter.episode.down, chosenDestination());
   if (trace.launch) return findingsPanel(moment);
   const path = shownPath(moment.chapter);
   if (oldPath && !path && kind !== "search")
@@ -211,6 +252,11 @@ export function routerPanel(moment, router) {
     nextHops(side(leaves, headOf), bypass && side(bypass.leaves, headOf)),
   ]);
   const roles = note(rolesOf(router, moment.chapter.managers));
+  if (trace.launch) {
+    const held = heldAt(tablesAt(moment), router);
+    const nothing = !held.length && paragraph("Its memory and tables are empty at this moment.");
+    return [`Router ${nameOf(router)}`, [roles, held, nothing]];
+  }
   const body = rows.length
     ? table("rules", ["from", "top label", "action", "to"], rows)
     : paragraph("It has no rule for this connection at this moment.");

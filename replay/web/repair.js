@@ -19,7 +19,8 @@ function failureCaption({ chapter }) {
   const { episode, oldPath } = chapter;
   const { failed, restored } = linkChanges(chapter);
   const broken = oldPath?.arcs.some((arc) => failed.includes(linkOf(arc)));
-  const effect = broken ? "The path is broken, and its packets are lost." : "No traffic used it.";
+  const loss = broken ? "The path is broken, and its packets are lost." : "No traffic used it.";
+  const effect = chapter.kind === "launch" ? "" : loss;
   const silent = eventsOf(episode, "failed").some(({ detail }) => detail === "silent");
   if (failed.length) return `${linksText(failed)} went ${silent ? "silent" : "down"}. ${effect}`;
   if (restored.length) return `${linksText(restored)} came back.`;

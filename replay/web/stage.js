@@ -5,16 +5,17 @@ import { Camera } from "./camera.js";
 import { captionAt, requestText, samplingText } from "./captions.js";
 import { duration, layOutChapters } from "./chapters.js";
 import { setRecording, trace } from "./data.js";
-import { byId, on, setText } from "./dom.js";
+import { byId, on, optionsOf, setText } from "./dom.js";
 import { indexEfms } from "./efms.js";
 import { Inspector } from "./inspector.js";
 import { showLegend } from "./legend.js";
 import { readColours } from "./marks.js";
 import { momentAt, totalsAt } from "./moment.js";
-import { members } from "./network.js";
+import { map, members } from "./network.js";
 import { paint } from "./paint.js";
 import { Player } from "./player.js";
 import { listenTo } from "./pointer.js";
+import { hasRoutes } from "./tables.js";
 import { millis, withCommas } from "./text.js";
 import { wavesAt } from "./traffic.js";
 import { View } from "./view.js";
@@ -59,6 +60,7 @@ function showChapter(chapter) {
 
 function drawFrame() {
   const moment = currentMoment();
+  if (chapterShown !== moment.chapter) byId("destination").hidden = !hasRoutes(moment.chapter);
   const picks = inspector.chosen?.arcs?.length > 0;
   if (chapterShown !== moment.chapter || legendPicks !== picks) showLegend(moment.chapter, picks);
   if (chapterShown !== moment.chapter) showChapter(moment.chapter);
@@ -93,6 +95,10 @@ export function load(recording, from = 0, ending = []) {
   indexEfms();
   player.load();
   inspector.choose(null);
+  const [chooser, target] = [byId("destination"), trace?.launch?.destination ?? null];
+  if (!chooser.length && (trace?.launch || ending.length))
+    chooser.append(...optionsOf(["Routes to…", ...map.routers.map((name) => `to ${name}`)]));
+  if (target !== null) chooser.selectedIndex = target + 1;
   setText("clock-name", trace?.live ? "lab time" : "simulated time");
   redraw();
 }
@@ -127,7 +133,7 @@ function onKey(event) {
   if (!action || event.ctrlKey || event.metaKey || event.altKey) return;
   if (event.target.closest("form, dialog")) return;
   // A menu or a slider that has the focus keeps the keys that work it.
-  const control = event.target.closest("#panel select, #size, #inspect");
+  const control = event.target.closest("#panel select, #size, #inspect, #destination");
   if (control && !["Escape", "PageUp", "PageDown", " "].includes(event.key)) return;
   event.preventDefault();
   action();
@@ -139,6 +145,10 @@ export function start(clicked = (_thing) => {}) {
   prefersDark.addEventListener("change", () => setTheme(prefersDark.matches));
   setTheme(prefersDark.matches);
   document.addEventListener("keydown", onKey);
+  on("destination", "change", ({ target }) => {
+    target.blur(); // the arrow keys go back to the player
+    redraw();
+  });
   const buttons = { theme: "d", "zoom-in": "+", "zoom-out": "-", "zoom-fit": "0" };
   for (const [id, key] of Object.entries(buttons)) on(id, "click", KEYS[key]);
   for (const view of Object.values(views)) {

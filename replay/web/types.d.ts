@@ -14,6 +14,13 @@ type Rule = Omit<Py.Rows["rule"], "bypass"> & {
   standby?: boolean;
 };
 
+/** What users' waves hold. `entries` and `memory` are by router, and `marks` are arcs. */
+type Tables = {
+  entries: Map<number, { arc: number; push: number[] }>[]; // by destination, or minus the label
+  memory: Map<string, string>[];
+  marks: Set<number>;
+};
+
 interface Chapter {
   kind: string;
   level: number;
@@ -40,6 +47,7 @@ interface Chapter {
   legend?: string[][];
   mentioned?: number[];
   rules?: Rule[];
+  tables?: Tables;
   panel?: (chosen: Chosen) => unknown[];
   domainPanel?: (level: number, domain: number, show: (arcs: number[]) => void) => unknown[];
   underlay?: (view: import("./view.js").View) => void;
@@ -64,6 +72,6 @@ type PageAction = Py.Action | { do: "select"; connection: number };
 
 /** The elements that are more than an `HTMLElement`, by id. */
 type Controls = Record<"scrub" | "source" | "target" | "bandwidth" | "start", HTMLInputElement> &
-  Record<"speed" | "inspect" | "minimize" | "service" | "wave", HTMLSelectElement> &
+  Record<"speed" | "destination" | "inspect" | "minimize" | "service" | "wave", HTMLSelectElement> &
   Record<"pair-up" | "launcher", HTMLDialogElement> &
   Record<"ask", HTMLFormElement>;

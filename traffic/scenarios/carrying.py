@@ -46,12 +46,29 @@ def carry_traffic(measured: Measurements, simulation: RememberingSimulator) -> N
                 track.note_outage(stretch[0].start / SECOND, stretch[-1].end / SECOND)
 
 
+def present_loads(measured: Measurements, simulation: RememberingSimulator) -> dict[int, float]:
+    """By arc, the Mbit/s that it carries now. This is rough: no flow slows another."""
+    now, links, loads = simulation.now(), simulation.network.links, dict[int, float]()
+    for track in measured.tracks.values():
+        if track.is_open and (
+            rate := min(track.plan.rate(now / SECOND), track.reserved() or np.inf)
+        ):
+            for arc in next(simulation.fates(track.id, _ends(measured, track), now, now + 1)).arcs:
+                rate = min(rate, whole := links[link_of(arc)].bandwidth)
+                loads[arc] = min(loads.get(arc, 0.0) + rate, whole)
+    return loads
+
+
+def _ends(measured: Measurements, track: Track) -> tuple[int, int]:
+    request, index = track.plan.request, measured.script.network.index
+    return index(request.source), index(request.target)
+
+
 def _fates(measured: Measurements, simulation: RememberingSimulator, track: Track) -> list[Fate]:
-    if track.id is None or track.opened is None:
+    if track.opened is None:
         return []
-    ingress = measured.script.network.index(track.plan.request.source)
     life = track.opened, min(track.closed or measured.seconds, measured.seconds)
-    return list(simulation.fates(track.id, ingress, *map(nanoseconds, life)))
+    return list(simulation.fates(track.id, _ends(measured, track), *map(nanoseconds, life)))
 
 
 def _flows(track: Track, fate: Fate) -> Iterator[Flow]:

@@ -20,6 +20,7 @@ _COURSE = Path(__file__).with_name("course")
 _NAMES = frozenset(
     {"title", "about", "network", "name", "from", "source", "target", "over", "link"}
     | {"demands", "fail", "restore", "reoptimize", "disconnect"}
+    | {"start", "stop", "protocol", "router", "wave"}
     | {own.key for own in FIELDS.values() if own.about.kind.names}
 )
 

@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING, Annotated, Any, Literal
 from msgspec import Meta, Struct, defstruct, field
 
 from ...common.errors import InputError
+from ...common.groups import Group
 from ...routing.spec import FIELDS, Field, Spec
 
 FORMAT_VERSION = 1
@@ -63,11 +64,35 @@ class Demands(Asking, kw_only=True):
 
 
 class Send(_Record, kw_only=True):
-    """Send at a steady rate over a connection, or over each of a set of demands."""
+    """Send at a steady rate over a connection, or over each of a set of demands. Or else send
+    from `source` to `target` with no connection, by the routes of a protocol."""
 
-    over: Name
+    over: Name | None = None
+    source: Name | None = None
+    target: Name | None = None
+    name: Name | None = None  # for the report, if there is no connection
     rate: Mbps | None = None  # by default, what the connection has reserved
     seconds: Annotated[float, Meta(gt=0, le=_LONGEST)]
+
+    def __post_init__(self) -> None:
+        routed = self.source is not None and self.target is not None
+        if (self.source or self.target or self.name) if self.over else not routed:
+            raise InputError("give either `over`, or `source` and `target`")
+
+
+class Start(_Record):
+    """Start a protocol at every router: a built-in one, or MODULE:CLASS."""
+
+    protocol: Name
+    set: dict[str, Any] = {}  # its fields
+
+
+class Launch(_Record):
+    """Launch a wave of your own, MODULE:CLASS, at one router."""
+
+    router: Name
+    wave: Name
+    set: dict[str, Any] = {}
 
 
 class Resize(_Record):
@@ -80,7 +105,7 @@ class Resize(_Record):
 class Links(_Record):
     """Every link of a shared-risk group, or one link by its position in the network's file."""
 
-    srlg: int | None = None
+    srlg: Group | None = None
     link: int | None = None
 
 
@@ -115,6 +140,9 @@ class Event(_Record, kw_only=True):
     reoptimize: Name | None = None  # a connection, a set of demands, or `all`
     resize: Resize | None = None
     disconnect: Name | None = None
+    start: Start | Name | None = None
+    stop: Name | None = None  # a protocol, or `all`
+    launch: Launch | None = None
 
     def __post_init__(self) -> None:
         verbs = [key for key in self.__struct_fields__ if key not in ("at", "silent")]

@@ -10,6 +10,7 @@ from collections.abc import Callable, Iterable, Iterator
 from typing import Generic, NamedTuple, TypeVar
 
 from ...agents.mechanism.labels import Rule
+from ...agents.mechanism.routes import MOST_LABELS, TTL, Entries, Hop, key_of
 from ...agents.transports.runtime import SECOND
 from ...agents.transports.simulator import Simulator
 from ...common.arcs import link_of
@@ -63,6 +64,8 @@ class RememberingSimulator(Simulator):
         # By router, connection and top label.
         self._rules: dict[tuple[int, int, int | None], History[Rule | None]]
         self._rules = defaultdict(lambda: History(None))
+        self._routes: dict[tuple[int, int], History[Hop | None]]  # by router and key
+        self._routes = defaultdict(lambda: History(None))
 
     def apply(self, rule: Rule, install: bool, done: Callable[[str | None], None]) -> None:
         def confirm(error: str | None) -> None:
@@ -71,6 +74,11 @@ class RememberingSimulator(Simulator):
             done(error)
 
         super().apply(rule, install, confirm)
+
+    def install(self, router: int, entries: Entries, done: Callable[[], None]) -> None:
+        for key, hop in entries.items():
+            self._routes[router, key].note(self.now() + self._install, hop)
+        done()
 
     def cut(self, down: frozenset[int], silent: frozenset[int] = frozenset()) -> None:
         before = set(self.failed)
@@ -85,9 +93,12 @@ class RememberingSimulator(Simulator):
         """When the next thing is due to happen."""
         return self._events[0][0] if self._events else _NEVER
 
-    def fates(self, connection: int, ingress: int, start: int, end: int) -> Iterator[Fate]:
+    def fates(
+        self, connection: int | None, ends: tuple[int, int], start: int, end: int
+    ) -> Iterator[Fate]:
+        """Packets take the connection if its ingress has a rule, and else the protocols' routes."""
         while start < end:
-            fate = self._walk(connection, ingress, start, end)
+            fate = self._walk(connection or 0, *ends, start, end)
             yield fate
             start = fate.end
 
@@ -96,7 +107,7 @@ class RememberingSimulator(Simulator):
             wire = Wire(self.network.links[n], n in self.failed, n in self.dark)
             self.wires[n].note(self.now(), wire)
 
-    def _walk(self, connection: int, router: int, start: int, end: int) -> Fate:
+    def _walk(self, connection: int, router: int, target: int, start: int, end: int) -> Fate:
         arcs: list[int] = []
         stack: tuple[int, ...] = ()
         elapsed = 0
@@ -108,12 +119,23 @@ class RememberingSimulator(Simulator):
             end = min(end, until - elapsed)
             return value
 
-        while rule := meet(self._rules[router, connection, stack[0] if stack else None]):
-            if rule.leaves is None:
-                return Fate(start, end, tuple(arcs), elapsed)
-            pop, push, arc = rule.pop, rule.push, rule.leaves
-            if rule.bypass and (rule.bypassed or meet(self.wires[link_of(arc)]).dark):
-                pop, push, arc = rule.bypass.pop, rule.bypass.push, rule.bypass.leaves
+        routed = not meet(self._rules[router, connection, None])
+        while True:
+            if routed:
+                if router == target and not stack:
+                    return Fate(start, end, tuple(arcs), elapsed)
+                hop = meet(self._routes[router, key_of(target, stack)])
+                if not hop or len(arcs) + 2 >= TTL or len(hop.push + stack[1:]) > MOST_LABELS:
+                    break
+                pop, push, arc = 1, hop.push, hop.arc
+            else:
+                if not (rule := meet(self._rules[router, connection, stack[0] if stack else None])):
+                    break
+                if rule.leaves is None:
+                    return Fate(start, end, tuple(arcs), elapsed)
+                pop, push, arc = rule.pop, rule.push, rule.leaves
+                if rule.bypass and (rule.bypassed or meet(self.wires[link_of(arc)]).dark):
+                    pop, push, arc = rule.bypass.pop, rule.bypass.push, rule.bypass.leaves
             if (wire := meet(self.wires[link_of(arc)])).failed or not wire.link.bandwidth:
                 break
             arcs.append(arc)

@@ -4,6 +4,7 @@ import logging
 
 from msgspec.structs import replace
 
+from ...agents.control.status import Site
 from ...agents.signalling.records import Connected
 from ...common.quantities import scaled
 from ...lab.client.lab import Lab
@@ -24,20 +25,27 @@ def play_in_lab(measured: Measurements, scale: float, name: str | None) -> None:
         status, home = lab.status(read_switches=False), Home(lab.name)
         hosts = {site.router: home.namespace(status.pid, site.host) for site in status.routers}
         stage = Stage(lab, measured, scale)
-        stage.play(_Packets(measured, Sender(measured, scale, stage.now), hosts))
+        stage.play(_Packets(measured, Sender(measured, scale, stage.now), hosts, status.routers))
 
 
 class _Packets:
-    def __init__(self, measured: Measurements, sender: Sender, hosts: dict[str, str]) -> None:
+    def __init__(
+        self, measured: Measurements, sender: Sender, hosts: dict[str, str], sites: list[Site]
+    ) -> None:
         self._measured, self._sender, self._hosts = measured, sender, hosts
+        self._sites = {site.router: site for site in sites}
 
-    def add(self, track: Track, connected: Connected) -> None:
-        hosts = self._hosts[connected.source], self._hosts[connected.target]
-        self._sender.add(track, *hosts, str(connected.target_ip))
+    def add(self, track: Track, connected: Connected | None) -> None:
+        source, target = track.plan.request.source, track.plan.request.target
+        hosts = self._hosts[source], self._hosts[target]
+        if connected:
+            self._sender.add(track, *hosts, str(connected.target_ip))
+        else:  # from the host's own address, it would enter any connection between the two
+            self._sender.add(track, *hosts, self._sites[target].ip, self._sites[source].router_ip)
 
     def quiet_until(self) -> float:
         return 0.0
 
     def finish(self) -> None:
-        slowest = max(track.last_delay or 0 for track in self._measured.tracks.values())
+        slowest = max((t.last_delay or 0 for t in self._measured.tracks.values()), default=0)
         self._sender.finish(_LINGER + slowest / 1000)

@@ -10,9 +10,10 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import TypeAlias
 
-from ...agents.control.status import Strain
+from ...agents.control.status import Strain, Traceroute
 from ...agents.signalling.records import Connected, ConnectionStatus
 from ...common.quantities import scaled
+from .agents import PlayedAgents
 from .script import Plan, Script
 
 Series: TypeAlias = defaultdict[int, float]  # by step
@@ -48,7 +49,7 @@ class Track:
 
     @property
     def is_open(self) -> bool:
-        return self.id is not None and self.closed is None
+        return self.opened is not None and self.closed is None
 
     @property
     def opening(self) -> bool:
@@ -87,6 +88,12 @@ class Track:
             if status.route and status.route.path != self.paths[-1][1]:
                 self.paths.append((at, status.route.path))
 
+    def follow(self, at: float, trip: Traceroute) -> None:
+        """Routed traffic is up while the tables lead to its target."""
+        self.state, self.reason = "down" if trip.reason else "up", trip.reason
+        if not trip.reason and not (self.paths and self.paths[-1][1] == trip.path):
+            self.paths.append((at, trip.path))
+
     def delay(self, step: int) -> float | None:
         weight = self.delay_weights.get(step)
         return self.delay_sums[step] / weight if weight else None
@@ -112,6 +119,7 @@ class Measurements:
         self.tracks = {name: Track(plan) for name, plan in script.plans.items()}
         self.carried: dict[int, Series] = defaultdict(_series)  # Mbit, by arc
         self.reserved: dict[int, Series] = defaultdict(_series)  # likewise
+        self.agents: list[PlayedAgents] = []
         self.strain: Strain | None = None  # of a lab
         self.senders_late_ms = 0.0  # on average, in a lab
         self.longest_stall_ms = 0.0  # of the senders

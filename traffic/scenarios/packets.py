@@ -54,7 +54,7 @@ class Sender:
         """The wire sees every rate times `scale`. What is noted is in the scenario's own terms."""
         self._measured, self._now = measurements, now
         self._bytes_per_mbit = _BYTES_PER_MBIT * scale
-        self._sockets: dict[str, socket.socket] = {}  # by namespace
+        self._sockets: dict[tuple[str, str], socket.socket] = {}  # by namespace and address
         self._receivers: dict[int, socket.socket] = {}  # by descriptor
         self._ready = select.epoll()
         self._streams: list[_Stream] = []
@@ -67,14 +67,15 @@ class Sender:
         self._thread = threading.Thread(target=self._run, daemon=True)
         self._thread.start()
 
-    def add(self, track: Track, source: str, target: str, address: str) -> None:
-        """Start on a connection, given the namespaces of its hosts and the target's address."""
+    def add(self, track: Track, source: str, target: str, address: str, origin: str = "") -> None:
+        """Start on a connection, given the namespaces of its hosts and the target's address.
+        `origin` is an address to send from, if not the host's own."""
         interval = max(_PROBE_SECONDS, len(self._measured.tracks) / _MOST_PROBES)
         if reserved := track.plan.request.bandwidth * self._bytes_per_mbit:
             interval = max(interval, _PROBE / (_PROBES_SHARE * reserved))
         self._socket(target)
         stream = _Stream(
-            len(self._streams), track, self._socket(source), (address, _PORT), interval
+            len(self._streams), track, self._socket(source, origin), (address, _PORT), interval
         )
         self._streams.append(stream)
         self._new.put(stream)
@@ -98,15 +99,16 @@ class Sender:
             for first, after in lost_runs(stream.arrived):
                 stream.track.note_outage(times[first], times[after])
 
-    def _socket(self, namespace: str) -> socket.socket:
-        if namespace not in self._sockets:
+    def _socket(self, namespace: str, origin: str = "") -> socket.socket:
+        if (key := (namespace, origin)) not in self._sockets:
             with namespaces.inside(namespace):
-                self._sockets[namespace] = new = socket.socket(socket.AF_INET, socket.SOCK_DGRAM)
+                self._sockets[key] = new = socket.socket(socket.AF_INET, socket.SOCK_DGRAM)
             stamp(new)
-            new.bind(("", _PORT))
+            new.setsockopt(socket.SOL_IP, socket.IP_TRANSPARENT, bool(origin))
+            new.bind((origin, 0 if origin else _PORT))
             self._receivers[new.fileno()] = new
             self._ready.register(new, select.EPOLLIN)
-        return self._sockets[namespace]
+        return self._sockets[key]
 
     def _run(self) -> None:
         due = self._due

@@ -4,6 +4,7 @@ import math
 from collections.abc import Iterable, Iterator, Sequence
 from importlib.resources import files
 
+from ...agents.tracing.scene import abridged
 from ...common.report import Html, folded, image, joined, page, table, tag
 from ...topologies.network import Network
 from .charts import Cell, Line, Timeline
@@ -14,6 +15,7 @@ from .series import LinkSample, Samples
 _MOST_LINKS = 30  # in a chart
 _MOST_UNFOLDED = 12  # connections
 _MOST_ROWS = 36  # of a table that is not folded
+_MOST_REPORTS = 200  # of one protocol or launch
 _MOST_DRAWN = 200  # routers
 # The least share of a link that each colour stands for.
 _LOADS = {0.95: "#d55e00", 0.75: "#08519c", 0.5: "#3182bd", 0.25: "#6baed6", 0.02: "#c6dbef"}
@@ -46,6 +48,7 @@ class _Report:
         )
         yield from self._links()
         yield from self._connections()
+        yield from self._agents()
 
     def method(self) -> str:
         played, strain = self._played, self._played.strain
@@ -126,6 +129,21 @@ class _Report:
         return joined(
             [*parts, plot("ms", delays, track.outages, 50, numbered=not sends, timed=True)]
         )
+
+    def _agents(self) -> Iterator[str]:
+        for one in self._played.agents:
+            sent = f"From {one.at:g} s: {one.waves:,} waves and {one.bytes:,} bytes."
+            yield from (tag("h2", one.name), tag("p", sent, style="facts"))
+            reports = [
+                (
+                    f"{one.at + each.ms / 1000:.3f}",
+                    self._network.name(each.router),
+                    abridged(each.value),
+                )
+                for each in one.reports[:_MOST_REPORTS]
+            ]
+            if reports:
+                yield _table(("at, s", "router", "reported"), reports, range(1))
 
     def _path(self, path: Sequence[str]) -> str:
         return " → ".join(map(self._network.name, path))

@@ -4,18 +4,32 @@ import math
 import os
 from collections.abc import Sequence
 from pathlib import Path
+from typing import Any
 
+from ...agents.custom.fields import PROTOCOLS, protocol_from
 from ...agents.transports.faults import LinkChange, fault_of
 from ...common.arguments import listed
 from ...common.errors import InputError, as_key, as_key_without_load, located, spelled, unknown
-from ...routing.spec import Spec
+from ...routing.spec import Spec, user_code
 from ...topologies import formats, generators
 from ...topologies.network import Network
 from ...topologies.options import Reading
 from ..demands import read_demands
 from .file import read_scenario
-from .format import Connect, Demands, Event, Failing, Links, Resize, Scenario, Send, Set
-from .script import Adjustment, Failure, Order, Plan, Script, Sending, Verb
+from .format import (
+    Connect,
+    Demands,
+    Event,
+    Failing,
+    Launch,
+    Links,
+    Resize,
+    Scenario,
+    Send,
+    Set,
+    Start,
+)
+from .script import Adjustment, Failure, Opening, Order, Plan, Script, Sending, Verb, WaveEvent
 
 _EVERY = "all"
 
@@ -33,8 +47,13 @@ def read_script(path: Path) -> Script:
                 if scenario.seconds is not None and event.at >= scenario.seconds:
                     raise InputError(f"the scenario ends at {scenario.seconds:g} s, before this")
                 script.captions.append((event.at, reader.read(event)))
-        if not script.plans:
-            raise InputError("nothing would happen: there is no `connect` or `demands` event")
+        if not any(isinstance(step, WaveEvent) for step in script.timeline):
+            if not script.plans:
+                raise InputError("nothing would happen: there is no `connect` or `demands` event")
+            if any(plan.routed for plan in script.plans.values()):
+                raise InputError(
+                    "a `send` with no connection needs routes; add `start: link-state`"
+                )
     return script
 
 
@@ -55,6 +74,7 @@ class _EventReader:
         self._sizes: dict[str, float] = {}  # of those that have been resized
         self._gone: set[str] = set()
         self._failed: set[str] = set()
+        self._running: set[str] = set()  # protocols
 
     def read(self, event: Event) -> str:
         """Add it to the timeline. Returns it in words."""
@@ -65,7 +85,13 @@ class _EventReader:
             named = event.demands
             return self._demands(at, Demands(from_=named) if isinstance(named, str) else named)
         if event.send:
-            return self._send(at, event.send)
+            return self._send(at, event.send) if event.send.over else self._route(at, event.send)
+        if start := event.start:
+            return self._start(at, Start(protocol=start) if isinstance(start, str) else start)
+        if event.stop:
+            return self._stop(at, event.stop)
+        if event.launch:
+            return self._launch(at, event.launch)
         if event.set:
             return self._set(at, event.set)
         if event.resize:
@@ -118,13 +144,55 @@ class _EventReader:
         return plan
 
     def _send(self, at: float, send: Send) -> str:
-        for plan in self._named(send.over):
+        for plan in self._named(str(send.over)):
             reserved = self._sizes.get(plan.name, plan.request.bandwidth)
             if send.rate is None and not reserved:
                 raise InputError(f"send needs a `rate`, since {plan.name!r} reserves no bandwidth")
             rate = reserved if send.rate is None else send.rate
             plan.sendings.append(Sending(at, at + send.seconds, rate))
         return f"send over {send.over} for {send.seconds:g} s" + _rate(send.rate)
+
+    def _route(self, at: float, send: Send) -> str:
+        source, target = self._id(str(send.source)), self._id(str(send.target))
+        if source == target or send.rate is None:
+            raise InputError("a `send` with no connection needs two different routers and a `rate`")
+        ends = f"{self._network.name(source)} to {self._network.name(target)}"
+        name, spec = send.name or ends, Spec().between(source, target)
+        plan = self._script.plans.get(name)
+        if not (plan and plan.routed and plan.spec == spec):
+            self._claim(name, [])
+            plan = self._script.plans[name] = Plan(name, spec, routed=True)
+            self._script.timeline.append(Opening(at, plan))
+        plan.sendings.append(Sending(at, at + send.seconds, send.rate))
+        named = f" as {name}" * bool(send.name)
+        return f"send from {ends}{named} for {send.seconds:g} s{_rate(send.rate)}"
+
+    def _start(self, at: float, start: Start) -> str:
+        code = self._code(start.protocol, start.set)
+        self._running.add(start.protocol)
+        self._script.timeline.append(WaveEvent(at, "start", start.protocol, code, start.set))
+        return f"start {start.protocol}"
+
+    def _stop(self, at: float, name: str) -> str:
+        if name not in self._running and not (name == _EVERY and self._running):
+            raise InputError(f"by this time, {unknown('running protocol', name, self._running)}")
+        self._running -= self._running if name == _EVERY else {name}
+        self._script.timeline.append(WaveEvent(at, "stop", name))
+        return f"stop {name}"
+
+    def _launch(self, at: float, launch: Launch) -> str:
+        code, router = self._code(launch.wave, launch.set), self._id(launch.router)
+        self._script.timeline.append(WaveEvent(at, "launch", launch.wave, code, launch.set, router))
+        return f"launch {launch.wave} at {self._network.name(router)}"
+
+    def _code(self, name: str, fields: dict[str, Any]) -> str:
+        """A name for a wave that holds in any folder. A module beside the scenario goes first."""
+        module, _, kind = name.rpartition(":")
+        file = self._folder / f"{module.removesuffix('.py')}.py"
+        if name not in PROTOCOLS and os.path.isfile(file):
+            name = f"{os.path.abspath(file)}:{kind}"
+        self._script.inputs.append(user_code.file_of(type(protocol_from(name, fields)[0])))
+        return name
 
     def _fail(self, at: float, failing: Failing, fails: bool, silent: bool) -> str:
         links = failing if isinstance(failing, Links) else Links()
@@ -157,6 +225,8 @@ class _EventReader:
         self._sets[name] = plans
 
     def _named(self, name: str) -> list[Plan]:
+        if name in self._script.plans and self._script.plans[name].routed:
+            raise InputError(f"{name!r} is traffic with no connection")
         if name not in self._sets:
             raise InputError(f"by this time, {unknown('connection', name, self._sets)}")
         if plans := [plan for plan in self._sets[name] if plan.name not in self._gone]:

@@ -9,6 +9,7 @@ from msgspec import Struct
 from ...agents.control.status import Strain
 from ...routing.results.showing import Result
 from ...topologies.network import Network
+from .agents import PlayedAgents
 from .measurements import Measurements, Track
 
 _LATE_MS = 2.0  # on average
@@ -51,6 +52,7 @@ class Played(Result, kw_only=True):
     """A scenario that has been played.
 
     connections    each one's `name`, last `state` and `path`, `outage_ms`, `delay_ms` and more
+    agents         each protocol's and launch's `name`, `waves`, `bytes`, `reports` and `error`
     files          those that were written, the report first
     notes          what a reader must know before trusting the figures
     mode, seconds  where it ran, and for how long; less than planned if it was `interrupted`
@@ -67,6 +69,7 @@ class Played(Result, kw_only=True):
     strain: Strain | None
     notes: list[str]
     connections: list[PlayedConnection]
+    agents: list[PlayedAgents] = []
     files: list[str] = []
 
     def summary(self) -> str:
@@ -92,7 +95,9 @@ class Played(Result, kw_only=True):
     def tally(self) -> str:
         """How many connections ended in each state, in words."""
         states = Counter(connection.condition for connection in self.connections)
-        return ", ".join(f"{count:,} {state}" for state, count in states.most_common())
+        return (
+            ", ".join(f"{count:,} {state}" for state, count in states.most_common()) or "no traffic"
+        )
 
 
 def summarise(measured: Measurements, lab: bool, scale: float, interrupted: bool) -> Played:
@@ -105,6 +110,7 @@ def summarise(measured: Measurements, lab: bool, scale: float, interrupted: bool
         strain=measured.strain,
         notes=_notes(measured, scale, interrupted),
         connections=[_connection(t, measured.script.network) for t in measured.tracks.values()],
+        agents=measured.agents,
     )
 
 
@@ -131,7 +137,7 @@ def _connection(track: Track, network: Network) -> PlayedConnection:
 
 
 def _notes(measured: Measurements, scale: float, interrupted: bool) -> list[str]:
-    notes = []
+    notes = [f"{one.name} has stopped: {one.error}" for one in measured.agents if one.error]
     if interrupted:
         notes.append(f"Interrupted after {measured.seconds:.1f} s. These are the results so far.")
     if scale != 1:

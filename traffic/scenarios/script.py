@@ -1,7 +1,7 @@
 """A script: what is to be done in a scenario, and when. Times are seconds, and rates Mbit/s."""
 
 from dataclasses import dataclass, field
-from typing import Literal, NamedTuple
+from typing import Any, Literal, NamedTuple
 
 from msgspec.structs import replace
 
@@ -34,11 +34,13 @@ class Sending(NamedTuple):
 
 @dataclass
 class Plan:
-    """One connection, and the traffic that is to go over it."""
+    """One connection, and the traffic that is to go over it. A `routed` one is traffic alone,
+    which follows the protocols' routes."""
 
     name: str
     spec: Spec
     sendings: list[Sending] = field(default_factory=list)
+    routed: bool = False
 
     @property
     def request(self) -> Request:
@@ -87,6 +89,25 @@ class Adjustment(NamedTuple):
     change: LinkChange
 
 
+class WaveEvent(NamedTuple):
+    at: float
+    verb: Literal["start", "stop", "launch"]
+    name: str
+    code: str = ""  # a built-in protocol, or MODULE:CLASS
+    fields: dict[str, Any] = {}
+    router: str | None = None
+
+
+class Opening(NamedTuple):
+    """Routed traffic is watched from its first `send` on."""
+
+    at: float
+    plan: Plan
+
+
+Step = Order | Failure | Adjustment | WaveEvent | Opening
+
+
 @dataclass
 class Script:
     title: str
@@ -95,7 +116,7 @@ class Script:
     inputs: list[object]  # every file that was read
     seconds: float | None  # None: until the aftermath of the last event
     plans: dict[str, Plan] = field(default_factory=dict)  # by the connection's name
-    timeline: list[Order | Failure | Adjustment] = field(default_factory=list)  # in order of time
+    timeline: list[Step] = field(default_factory=list)  # in order of time
     captions: list[tuple[float, str]] = field(default_factory=list)  # each event in words
 
     @property

@@ -13,8 +13,9 @@ from ...agents.signalling.records import Connected
 from ...common.errors import LimitError
 from ...common.quantities import scaled
 from ...routing.explicit import UnfitPath
+from .agents import Agents
 from .measurements import Measurements, Track
-from .script import TICK, Adjustment, Failure, Order, tick_after
+from .script import TICK, Adjustment, Failure, Opening, Order, WaveEvent, tick_after
 
 _BYTES_PER_MBIT = 125_000
 _LEAD = 0.005  # seconds that a change has to reach a lab, before the next of the same moment
@@ -24,8 +25,8 @@ _SAME = 1e-9  # seconds
 class Traffic(Protocol):
     """What differs between the two: a lab sends packets, and a simulation works them out."""
 
-    def add(self, track: Track, connected: Connected) -> None:
-        """A connection has come up."""
+    def add(self, track: Track, connected: Connected | None) -> None:
+        """A connection has come up, or routed traffic begins."""
 
     def quiet_until(self) -> float:
         """The time before which nothing will happen in the network."""
@@ -46,6 +47,7 @@ class Stage:
         self._finished = 0.0  # when the last order did
         self._errors: list[BaseException] = []
         self._over = False
+        self._agents = Agents(net)
 
     def now(self) -> float:
         return self._net.now - self._zero
@@ -66,6 +68,7 @@ class Stage:
                     raise self._errors[0]
                 if self.now() >= look - _SAME:
                     before = self._look(before, self.now() if net.live else look)
+            measured.agents = self._agents.outcomes()
         finally:
             self._over = True
             measured.seconds = measured.seconds or self.now()
@@ -81,10 +84,21 @@ class Stage:
                     self._orders.append(event)
                     if len(self._orders) == 1:
                         self._obey()
+            elif isinstance(event, WaveEvent):
+                self._agents.begin(event)
+            elif isinstance(event, Opening):
+                track = self._measured.tracks[event.plan.name]
+                track.opened = self.now()
+                self._traffic.add(track, None)
+                self._follow(track, track.opened)
             else:
                 # It ends only once the connections have moved, and the next event cannot wait.
                 self._change(event).add_done_callback(self._check)
                 self._net.run(_LEAD * self._net.live)
+
+    def _follow(self, track: Track, now: float) -> None:
+        request = track.plan.request
+        track.follow(now, self._net.traceroute(request.source, request.target))
 
     def _change(self, event: Failure | Adjustment) -> "Future[Any]":
         routers, srlg, link = event.fault.naming()
@@ -164,6 +178,8 @@ class Stage:
         for track in measured.tracks.values():
             if track.id in states:
                 track.observe(now, states[track.id], lambda id: names.get(id, opening), self._scale)
+            elif track.plan.routed and track.is_open:
+                self._follow(track, now)
         measured.seconds, measured.strain = now, status.strain if self._net.live else None
         measured.dropped = sum(use.dropped + use.lost for use in status.links)
         return status
