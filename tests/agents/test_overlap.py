@@ -13,7 +13,7 @@ from macroroute.agents.transports.faults import Fault, LinkChange, fault_of
 from macroroute.common.errors import InputError
 from macroroute.topologies.network import Link, Network
 from tests import oracle
-from tests.agents.bench import MS, Bench, delayed
+from tests.agents.bench import MS, Bench, delayed, drawn
 from tests.agents.transports import Switched, Wired, together
 from tests.strategies import networks, some_groups_and_links
 
@@ -250,3 +250,12 @@ def test_nothing_is_overbooked_leaked_unfit_or_left_down(network, seed):
         bench.run(bench.connections.settle())
         assert_sound(bench)
     bench.close_all()
+
+
+def test_a_hop_gets_a_bypass_while_the_one_for_the_way_back_has_changed():
+    bench = Bench(drawn(("sa", 1), ("at", 1), ("ax", 5), ("xt", 5), ("sy", 5), ("yt", 5)))
+    bench.connect("s", "t", local_repair=True, bypass="node")
+    dearer = bench.connections.set(fault_of(bench.network, "ax").links, LinkChange(cost=6))
+    bench.run(together(dearer, bench.failing("s", "y")))
+    bench.run(bench.connections.settle())
+    assert bench.status().no_bypass == [("s", "a"), ("a", "s")]

@@ -54,6 +54,10 @@ class LocalRepair:
         yield from self._go_round(working, pairs)
         links = {link_of(arc): arc for arc in reversed(self.unguarded(working))}
         yield from self._go_round(working, [(arc,) for arc in reversed(links.values())])
+        # A hop whose way back has a bypass of its own was not served along with that.
+        left = (arc for arc in self.unguarded(working) if links.get(link_of(arc)) != arc)
+        if hops := [(arc,) for arc in left if opposite(arc) in working.bypasses]:
+            yield from self._go_round(working, hops)
 
     def _go_round(self, working: Circuit, stretches: Sequence[Arcs]) -> Procedure[None]:
         """All try at once. They may take each other's room, so those that were refused then try
