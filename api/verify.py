@@ -107,6 +107,8 @@ def verify(
     net = Simulation(network)
     metric = metric or str(getattr(wave, "metric", "cost"))
     net.network.weights(metric)  # says why, if it is none
+    if not _graph(net.network, metric, frozenset()).edges:
+        raise InputError("there is nothing to check: no two routers can both send to each other")
     running = net.start_with(wave, {}, seed, bool(replay or trace), name)
     examiner, checks, failure = _Examiner(net, running.id, metric), [], None
     for event in _events(net.network, metric, failures, random.Random(seed)):

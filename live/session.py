@@ -6,7 +6,7 @@ from functools import cached_property
 from itertools import count
 from typing import TYPE_CHECKING, Any, TypeVar, cast
 
-from msgspec import Struct
+from msgspec import UNSET, Struct, UnsetType
 from msgspec.structs import asdict, replace
 
 from ..agents.control.backend import Backend
@@ -49,6 +49,7 @@ class Outcome(Struct, kw_only=True):
     """The answer to an action."""
 
     news: str = ""
+    error: str | UnsetType = UNSET  # that stopped a launch, whose recording still plays
     connection: int | None = None  # the one to show
     recording: Recording | None = None  # to play, from this episode on:
     episode: int = 0
@@ -152,7 +153,8 @@ class Session:
                 except (InputError, LimitError) as error:  # what it did until then shows why
                     if not (result := vars(error).get("result")) or not result.waves:
                         raise
-                return self._playing(result.trace, news.of_launch(result.trace))
+                outcome = self._playing(result.trace, news.of_launch(result.trace))
+                return replace(outcome, error=result.trace.launch.error or UNSET)
             case actions.Memory(router):
                 kept = [
                     m

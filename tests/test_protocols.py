@@ -165,6 +165,26 @@ def test_a_faulty_protocol_stops_alone(monkeypatch, how, message):
     assert net.traceroute("a", "c").status == "delivered"
 
 
+def test_a_storm_is_stopped_in_a_process_too_slow_to_pass_its_rates():
+    net, local = Simulation(line()), program.LocalProgram(Faulty("timers"))
+
+    class Slow(program.Program):
+        answer, close = local.answer, local.close
+
+        def ask(self, question, done):
+            ms = 100 + 7 * "abc".index(question.router)  # so that they overlap
+            net.simulator.later(ms * 10**6, super().ask, question, done)
+
+    id = net.call("start", Slow(), "slow", False)
+    net.run(40)
+    assert "no rest for 33 s" in net.call("protocol", id).error
+
+
+def test_a_network_with_nothing_to_check_gets_no_pass():
+    with pytest.raises(InputError, match="nothing to check"):
+        verify(nx.path_graph(3, nx.DiGraph), "link-state")
+
+
 def test_a_sound_protocol_runs_for_an_hour():
     net = Simulation(line("ab"))
     running = net.start(Tick())

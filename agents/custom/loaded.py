@@ -19,6 +19,7 @@ from .wave import Link, weights_of
 
 REPORTS_KEPT = 10_000  # the latest, of a protocol
 _MOST_WAITING = 100_000  # a protocol's waves that its process has yet to run
+_LONGEST_RUSH = 30  # seconds for which some may always be waiting, and one more for each router
 # A recording shows the memory after each of the first visits. Later, it looks less often.
 _CLOSE_LOOKS, _LOOK_AGAIN = 2000, 50_000_000  # visits; nanoseconds
 _numbers = count(1)
@@ -82,13 +83,21 @@ class Loaded:
         self.changes_made = 0  # to the tables
         self.changed = self.longest_timer = 0  # nanoseconds: when they last did, and a length
         self._waiting = self._looks = 0
+        self._caught_up, self._rush = 0.0, _LONGEST_RUSH + len(terms.routers)
 
     def ask(self, visit: Visit, done: Done) -> None:
+        """For code in another process. That may be too slow ever to pass its rates."""
+
         def answered(departure: Any, error: Exception | None) -> None:
             self._waiting -= 1
             done(departure, error)
 
+        self._caught_up = self._caught_up if self._waiting else visit.now
         self._waiting += 1
+        if self._stays and visit.now - self._caught_up > 1000 * self._rush:
+            raise LimitError(
+                f"a storm of waves or timers: its code has had no rest for {self._rush} s"
+            )
         if self._stays and self._waiting > _MOST_WAITING:
             raise LimitError(f"a storm of waves: more than {_MOST_WAITING:,} are waiting to run")
         self.program.ask(visit, answered)

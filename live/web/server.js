@@ -34,7 +34,7 @@ export function request(action) {
   const [headers, body] = [{ "Content-Type": "application/json" }, JSON.stringify(action)];
   const send = async () => {
     const outcome = await (await reply("do", "", { method: "POST", headers, body })).json();
-    if (outcome.error) throw new Error(outcome.error);
+    if (outcome.error && !outcome.recording) throw new Error(outcome.error);
     return outcome;
   };
   lastRequest = lastRequest.then(send, send);
