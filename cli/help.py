@@ -11,13 +11,14 @@ from typer import Option, Typer
 from typer.core import TyperCommand, TyperGroup
 
 from .network_flags import with_file
+from .spec_flags import one_value_each
 
 _EXAMPLE = "Example:"
 
 
 class _Command(TyperCommand):
     def parse_args(self, ctx: Any, args: list[str]) -> list[str]:
-        return super().parse_args(ctx, with_file(self, args))
+        return super().parse_args(ctx, with_file(self, one_value_each(args)))
 
     def format_help(self, ctx: Any, formatter: Any) -> None:
         topics: dict[str, list[tuple[str, str]]] = {"Arguments": [], "Options": []}

@@ -20,6 +20,14 @@ def _flag(name: str) -> str:
     return as_flag(Option(f"no_{own.key}" if own.default is True else own.key))
 
 
+def one_value_each(args: list[str]) -> list[str]:
+    """Typer cannot repeat a flag of two values, so each of a link's routers gets its own flag."""
+    flag = _flag("exclude_links")
+    second = {at + 2 for at, word in enumerate(args) if word == flag}
+    second -= {at for at, word in enumerate(args) if word.startswith("--")}
+    return [part for at, word in enumerate(args) for part in [flag] * (at in second) + [word]]
+
+
 def _parameter(own: Field) -> inspect.Parameter:
     """Values stay text, for the field to read. A flag that is not given is None."""
     kind, text = own.about.kind, own.help
@@ -33,7 +41,6 @@ def _parameter(own: Field) -> inspect.Parameter:
         rich_help_panel=_PANELS.get(own.part, panel),
     )
     takes: Any = list[str] if kind.repeats else str if kind.metavar else bool
-    takes = tuple[str, str] if kind is LINKS else takes
     annotation = Annotated[takes | None, option]
     return inspect.Parameter(
         own.name, inspect.Parameter.KEYWORD_ONLY, default=None, annotation=annotation

@@ -143,7 +143,7 @@ def graph(tmp_path, monkeypatch):
 @pytest.mark.parametrize(
     ("flags", "middle"),
     [
-        (["--exclude-link", "1.10", "s", "--avoid", "north duct"], "b"),
+        (["--exclude-link", "1.10", "s", "--exclude-link", "b", "t"], "c"),
         (["--avoid", "12", "--widest"], "b"),
         (["--require", "gold", "--require", "12", "--via", "s,c"], "c"),
     ],
@@ -155,7 +155,7 @@ def test_flags(graph, cli, flags, middle):
 
 
 def test_scenarios_and_studies(graph, tmp_path):
-    asked = "exclude_links: [[s, '1.10']], avoid: north duct, via: [b], widest: true"
+    asked = "exclude_links: [[s, 1.10]], avoid: north duct, via: [b], widest: true"
     event = f"{{at: 0, connect: {{name: c, source: s, target: t, {asked}}}}}"
     (tmp_path / "s.yaml").write_text(f"network: net.json\nevents: [{event}]")
     assert macroroute.play("s.yaml").connections[0].path == ["s", "b", "t"]

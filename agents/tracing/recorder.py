@@ -194,7 +194,7 @@ class Recorder(WaveObserver):
         if activity.settled:  # it is to be improved, or there is room for it again
             self._episodes.append(self._episode(self._now()))
             activity = history.activity(len(self._episodes) - 1)
-        back = query and history.query and query.source != history.query.source
+        back = query and history.query and query.target == history.query.source
         return _Job(activity, "way back" if back else "route")
 
     def _activity(self, connection: int | None) -> Activity | None:

@@ -170,6 +170,7 @@ LINKS = Kind(
     {"type": "array", "items": {"anyOf": [_ROUTER_LIST, _ROUTER_LIST["items"]]}},
     _links,
     _cells,
+    repeats=True,
     names=True,
 )
 WAYPOINTS = ROUTERS._replace(metavar="A,B", repeats=False)

@@ -59,7 +59,8 @@ class _Composer:
             value: Any = {} if isinstance(event, yaml.MappingStartEvent) else []
             self.lines[id(value)] = _line(event)
             check_limit("levels of nesting", len(self.stack))
-            self.stack.append(_Open(value, event.anchor, self.count, top.key))
+            name = top.key or (top.name if type(value) is list else None)  # a list in a list
+            self.stack.append(_Open(value, event.anchor, self.count, name))
         elif isinstance(event, yaml.CollectionEndEvent):
             self.stack.pop()
             if type(top.value) is dict and "<<" in top.value:
