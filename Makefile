@@ -8,7 +8,7 @@ PARTS := agents api cli common controller experiments lab live replay routing to
 # Each is a Debian package and the command that shows it is there.
 LAB_PACKAGES := mininet:mnexec openvswitch-switch:ovs-vswitchd iproute2:ip \
 	iputils-ping:ping iperf3:iperf3 tcpdump:tcpdump traceroute:traceroute util-linux:unshare
-TEST_PACKAGES := chromium:chromium npm:npm tshark:tshark
+TEST_PACKAGES := chromium:chromium npm:npm tshark:tshark graphviz:dot
 
 # The tests start hundreds of Pythons, and without bytecode each compiles every library again.
 unexport PYTHONDONTWRITEBYTECODE

@@ -2,6 +2,7 @@
 
 import re
 import signal
+import statistics
 import tempfile
 import time
 from collections.abc import Callable, Iterator
@@ -43,6 +44,24 @@ def local_repair() -> Iterator[Row]:
     worst = max(lost.values())
     task = f"pings lost when a link of {LINK_DELAY} ms fails, with local repair"
     yield Row(task, worst / 1000, target="under 50 ms", met=worst < 50, note=_by_delay(lost))
+
+
+def node_bypass() -> Iterator[Row]:
+    """Packets on the failed links are lost whatever is done, and a router has two of those."""
+    graph = nx.Graph()
+    graph.add_edges_from(pairwise("sabct"), cost=1, delay=1)
+    graph.add_edges_from(pairwise("axc"), cost=5, delay=1)
+    lost: dict[str, list[float]] = {"ab": [], "b": []}
+    with Lab(graph) as lab:
+        for failed in [*lost] * 5:
+            connection = lab.connect("s", "t", local_repair=True, bypass="node")
+            lost[failed].append(_lost_ms(lab, connection, partial(lab.fail, *failed)))
+            lab.disconnect(connection.id)
+            lab.restore(*failed)
+    link, router = map(statistics.median, lost.values())
+    task = "pings lost when a router fails, with `--bypass node` (medians of five)"
+    target = "no more, to within one ping"
+    yield Row(task, router / 1000, "a link fails", link / 1000, target, router <= link + 2)
 
 
 def reroute() -> Iterator[Row]:
@@ -132,4 +151,4 @@ def _by_delay(lost: dict[float, float]) -> str:
     return ", ".join(f"{ms:.0f} ms on a path of {delay:g} ms" for delay, ms in lost.items())
 
 
-MEASURES = local_repair, reroute, silent, reported
+MEASURES = local_repair, node_bypass, reroute, silent, reported

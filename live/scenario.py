@@ -23,7 +23,7 @@ _NETWORK = "network.json"
 def archive(net: Backend) -> bytes:
     """A zip file of the scenario, and of the network as it was at the start."""
     journal: list[Entry] = net.call("journal")
-    if not any(entry.verb == "connect" for entry in journal):
+    if not any(entry.verb in ("connect", "start") for entry in journal):
         raise InputError("there is nothing to play yet; connect two routers first")
     events = list(_timeline(journal, net.live))
     end = events[-1].at + _gap(net.now - journal[-1].seconds, net.live)
@@ -43,13 +43,20 @@ def _gap(seconds: float, live: bool) -> int:
 def _timeline(journal: list[Entry], live: bool) -> Iterator[Event]:
     at, then = -_APART, journal[0].seconds
     made, failed = set[int](), set[object]()
+    running: dict[int, str] = {}  # protocols
     for entry in journal:
         own, verb = entry.arguments, entry.verb
         if verb == "connect":
             made.add(own["id"])
         elif own.get("id") not in (None, *made):
             continue  # it had not come up yet
-        if verb in ("fail", "restore"):
+        if verb == "start":
+            running[own["number"]] = own["protocol"]
+        elif verb == "stop":  # a scenario stops all of one name together
+            own = {"protocol": running.pop(own["number"], None)}
+            if own["protocol"] in (None, *running.values()):
+                continue
+        elif verb in ("fail", "restore"):
             fault = (*sorted(own["routers"]), own["srlg"], own["link"])
             if (verb == "fail") == (fault in failed):
                 continue  # a scenario fails nothing twice
@@ -69,6 +76,9 @@ def _event(verb: str, own: dict[str, Any]) -> dict[str, Any]:
     if verb in ("fail", "restore"):
         links = {key: own[key] for key in ("srlg", "link") if own[key] is not None}
         return {verb: links or own["routers"], "silent": own.get("silent", False)}
+    if verb in ("start", "stop"):
+        started = {"protocol": own["protocol"], "set": own.get("set")}
+        return {verb: started if verb == "start" else own["protocol"]}
     if verb == "resize":
         return {verb: {"name": name, "bandwidth": own["bandwidth"]}}
     return {verb: own if verb == "set" else name}

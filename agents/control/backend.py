@@ -9,13 +9,15 @@ from functools import cached_property
 from numbers import Integral, Real
 from typing import Any, ClassVar, Self, Unpack, cast
 
+import msgspec
+
 from ...common.errors import InputError, LimitError
 from ...common.groups import Group
 from ...routing.results.showing import Naming
 from ...routing.spec import FIELDS, Spec
 from ...routing.spec.keywords import ConnectionOptions, spec_from, takes_options
 from ...topologies.network import Network
-from ..custom.fields import PROTOCOLS, check_launch, protocol_from
+from ..custom.fields import PROTOCOLS, Packer, check_launch, protocol_from
 from ..custom.launch import MAX_WAVES, LaunchResult
 from ..custom.wave import Wave
 from ..mechanism.events import Event
@@ -164,8 +166,10 @@ class Backend(ABC):
         if not isinstance(seed, Integral):
             raise InputError(f"the seed must be a whole number, not {seed!r}")
         source = PROTOCOLS.get(protocol, protocol) if isinstance(protocol, str) else None
+        named = protocol if source else f"{type(wave).__module__}:{type(wave).__name__}"
+        asked = {"protocol": named, "set": msgspec.msgpack.decode(Packer().pack(wave)[1])}
         with self._keeping(wave, source, int(seed)) as program:
-            id = self.call("start", program, name or own_name, bool(record))
+            id = self.call("start", program, name or own_name, bool(record), asked)
         return Running(self.call, id, name or own_name)
 
     def stop(self, id: int | None = None) -> list[ProtocolStatus]:

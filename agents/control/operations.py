@@ -27,7 +27,7 @@ from ..tracing.format import Trace
 from ..tracing.launch import LaunchRecorder
 from ..tracing.recorder import Recorder
 from ..transports.faults import LinkChange, fault_of
-from ..transports.runtime import SECOND, Runtime
+from ..transports.runtime import Runtime
 from .protocols import ProtocolOperations
 from .status import Entry, LinkUse, LiveConnection, Site, Status, TableRow
 
@@ -52,7 +52,6 @@ class Operations(ProtocolOperations):
         # By connection. None is the latest request that found no path.
         self._recordings: dict[int | None, tuple[Recorder, Connected]] = {}
         self._remains: dict[str, tuple[LaunchResult, Trace | None]] = {}  # by ticket
-        self._journal: list[Entry] = []
         self._failed_by_hand: set[int] = set()
         runtime.listeners.append(self._hear)
 
@@ -200,10 +199,6 @@ class Operations(ProtocolOperations):
                     limit if limit < math.inf else None,
                     reserved.get(arc, 0.0),
                 )
-
-    def _note(self, verb: str, **arguments: Any) -> None:
-        seconds = (self._runtime.now() - self._runtime.began) / SECOND
-        self._journal.append(Entry(seconds, verb, msgspec.to_builtins(arguments)))
 
     def _hear(self, event: Event) -> None:
         if event.kind == "closed" and event.connection in self._recordings:

@@ -2,6 +2,8 @@
 
 from typing import Any
 
+import msgspec
+
 from ...common.arcs import link_of
 from ...common.errors import InputError, LimitError, unknown
 from ..custom.protocol import Protocol
@@ -10,7 +12,7 @@ from ..mechanism.procedures import Compute, Procedure
 from ..tracing.format import Trace
 from ..tracing.launch import LaunchRecorder
 from ..transports.runtime import SECOND, Runtime
-from .status import ProtocolStatus, RouteRow, Traceroute
+from .status import Entry, ProtocolStatus, RouteRow, Traceroute
 
 _MOST_RUNNING = 16
 _MOST_REMEMBERED = 64
@@ -21,13 +23,13 @@ class ProtocolOperations:
         self._runtime, self._network = runtime, runtime.network
         self._protocols: dict[int, tuple[Protocol, LaunchRecorder | None]] = {}  # by id
         self._listed: list[int] = []  # those that run, or have failed and not been stopped since
+        self._journal: list[Entry] = []
 
-    def start(self, program: Any, name: str, record: bool) -> Procedure[int]:
-        """`program` is the `Program` that runs the user's wave. It is closed when that stops."""
+    def start(self, program: Any, name: str, record: bool, asked: dict[str, Any]) -> Procedure[int]:
+        """`program` is the `Program` that runs the user's wave. It is closed when that stops.
+        `asked` is for the journal: how a scenario would start it."""
         try:
-            yield [
-                Compute(lambda: program.answer(Describe()))
-            ]  # by now it is loaded, or has failed
+            yield [Compute(lambda: program.answer(Describe()))]  # it is loaded, or has failed
             if sum(protocol.running for protocol, _ in self._protocols.values()) >= _MOST_RUNNING:
                 raise LimitError(f"at most {_MOST_RUNNING} protocols can run at once; stop one")
         except BaseException:
@@ -39,6 +41,7 @@ class ProtocolOperations:
         self._listed.append(id)
         for old in [n for n in self._protocols if n not in self._listed][:-_MOST_REMEMBERED]:
             del self._protocols[old]
+        self._note("start", number=id, **asked)
         protocol.start()
         return id
 
@@ -46,6 +49,7 @@ class ProtocolOperations:
         stopped = []
         for each in list(self._listed) if id is None else [id]:
             yield from self.numbered(each).stop()
+            self._note("stop", number=each)
             if recorder := self._protocols[each][1]:
                 recorder.detach()
             self._listed = [other for other in self._listed if other != each]
@@ -120,6 +124,10 @@ class ProtocolOperations:
         if id not in self._protocols:
             raise unknown("protocol", str(id), map(str, self._listed))
         return self._protocols[id][0]
+
+    def _note(self, verb: str, **arguments: Any) -> None:
+        seconds = (self._runtime.now() - self._runtime.began) / SECOND
+        self._journal.append(Entry(seconds, verb, msgspec.to_builtins(arguments)))
 
     def _id(self, router: int) -> str:
         return self._network.routers[router].id

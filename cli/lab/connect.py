@@ -28,7 +28,7 @@ def connect(
     *,
     requests: Annotated[
         Path | None,
-        Option(metavar="FILE.csv", help="A batch, with columns source, target and bandwidth."),
+        Option(metavar="FILE", help="A table of requests, or a traffic matrix, as for admit."),
     ] = None,
     asked: SpecFlags,
     replay: ReplayFlag = None,

@@ -88,13 +88,13 @@ class LabOperations:
         launching = self._shared.launch(router, _dial(address), wave, max_waves, record, ticket)
         return await self._runtime.run(launching)
 
-    async def start(self, code: str | Recipe, name: str, record: bool) -> int:
+    async def start(self, code: str | Recipe, name: str, record: bool, asked: Any) -> int:
         """`code` is an address, as for `launch`, or else the protocol gets a process here."""
         if isinstance(code, str):
             program = _dial(code)
         else:
             program = ProcessHost(code.name, code.folder, code.fields).start(code.seed)
-        return await self._runtime.run(self._shared.start(program, name, record))
+        return await self._runtime.run(self._shared.start(program, name, record, asked))
 
     async def site(self, router: str) -> Site:
         return status.site(self._network, self._network.index(router))

@@ -86,9 +86,10 @@ def test_advice_names_only_what_a_study_has(run, study, tmp_path, caplog):
     run(networks={"file": "foreign.csv", "load": {"encoding": "cp1251"}})
     assert "`load: {assume: {cost:" in caplog.text
     assert " --" not in caplog.text.replace("(", " ")
-    for source in (tmp_path / "foreign.csv", study(requests={"file": "foreign.csv"})):
-        with pytest.raises(InputError, match=r"save the file as UTF-8$"):
-            run_study(source, tmp_path / "out")
+    with pytest.raises(InputError, match=r"save the file as UTF-8$"):
+        run_study(tmp_path / "foreign.csv", tmp_path / "out")
+    with pytest.raises(InputError, match=r"save the file as UTF-8, or give FILE:encoding=NAME"):
+        run_study(study(requests={"file": "foreign.csv"}), tmp_path / "out")
     run(networks={"file": "foreign.csv", "load": {"encoding": "cp1251", "domains": "1"}})
 
 

@@ -6,17 +6,20 @@ import random
 import zipfile
 
 import networkx as nx
+import yaml
 from hypothesis import Phase, given, settings
 from hypothesis import strategies as st
 
 import macroroute
 from macroroute.live import actions
 from macroroute.live.menu import Menu
+from macroroute.live.scenario import archive
 from macroroute.live.session import Session
 from macroroute.routing.explicit import UnfitPath
 from macroroute.routing.spec import Options, Spec
 from macroroute.traffic.scenarios.file import locate
 from macroroute.traffic.scenarios.resolve import read_script
+from tests.agents.bench import drawn
 from tests.strategies import keywords
 
 METRICS = ["cost", "delay", "hops"]
@@ -81,3 +84,21 @@ def test_whatever_options_were_used(tmp_path_factory, data, rng):
         again = played[f"connection {connection.id}"]
         assert again.state == connection.state
         assert not connection.route or again.path == connection.route.path
+
+
+def test_protocols_resizes_and_single_links_are_saved_too(tmp_path):
+    net = macroroute.Simulation(drawn(("sa", 1), ("sa", 2), ("at", 1)))
+    net.start("distance-vector", split_horizon=False).stop()
+    net.start("ldp")
+    net.resize(net.connect("s", "t", bandwidth=5).id, 9)
+    net.fail(link=0)
+    zipfile.ZipFile(io.BytesIO(archive(net))).extractall(tmp_path)
+    events = yaml.safe_load((tmp_path / "scenario.yaml").read_text())["events"]
+    assert events[0]["start"]["set"]["split_horizon"] is False
+    assert (events[1]["stop"], events[-1]["fail"]) == ("distance-vector", {"link": 0})
+    played = macroroute.play(tmp_path / "scenario.yaml")
+    assert [(each.name, each.error) for each in played.agents] == [
+        ("distance-vector", None),
+        ("ldp", None),
+    ]
+    assert (played.connections[0].bandwidth, played.connections[0].state) == (9, "up")
