@@ -13,16 +13,26 @@ TEST_PACKAGES := chromium:chromium npm:npm tshark:tshark graphviz:dot
 # The tests start hundreds of Pythons, and without bytecode each compiles every library again.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: demo test lint lint-page lowest ryu soak bench lab-packages test-packages shape
+.PHONY: demo test test-plain test-lab in-background
+.PHONY: lint lint-page lowest ryu soak bench lab-packages test-packages shape
 
 demo: .venv/installed
 	@$(BIN)/macroroute demo
 
-# The lab's tests measure real delays, so they run apart from the rest, two files at a time.
+# The lab's tests measure real delays, so they run apart from the other tests, two files at a time.
+# They mostly wait, and the linters get what CPU time they leave.
 test: .venv/dev-installed
-	@$(MAKE) --no-print-directory -j2 lowest lint ryu
+	@$(MAKE) --no-print-directory -j2 test-plain ryu
+	@$(MAKE) --no-print-directory -j2 --output-sync=target test-lab in-background
+
+test-plain:
 	CHROMIUM=$$(scripts/browser $(BIN)/python) $(BIN)/pytest -q -n auto --dist worksteal -m "not lab"
+
+test-lab:
 	$(BIN)/pytest -q -n auto --maxprocesses 2 --dist loadfile -m lab
+
+in-background:
+	@nice -n 19 $(MAKE) --no-print-directory -j1 lint lowest
 
 lint: .venv/dev-installed shape
 	$(BIN)/ruff check .

@@ -175,7 +175,7 @@ def test_a_storm_is_stopped_in_a_process_too_slow_to_pass_its_rates():
             ms = 100 + 7 * "abc".index(question.router)  # so that they overlap
             net.simulator.later(ms * 10**6, super().ask, question, done)
 
-    id = net.call("start", Slow(), "slow", False)
+    id = net.call("start", Slow(), "slow", False, {})
     net.run(40)
     assert "no rest for 33 s" in net.call("protocol", id).error
 

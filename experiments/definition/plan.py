@@ -80,7 +80,7 @@ def _settings(study: Study, number: int, experiment: Experiment) -> Iterator[Set
                     demands=[],
                     routers=0,
                 )
-                yield _resolved(setting, study.folder)
+                yield _resolved(setting, given, study.folder)
 
 
 def _given_network(networks: Networks, folder: str) -> Network | None:
@@ -104,10 +104,11 @@ def _demands(network: Network, file: str | None, folder: str) -> list[tuple[int,
     raise InputError("`ends: demands` needs a network file that holds demands, or `demands: FILE`")
 
 
-def _resolved(setting: Setting, folder: str) -> Setting:
+def _resolved(setting: Setting, given: Network | None, folder: str) -> Setting:
+    """Only the `given` network still has its own demands."""
     network, requests, listed = setting.network(0), setting.requests, []
     if requests.ends == "demands":
-        setting = replace(setting, demands=_demands(network, requests.demands, folder))
+        setting = replace(setting, demands=_demands(given or network, requests.demands, folder))
     if requests.file is None:
         requests = replace(requests, metrics=_metrics(requests, network))
     else:
