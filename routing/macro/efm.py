@@ -37,9 +37,10 @@ class Front:
 
     def admit(self, weights: Weights) -> bool:
         """Add `weights`, unless a member dominates it."""
-        if self.covers(weights):
-            return False
-        self._members = [member for member in self._members if not all(map(le, weights, member))]
+        if self._members:  # most fronts only ever get one
+            if self.covers(weights):
+                return False
+            self._members = [old for old in self._members if not all(map(le, weights, old))]
         self._members.append(weights)
         return True
 

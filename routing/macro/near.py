@@ -36,7 +36,7 @@ class Ring(Struct, frozen=True, array_like=True):
         further = tuple(map(add, weights, added))
         if not all(map(le, further, limits)):
             return "bound", further
-        if any(all(map(le, rival, further)) for rival in self.known):
+        if self.known and any(all(map(le, rival, further)) for rival in self.known):
             return "dominated", further
         spent = self.hops is not None and len(routers) > self.hops
         return "far" if spent or (self.home and level > 1) else "on", further
