@@ -113,7 +113,9 @@ class DemandRows:
         names = matrix.names
         top = matrix.above[-1] if matrix.above and not matrix.framed else None
         if top and len(self.routers.intersection(top.cells[1:])) > 1:
-            raise InputError(f"line {top.line}: the names on top are not those at the side")
+            odd = [f"; {name!r} is only at the side" for name in names if name not in top.cells]
+            cause = f"the names on top are not those at the side{odd[0] if odd else ''}"
+            raise InputError(f"line {top.line}: {cause}")
         if self.order or not names or (count_up(names) and not self.routers.issuperset(names)):
             names = self._in_order(matrix.size)
         records = [

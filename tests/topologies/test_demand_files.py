@@ -179,7 +179,8 @@ def test_flaws(write, text, options, cause):
 
 
 def test_other_names_on_top_than_at_the_side_are_refused(write):
-    with pytest.raises(InputError, match="line 1: the names on top are not those at the side"):
+    cause = "line 1: the names on top are not those at the side; 'elm' is only at the side"
+    with pytest.raises(InputError, match=cause):
         found(NAMED, write(",oak,yew\nelm,1,2\nfir,3,4\n"))
 
 
