@@ -6,8 +6,8 @@ arguments are plain data.
 
 import inspect
 import math
-from collections.abc import Iterator, Sequence
-from functools import cached_property
+from collections.abc import Callable, Iterator, Sequence
+from functools import cache, cached_property
 from typing import Any, get_type_hints
 
 import msgspec
@@ -35,14 +35,21 @@ from .status import Entry, LinkUse, LiveConnection, Site, Status, TableRow
 def perform(verbs: object, verb: str, values: Sequence[Any]) -> Any:
     """Call a verb, with each value checked against its annotation."""
     method = getattr(verbs, verb.lstrip("_"))
-    kinds, arguments = get_type_hints(method), []
-    for name, value in zip(inspect.signature(method).parameters, values, strict=False):
+    arguments = []
+    for (name, kind), value in zip(_parameters(method.__func__), values, strict=False):
         try:
             plain = value.item() if hasattr(value, "dtype") and not value.shape else value
-            arguments.append(msgspec.convert(plain, kinds[name]))
+            arguments.append(msgspec.convert(plain, kind))
         except msgspec.ValidationError as error:
             raise InputError(f"{verb}: bad {name}: {error}") from None
     return method(*arguments)
+
+
+@cache
+def _parameters(verb: Callable[..., Any]) -> list[tuple[str, Any]]:
+    """The name and type of each but `self`. A scenario calls `status` at every step."""
+    kinds = get_type_hints(verb)
+    return [(name, kinds[name]) for name in [*inspect.signature(verb).parameters][1:]]
 
 
 class Operations(ProtocolOperations):

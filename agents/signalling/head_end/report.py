@@ -23,7 +23,7 @@ def connected(connection: "Connection") -> Connected:
     assert working
     paths = list(dict.fromkeys([working.paths[0], *(there for there, _ in placement.alternatives)]))
     answer = replace(placement.answer, status="found", paths=paths)
-    fields = route_fields(connection.placement.problem, connection.options, answer)
+    fields = route_fields(placement.problem, connection.options, answer)
     if connection.service.path:
         fields |= GIVEN
     return Connected(
@@ -120,14 +120,13 @@ def _broken(connection: "Connection", ways: Sequence[Arcs]) -> list[str]:
     for arc in (arc for way in ways for arc in way) if narrowed else ():
         reserved = runtime.place(int(network.tails[arc])).bookings.reserved(arc)
         if reserved > (capacity := network.links[link_of(arc)].bandwidth) + ROUNDING:
-            booking = f"{request.bandwidth:g} Mbit/s on {network.describe(arc & ~1)}"
+            booking = f"{request.bandwidth:g} Mbit/s on {network.describe(2 * link_of(arc))}"
             broken.append(f"{booking} ({reserved:g} of {capacity:g} reserved)")
     return list(dict.fromkeys(broken))
 
 
 def _ways(working: Circuit, dead: Collection[int]) -> tuple[Arcs, ...]:
     """There and back, by the bypasses round these links."""
-
     return tuple(working.way(path, dead) or path for path in working.paths)
 
 
